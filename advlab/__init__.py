@@ -1,0 +1,1 @@
+"""The error that no classifier can beat, with the attack and the potentials that prove it."""

@@ -1,0 +1,1 @@
+"""What every solver shares: compilation, input checks, progress and file locations."""

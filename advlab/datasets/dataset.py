@@ -1,0 +1,28 @@
+"""Labelled points with the names that people know them by."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+from numpy.typing import NDArray
+
+from advlab.core.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Points `X` of shape (n, d) with labels `y` of shape (n,).
+
+    `classes` lists the labels that occur, sorted; `class_names` and `class_slots` go with it. A slot is
+    the class's position in the whole data set, so a class keeps its colour in every subset.
+    `image_shape` is None unless each row is a flattened image with values from 0 to 1.
+    """
+
+    name: str
+    X: Floats
+    y: NDArray
+    classes: tuple[Hashable, ...]
+    class_names: tuple[str, ...]
+    class_slots: tuple[int, ...]
+    feature_names: tuple[str, ...]
+    image_shape: tuple[int, ...] | None = None
+    weights: Floats | None = None
