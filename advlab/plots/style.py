@@ -1,0 +1,93 @@
+"""Colours, markers and layout shared by every figure.
+
+Each colour reads on a light and on a dark page and backgrounds are transparent, so a figure takes its
+theme from wherever it is shown.
+"""
+
+import html
+import math
+from typing import Any
+
+import plotly.graph_objects as go
+
+# Okabe and Ito's colour-blind safe palette without its black and yellow, then two of Paul Tol's muted
+# colours, a grey and a violet.
+CLASS_COLORS = (
+    *("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"),
+    *("#56B4E9", "#999933", "#AA4499", "#8C8C8C", "#7B68EE"),
+)
+CLASS_MARKERS = (
+    *("circle", "square", "triangle-up", "diamond", "triangle-down"),
+    *("cross", "pentagon", "x", "star", "hourglass"),
+)
+LINE_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+ACCENT = "#6366F1"
+NEUTRAL = "#858B98"
+HEAT_SCALE = ((0.0, "rgba(99,102,241,0.05)"), (1.0, "rgba(99,102,241,1)"))
+NORM_NAMES = {"l2": "ℓ2", "linf": "ℓ∞"}
+
+# Solver noise, which must not turn an exact 25% into 24.9%.
+_ROUNDING_SLACK = 1e-9
+
+
+def class_color(slot: int) -> str:
+    """The colour of the class in position `slot` (see `Dataset.class_slots`)."""
+    return CLASS_COLORS[slot % len(CLASS_COLORS)]
+
+
+def class_marker(slot: int) -> str:
+    """The Plotly symbol of a class. No two of the first 100 classes share both colour and symbol."""
+    return CLASS_MARKERS[(slot + slot // len(CLASS_COLORS)) % len(CLASS_MARKERS)]
+
+
+def translucent(color: str, opacity: float) -> str:
+    """A `#rrggbb` colour with an opacity from 0 to 1."""
+    red, green, blue = bytes.fromhex(color.removeprefix("#"))
+    return f"rgba({red},{green},{blue},{opacity:g})"
+
+
+def plotly_text(text: object) -> str:
+    """Text that Plotly shows literally in names, titles, ticks, hover text and hover templates."""
+    return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def percent_down(share: float, digits: int = 1) -> str:
+    """A lower bound as a percentage, such as 40.5% for 0.40556."""
+    return f"{math.floor((share + _ROUNDING_SLACK) * 10 ** (digits + 2)) / 10**digits:.{digits}f}%"
+
+
+def percent_up(share: float, digits: int = 1) -> str:
+    """An upper bound as a percentage, such as 40.6% for 0.40551."""
+    return f"{math.ceil((share - _ROUNDING_SLACK) * 10 ** (digits + 2)) / 10**digits:.{digits}f}%"
+
+
+def figure(
+    x_title: str = "", y_title: str = "", *, height: int = 380, equal_aspect: bool = False
+) -> go.Figure:
+    """An empty figure in the house style. Titles are markup: pass a user's text through `plotly_text`."""
+    y_axis: dict[str, Any] = {"title": {"text": y_title}, "zeroline": False, "automargin": True}
+    if equal_aspect:
+        y_axis |= {"scaleanchor": "x", "scaleratio": 1}
+    return go.Figure(
+        layout={
+            "height": height,
+            "margin": {"l": 8, "r": 8, "t": 36, "b": 8},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "colorway": CLASS_COLORS,
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+            "hovermode": "closest",
+            "xaxis": {"title": {"text": x_title}, "zeroline": False, "automargin": True, **_grid()},
+            "yaxis": y_axis | _grid(),
+        }
+    )
+
+
+def mark_eps(fig: go.Figure, eps: float) -> None:
+    """Mark the current ε on a figure whose x axis is ε."""
+    line = {"color": NEUTRAL, "width": 1.5, "dash": "dot"}
+    fig.add_shape(type="line", x0=eps, x1=eps, y0=0, y1=1, yref="paper", line=line)
+
+
+def _grid() -> dict[str, str]:
+    return {"gridcolor": translucent(NEUTRAL, 0.18)}
