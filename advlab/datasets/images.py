@@ -1,0 +1,28 @@
+"""Images as points."""
+
+import functools
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from advlab.datasets.dataset import Dataset
+
+
+@functools.lru_cache(maxsize=4)
+def pixel_names(shape: tuple[int, ...]) -> tuple[str, ...]:
+    """A name for each value of a flattened image, such as "pixel 3,14 red"."""
+    colours = ("red", "green", "blue")
+    if len(shape) == 3 and shape[2] == len(colours):
+        return tuple(f"pixel {row},{column} {colours[k]}" for row, column, k in np.ndindex(shape))
+    return tuple(f"pixel {','.join(map(str, index))}" for index in np.ndindex(shape))
+
+
+def flatten(images: NDArray) -> NDArray:
+    return images.reshape(len(images), math.prod(images.shape[1:]))
+
+
+def bytes_to_unit(data: Dataset) -> Dataset:
+    """Pixels from 0 to 255 as values from 0 to 1."""
+    return replace(data, X=data.X / 255.0)
