@@ -1,0 +1,130 @@
+"""How a solve closes in on its answer, for any solver that keeps a history of steps."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+import plotly.graph_objects as go
+
+from advlab.core.progress import Step
+from advlab.plots import style
+
+Histories = Mapping[str, Sequence[Step]]
+Axis = Literal["seconds", "iteration"]
+Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]
+
+AXIS_TITLES = {"seconds": "Seconds", "iteration": "Iteration"}
+_MOST_MARKERS = 30
+
+
+def bounds_figure(
+    histories: Histories,
+    *,
+    against: Axis = "seconds",
+    y_title: str = "Value",
+    optimum: float | None = None,
+    percent: bool = False,
+    log_x: bool = False,
+) -> go.Figure:
+    """Each solver's proven interval as a band: upper bound dashed, lower bound solid."""
+    fig = style.figure(AXIS_TITLES[against], y_title)
+    number = ".2%" if percent else ".6g"
+    for slot, (name, history) in enumerate(histories.items()):
+        steps = [s for s in history if math.isfinite(s.upper - s.lower)]
+        steps = [s for s in steps if getattr(s, against) > 0 or not log_x]
+        color, label = style.class_color(slot), style.plotly_text(name)
+        for side in ("upper", "lower"):
+            fig.add_scatter(
+                x=[getattr(step, against) for step in steps],
+                y=[getattr(step, side) for step in steps],
+                name=label,
+                legendgroup=label,
+                showlegend=side == "lower",
+                mode=_mode(len(steps)),
+                marker={"size": 5, "symbol": style.class_marker(slot)},
+                # A bound holds until the next one is proven, so the line is a staircase.
+                line={"color": color, "shape": "hv", "dash": "solid" if side == "lower" else "dash"},
+                fill="tonexty" if side == "lower" else None,
+                fillcolor=style.translucent(color, 0.12),
+                hovertemplate=f"{side} bound %{{y:{number}}}<extra>{label}</extra>",
+            )
+    if optimum is not None:
+        fig.add_hline(optimum, line={"color": style.NEUTRAL, "dash": "dot", "width": 1.5})
+        fig.add_scatter(
+            x=[None], y=[None], name="Exact optimum", mode="lines", line=_guide_line("dot"), hoverinfo="skip"
+        )
+    if percent:
+        fig.update_yaxes(tickformat=".1~%")
+    if log_x:
+        fig.update_xaxes(**_LOG_AXIS)
+    return fig.update_layout(showlegend=True)
+
+
+def error_figure(
+    histories: Histories,
+    *,
+    of: Literal["gap", "error"] = "gap",
+    against: Axis = "seconds",
+    log_x: bool = True,
+) -> go.Figure:
+    """The proven gap, or the violation of the marginals, on a logarithmic axis."""
+    curves = {
+        name: (
+            [getattr(step, against) for step in history],
+            [step.upper - step.lower if of == "gap" else step.error for step in history],
+        )
+        for name, history in histories.items()
+    }
+    y_title = "Proven gap" if of == "gap" else "Error in the marginals"
+    return decay_figure(curves, AXIS_TITLES[against], y_title, log_x=log_x)
+
+
+def decay_figure(
+    curves: Curves,
+    x_title: str,
+    y_title: str,
+    *,
+    log_x: bool = True,
+    slopes: Mapping[str, float] | None = None,
+) -> go.Figure:
+    """Named (x, y) curves on a logarithmic y axis, which leaves out the points at zero.
+
+    `slopes` adds guide lines proportional to x to the given powers, which start at the highest curve.
+    """
+    fig = style.figure(x_title, y_title)
+    shown: list[tuple[float, float]] = []
+    for slot, (name, (xs, ys)) in enumerate(curves.items()):
+        points = [(x, y) for x, y in zip(xs, ys, strict=True) if 0 < y < math.inf and (x > 0 or not log_x)]
+        shown += points
+        fig.add_scatter(
+            x=[x for x, _ in points],
+            y=[y for _, y in points],
+            name=style.plotly_text(name),
+            mode=_mode(len(points)),
+            marker={"size": 6, "symbol": style.class_marker(slot)},
+            line={"color": style.class_color(slot)},
+            hovertemplate="%{y:.3g} at %{x:.4~g}",
+        )
+    if slopes and shown:
+        first, last = min(shown)[0], max(shown)[0]
+        top = max(y for x, y in shown if x == first)
+        for (name, power), dash in zip(slopes.items(), style.LINE_DASHES[1:], strict=False):
+            ends = [top, top * (last / first) ** power]
+            fig.add_scatter(
+                x=[first, last], y=ends, name=name, mode="lines", line=_guide_line(dash), hoverinfo="skip"
+            )
+    fig.update_yaxes(**_LOG_AXIS)
+    if log_x:
+        fig.update_xaxes(**_LOG_AXIS)
+    return fig.update_layout(showlegend=True)
+
+
+_LOG_AXIS = {"type": "log", "exponentformat": "power", "minorloglabels": "complete"}
+
+
+def _mode(points: int) -> str:
+    return "lines+markers" if points <= _MOST_MARKERS else "lines"
+
+
+def _guide_line(dash: str) -> dict[str, object]:
+    return {"color": style.NEUTRAL, "dash": dash, "width": 1.5}
