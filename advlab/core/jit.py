@@ -25,3 +25,11 @@ def kernel(function: Function) -> Function:
 def vector_kernel(function: Function) -> Function:
     """Like `kernel`, but sums may be reordered so that they vectorise. Infinities keep their meaning."""
     return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def inner_kernel(function: Function) -> Function:
+    """For hot helpers that only other kernels call and that allocate nothing.
+
+    Without reference counting, passing an array costs nothing; with it, a search spends half its time there.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
