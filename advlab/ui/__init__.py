@@ -1,0 +1,1 @@
+"""The Streamlit app: navigation, shared controls, the job service and the live picture."""

@@ -1,0 +1,125 @@
+"""How a page gets anything heavy done: cached for all visitors, solved once, queued fairly, with progress."""
+
+import concurrent.futures
+import time
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
+from typing import Any, TypeVar
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from advlab.core.threads import single_threaded
+from advlab.ui.cache import Cache
+from advlab.ui.scheduler import Job, Scheduler
+
+CACHE_BYTES = 500_000_000
+QUIET_SECONDS = 0.3  # shorter waits show nothing, so that quick pages do not flicker
+REDRAW_SECONDS = 0.5
+
+cache = Cache(CACHE_BYTES)
+scheduler = Scheduler(one_core=single_threaded)
+
+Result = TypeVar("Result")
+_MISSING = object()
+_SLOT = "progress_slot"
+
+
+def run(
+    key: Hashable,
+    work: Callable[[Job], Result],
+    label: str,
+    *,
+    show: Callable[[Any], object] | None = None,
+    heavy: bool = False,
+) -> Result:
+    """The result of `work(job)`, which `key` must determine. Treat it as read-only: visitors share it.
+
+    `work` runs in another thread and must not call Streamlit. It passes `job.callback` or `job.limit(s)`
+    to solvers, or asks `job.stopped()` between short pieces; what it returns once stopped is thrown away.
+    `show` is called here, at most twice a second, with the latest `job.report(partial=...)`.
+    `heavy` says that the work takes much memory, so that few such jobs are begun at once.
+    Whatever `work` raises is raised here.
+    """
+    found = cache.get(key, _MISSING)
+    if found is not _MISSING:
+        return found
+    with Progress(label, show) as progress, request(key, work, visitor(), heavy=heavy) as job:
+        while not progress.wait(job.future):
+            progress.update(job.fraction, job.text if job.started else "waiting for a turn", job.partial)
+        return job.future.result()
+
+
+def request(
+    key: Hashable, work: Callable[[Job], Any], who: str, *, heavy: bool = False, background: bool = False
+) -> AbstractContextManager[Job]:
+    """The job behind `run`, for callers that do their own waiting."""
+
+    def remembered(job: Job) -> Any:
+        result = cache.get(key, _MISSING)
+        if result is _MISSING:
+            result = work(job)
+            if not job.cancelled:
+                cache.put(key, result)
+        return result
+
+    return scheduler.wanting(key, remembered, who, heavy=heavy, background=background)
+
+
+def visitor() -> str:
+    """Identifies the browser tab that this script runs for."""
+    context = get_script_run_ctx(suppress_warning=True)
+    return context.session_id if context else ""
+
+
+class Progress:
+    """A progress bar that appears only if the wait is long enough to notice."""
+
+    def __init__(self, label: str, show: Callable[[Any], object] | None = None) -> None:
+        self._label = label
+        self._show = show
+        self._shown: Any = None
+        self._slot: Any = None
+        self._started = time.monotonic()
+        self._next_draw = self._started + QUIET_SECONDS
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if self._slot is not None and (kind is None or issubclass(kind, Exception)):
+            self._slot.empty()
+
+    def wait(self, future: concurrent.futures.Future[Any]) -> bool:
+        """Wait a moment for `future`. Raises Streamlit's own exception once this run is out of date."""
+        if concurrent.futures.wait([future], timeout=0.1).done:
+            return True
+        st.session_state.get("")  # reading the state is where Streamlit ends an abandoned run
+        return False
+
+    def update(self, fraction: float | None, text: str = "", partial: Any = None) -> None:
+        now = time.monotonic()
+        if now < self._next_draw:
+            return
+        seconds = now - self._started
+        # Of an unknown total, the bar shows only that time passes.
+        value = seconds / (seconds + 10) if fraction is None else min(max(fraction, 0.0), 1.0)
+        if self._slot is None:
+            self._slot = _placeholder()
+        self._slot.progress(value, f"{self._label}{': ' if text else ''}{text} ({seconds:.0f} s)")
+        if self._show is not None and partial is not None and partial is not self._shown:
+            self._shown = partial
+            self._show(partial)
+        # Drawing is not queued like a job, so keep it to a small share of the time.
+        self._next_draw = time.monotonic() + max(REDRAW_SECONDS, 5 * (time.monotonic() - now))
+
+
+def reserve_progress_slot() -> None:
+    """Progress floats over the page from this one place, so that a wait moves and remounts nothing."""
+    st.session_state[_SLOT] = st.container(key="progress").empty()
+
+
+def _placeholder() -> Any:
+    context = get_script_run_ctx(suppress_warning=True)
+    in_fragment = bool(context and context.fragment_ids_this_run)
+    return st.empty() if in_fragment or _SLOT not in st.session_state else st.session_state[_SLOT]

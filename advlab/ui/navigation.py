@@ -1,0 +1,26 @@
+"""The app's pages. To add one, put its script in pages/ and give it a line here."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Page:
+    """`name` is both the script in pages/ and the page's address.
+
+    `sidebar` is "full", "live" where the page shows the attack picture with its own sliders for ε and the
+    order, or "none" where the shared controls are hidden and keep their values.
+    """
+
+    name: str
+    title: str
+    section: str = ""
+    sidebar: Literal["full", "live", "none"] = "full"
+
+
+# One page a line, in the order of the navigation bar.
+# fmt: off
+PAGES = (
+    Page("attack", "Attack", sidebar="live"),
+)
+# fmt: on

@@ -1,0 +1,211 @@
+"""Shares the processor between visitors.
+
+Each job has its own thread, and pauses inside `Job.stopped` whenever it is someone else's turn. Turns go
+to the visitor who has lately had the least, and jobs that have run for long never hold every core, so a
+quick request does not wait behind a hard one.
+"""
+
+import contextlib
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import Future
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any
+
+from advlab.core.progress import Callback, Step
+
+QUICK_SECONDS = 0.3  # a job that has run for longer is slow
+TURN_SECONDS = 0.2  # a running job's head start, so that equal jobs do not swap at every chance
+GRACE_SECONDS = 1.0  # an unwanted job waits this long, paused, for the rerun that may want it again
+MEMORY_SECONDS = 10.0  # how quickly a visitor's past use is forgotten
+MAX_HEAVY = 3  # heavy jobs that may hold memory at once
+
+
+@dataclass(frozen=True, eq=False)
+class Interest:
+    """One visitor's wish for a result. Background work runs only when nothing else waits."""
+
+    visitor: str
+    background: bool
+
+
+class Job:
+    """A piece of work in flight. The work receives it, to report progress and to learn when to stop."""
+
+    def __init__(
+        self, scheduler: "Scheduler", key: Hashable, work: Callable[["Job"], Any], heavy: bool
+    ) -> None:
+        self.key = key
+        self.future: Future[Any] = Future()
+        self.fraction: float | None = None
+        self.text = ""
+        self.partial: Any = None
+        self.step: Step | None = None
+        self.seconds = 0.0  # the time that it has run, without pauses
+        self.cancelled = False
+        self.running = False
+        self.started = False
+        self.heavy = heavy
+        self.work = work
+        self.interests: list[Interest] = []
+        self.unwanted_since = math.inf
+        self.wake = threading.Event()
+        self._scheduler = scheduler
+
+    def stopped(self) -> bool:
+        """Wait for this job's turn, and say whether nobody wants the result any more. Call it often."""
+        self._scheduler.reschedule()
+        while not (self.running or self.cancelled):
+            self.wake.wait(GRACE_SECONDS / 4)
+            self.wake.clear()
+            if not self.running:
+                self._scheduler.reschedule()
+        return self.cancelled
+
+    def callback(self, step: Step) -> bool:
+        """Pass this as a solver's `callback`."""
+        self.step = step
+        return self.stopped()
+
+    def limit(self, seconds: float) -> Callback:
+        """A `callback` that also stops after `seconds` more of work. Pauses do not count."""
+        self._scheduler.reschedule()
+        deadline = self.seconds + seconds
+        return lambda step: self.callback(step) or self.seconds >= deadline
+
+    def report(self, fraction: float | None = None, text: str = "", partial: Any = None) -> None:
+        """Tell those who wait how far the work is, and hand them a result so far."""
+        self.fraction, self.text = fraction, text
+        if partial is not None:
+            self.partial = partial
+
+    @property
+    def background(self) -> bool:
+        return all(interest.background for interest in self.interests)
+
+    @property
+    def slow(self) -> bool:
+        return self.heavy or self.seconds > QUICK_SECONDS
+
+
+class Scheduler:
+    """`one_core` makes the context in which a job runs when the machine is shared."""
+
+    def __init__(
+        self,
+        cores: int | None = None,
+        one_core: Callable[[], AbstractContextManager[Any]] = contextlib.nullcontext,
+    ) -> None:
+        self._cores = cores or _usable_cores()
+        self._one_core = one_core
+        self._jobs: dict[Hashable, Job] = {}
+        self._use: dict[str, float] = {}
+        self._clock = time.monotonic()
+        self._lock = threading.Lock()
+
+    @contextlib.contextmanager
+    def wanting(
+        self,
+        key: Hashable,
+        work: Callable[[Job], Any],
+        visitor: str,
+        *,
+        background: bool = False,
+        heavy: bool = False,
+    ) -> Iterator[Job]:
+        """The job for `key`, started unless it is in flight. It stops once everyone has left this block."""
+        interest = Interest(visitor, background)
+        with self._lock:
+            job = self._jobs.setdefault(key, Job(self, key, work, heavy))
+            job.interests.append(interest)
+            job.unwanted_since = math.inf
+            self._assign_turns()
+        try:
+            yield job
+        finally:
+            with self._lock:
+                job.interests.remove(interest)
+                if not job.interests:
+                    job.unwanted_since = time.monotonic()
+                self._assign_turns()
+
+    def reschedule(self) -> None:
+        with self._lock:
+            self._assign_turns()
+
+    def _assign_turns(self) -> None:
+        self._charge_time()
+        for job in list(self._jobs.values()):
+            if not job.interests and (not job.started or self._clock - job.unwanted_since > GRACE_SECONDS):
+                job.cancelled = True
+                job.wake.set()
+                del self._jobs[job.key]
+
+        # Quick jobs have turns of their own, because a slow one may take a while to notice a pause.
+        free = {"quick": self._cores, "slow": max(1, self._cores - 1), "background": 1}
+        holding = sum(job.heavy and job.started for job in self._jobs.values())
+        foreground = 0
+        for job in sorted(self._jobs.values(), key=self._rank):
+            lane = "background" if job.background else "slow" if job.slow else "quick"
+            needs_room = job.heavy and not job.started
+            job.running = (
+                bool(job.interests)
+                and free[lane] > 0
+                and not (job.background and (foreground >= self._cores or (job.slow and not free["slow"])))
+                and not (needs_room and holding >= (1 if job.background else MAX_HEAVY))
+            )
+            if job.running:
+                free[lane] -= 1
+                holding += needs_room
+                foreground += not job.background
+                self._resume(job)
+
+    def _charge_time(self) -> None:
+        now = time.monotonic()
+        elapsed, self._clock = now - self._clock, now
+        fade = math.exp(-elapsed / MEMORY_SECONDS)
+        self._use = {visitor: use * fade for visitor, use in self._use.items() if use * fade > 1e-4}
+        for job in self._jobs.values():
+            if job.running:
+                job.seconds += elapsed
+                for interest in job.interests:
+                    share = elapsed / len(job.interests)
+                    self._use[interest.visitor] = self._use.get(interest.visitor, 0.0) + share
+
+    def _rank(self, job: Job) -> tuple[bool, float]:
+        use = min((self._use.get(interest.visitor, 0.0) for interest in job.interests), default=math.inf)
+        return job.background, use - TURN_SECONDS * job.running
+
+    def _resume(self, job: Job) -> None:
+        if job.started:
+            job.wake.set()
+            return
+        job.started = True
+        alone = not job.background and self._use.keys() <= {interest.visitor for interest in job.interests}
+        threading.Thread(target=self._run, args=(job, alone), name="advlab-job", daemon=True).start()
+
+    def _run(self, job: Job, alone: bool) -> None:
+        try:
+            with contextlib.nullcontext() if alone else self._one_core():
+                result = job.work(job)
+        except Exception as error:
+            self._forget(job)
+            job.future.set_exception(error)
+        else:
+            self._forget(job)
+            job.future.set_result(result)
+
+    def _forget(self, job: Job) -> None:
+        with self._lock:
+            self._charge_time()
+            if self._jobs.get(job.key) is job:
+                del self._jobs[job.key]
+            self._assign_turns()
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

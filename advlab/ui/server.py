@@ -1,0 +1,36 @@
+"""What app.py adds to Streamlit's server."""
+
+import contextlib
+import gc
+from collections.abc import AsyncIterator
+from pathlib import Path
+
+import streamlit as st
+from starlette.routing import BaseRoute
+
+from advlab.ui import warmup
+from advlab.ui.widgets import markdown_text
+
+SHELL = Path(__file__).with_name("shell.py")
+
+
+@contextlib.asynccontextmanager
+async def lifespan(_app: object) -> AsyncIterator[None]:
+    # The libraries and compiled kernels are millions of objects that no collection needs to visit again.
+    warmup.start().add_done_callback(lambda _: gc.freeze())
+    yield
+
+
+def routes() -> list[BaseRoute]:
+    return []
+
+
+def explain(error: Exception) -> bool:
+    """Show a sentence instead of a traceback. Streamlit has already logged the error."""
+    if isinstance(error, ValueError):
+        st.warning(f"These settings cannot be used: {markdown_text(error)}")
+    elif isinstance(error, MemoryError):
+        st.warning("The server ran out of memory. Try fewer points or a smaller ε.")
+    else:
+        st.error("Something went wrong on this page. The server's log has the details.")
+    return True

@@ -1,0 +1,32 @@
+"""The script that Streamlit runs for every page: navigation, the shared controls, then the page."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from advlab.core import resources
+from advlab.ui import controls, jobs, navigation, sidebar
+
+STATIC = Path(__file__).with_name("static")
+
+st.set_page_config(page_icon=str(STATIC / "icon.svg"), layout="wide", initial_sidebar_state=256)
+st.logo(str(STATIC / "logo.svg"), icon_image=str(STATIC / "icon.svg"))
+st.html(STATIC / "shell.css")
+
+sections: dict[str, list[st.Page]] = {}
+for entry in navigation.PAGES:
+    script = resources.PAGES / f"{entry.name}.py"
+    link = st.Page(script, title=entry.title, url_path=entry.name, default=entry is navigation.PAGES[0])
+    sections.setdefault(entry.section, []).append(link)
+chosen = st.navigation(sections, position="top")
+page = next(entry for entry in navigation.PAGES if entry.title == chosen.title)
+st.set_page_config(page_title=f"{page.title} · advlab")
+
+jobs.reserve_progress_slot()
+if page.sidebar == "none":
+    controls.leave_url(page.name)
+else:
+    controls.read_url(page.name)
+    sidebar.draw(with_budget=page.sidebar == "full")
+    controls.write_url()
+chosen.run()

@@ -1,0 +1,49 @@
+"""Small pieces that make the pages look and behave alike."""
+
+import itertools
+import re
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit turns these into emoji, icons, links and arrows after it has undone the escapes.
+_SHORTCUT = re.compile(r":(?=[\w+/-])|(?<=www)\.|@|-(?=[->])|<(?=[-=])|[>~](?==)", re.IGNORECASE)
+_WORD_JOINER = "\u2060"
+
+
+def markdown_text(text: object) -> str:
+    """Text that shows literally wherever Streamlit reads Markdown: labels, captions, messages and help."""
+    joined = _SHORTCUT.sub(rf"\g<0>{_WORD_JOINER}", " ".join(str(text).split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def page_header(title: str, introduction: str) -> None:
+    """A page's title, and two or three sentences on what to look for."""
+    st.title(title, anchor=False)
+    st.markdown(introduction)
+
+
+class Chart:
+    """A place for a figure, which may be drawn again and again while it fills in."""
+
+    def __init__(self, key: str, description: str) -> None:
+        self._key = key
+        self._description = description
+        self._slot = st.container(key=key).empty()
+        self._draws = itertools.count()
+
+    def draw(self, figure: go.Figure, **options: Any) -> Any:
+        config = {
+            "displaylogo": False,
+            "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+            "toImageButtonOptions": {"filename": self._key, "scale": 3},
+        }
+        key = f"{self._key}_{next(self._draws)}"
+        return self._slot.plotly_chart(figure, key=key, config=config, alt=self._description, **options)
+
+
+def chart(figure: go.Figure, key: str, description: str, **options: Any) -> Any:
+    """Show a figure. `description` is for screen readers, and `key` names a saved image."""
+    return Chart(key, description).draw(figure, **options)

@@ -1,0 +1,7 @@
+"""The app's entry point: `streamlit run app.py`, which is also what the `advlab` command runs."""
+
+import streamlit as st
+
+from advlab.ui import server
+
+app = st.App(server.SHELL, lifespan=server.lifespan, routes=server.routes(), on_script_error=server.explain)

@@ -1,0 +1,153 @@
+"""Starts the app and uses it as a visitor would."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+PROJECTOR = (1280, 720)
+PHONE = (390, 844)
+PATIENCE_MS = 180_000  # a first start compiles the solvers
+LAUNCH = "import sys, advlab.launcher as a; sys.exit(a.launch(port=int(sys.argv[1]), headless=True))"
+
+expect.set_options(timeout=60_000)
+
+
+@dataclass
+class Server:
+    url: str
+    pid: int
+    log: Path
+
+
+@contextlib.contextmanager
+def serve(folder, env=None):
+    """Run the app on a free loopback port, with `folder` as its working directory."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    url, log = f"http://127.0.0.1:{port}", Path(folder) / "server.log"
+    with log.open("w") as output:
+        command = [sys.executable, "-c", LAUNCH, str(port)]
+        process = subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=subprocess.STDOUT)
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not _answers(f"{url}/_stcore/health"):
+            assert process.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield Server(url, process.pid, log)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _answers(url):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with contextlib.suppress(OSError), direct.open(url, timeout=5):
+        return True
+    return False
+
+
+def find_chromium():
+    names = (os.environ.get("ADVLAB_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def launch_chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+class App:
+    """One visitor. `page` is the Playwright page."""
+
+    def __init__(self, browser, url, *, size=PROJECTOR, dark=False, **options):
+        self.url = url
+        self.problems = []
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]},
+            color_scheme="dark" if dark else "light",
+            **options,
+        )
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("pageerror", lambda error: self.problems.append(f"script error: {error}"))
+        self.page.on("request", self._note_request)
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.main = self.page.get_by_test_id("stMain")
+
+    def open(self, path="", **query):
+        """Follow a link, such as `open("barycenter", data="iris", eps=0.5)`."""
+        self.page.goto(f"{self.url}/{path}?{urlencode(query)}".removesuffix("?"))
+        self.page.locator(".st-key-progress").wait_for(state="attached", timeout=PATIENCE_MS)
+        return self.settle()
+
+    def settle(self):
+        """Wait until the page has finished, and check that it did not fail."""
+        self.page.evaluate("window.idleSince = undefined")
+        self.page.wait_for_function(
+            """() => {
+                const idle = document.querySelector('[data-test-script-state="notRunning"]')
+                    && !document.querySelector('[data-testid="stSkeleton"]');
+                window.idleSince = idle ? (window.idleSince ?? performance.now()) : undefined;
+                return idle && performance.now() - window.idleSince > 300;
+            }""",
+            polling=30,
+            timeout=PATIENCE_MS,
+        )
+        assert self.page.get_by_test_id("stException").count() == 0
+        failures = self.page.get_by_text("Something went wrong on this page")
+        assert failures.or_(self.page.get_by_text("These settings cannot be used")).all_inner_texts() == []
+        return self
+
+    def go_to(self, title, section=None):
+        """Switch page through the navigation bar."""
+        link = self.page.get_by_role("link", name=title, exact=True).filter(visible=True)
+        if section:
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=section, visible=True).first.click()
+        link.first.click()
+        expect(self.page).to_have_title(f"{title} · advlab")
+        return self.settle()
+
+    def choose(self, label, option):
+        """Pick an option of a select box."""
+        self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def fill(self, label, value):
+        """Type into a number or text field."""
+        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+        field.fill(str(value))
+        field.press("Enter")
+        return self.settle()
+
+    def press(self, slider, key):
+        """Press a key, such as Home, End or ArrowRight, on a slider."""
+        self.page.get_by_role("slider", name=slider).press(key)
+        return self.settle()
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
+
+    def close(self):
+        self.context.close()
+
+    def _note_request(self, request):
+        if request.url.startswith("http") and not request.url.startswith(self.url):
+            self.problems.append(f"request to another host: {request.url}")
