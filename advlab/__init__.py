@@ -1,1 +1,66 @@
-"""The error that no classifier can beat, with the attack and the potentials that prove it."""
+"""Optimal adversarial attacks, and the error that no classifier can beat."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from advlab import datasets, equitable, multimarginal, plots, semidiscrete
+    from advlab.adversarial.classifier import RobustClassifier
+    from advlab.adversarial.interactions import Interactions, count_interactions, list_interactions
+    from advlab.adversarial.proof import verify
+    from advlab.adversarial.solution import Solution
+    from advlab.adversarial.solver import solve
+    from advlab.adversarial.storage import load, save
+    from advlab.adversarial.sweeps import sweep
+    from advlab.core.errors import Stopped, TooLarge
+    from advlab.core.progress import Step
+
+__all__ = [
+    "Interactions",
+    "RobustClassifier",
+    "Solution",
+    "Step",
+    "Stopped",
+    "TooLarge",
+    "count_interactions",
+    "datasets",
+    "equitable",
+    "list_interactions",
+    "load",
+    "multimarginal",
+    "plots",
+    "save",
+    "semidiscrete",
+    "solve",
+    "sweep",
+    "verify",
+]
+
+_HOMES = {
+    "Interactions": "adversarial.interactions",
+    "RobustClassifier": "adversarial.classifier",
+    "Solution": "adversarial.solution",
+    "Step": "core.progress",
+    "Stopped": "core.errors",
+    "TooLarge": "core.errors",
+    "count_interactions": "adversarial.interactions",
+    "list_interactions": "adversarial.interactions",
+    "load": "adversarial.storage",
+    "save": "adversarial.storage",
+    "solve": "adversarial.solver",
+    "sweep": "adversarial.sweeps",
+    "verify": "adversarial.proof",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use: Numba and scikit-learn take seconds to load."""
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"advlab.{_HOMES[name]}"), name)
+    if name in __all__:
+        return importlib.import_module(f"advlab.{name}")
+    raise AttributeError(f"module 'advlab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,3 +3,7 @@
 
 class TooLarge(ValueError):
     """The problem would not fit in memory. The message says what to lower."""
+
+
+class Stopped(Exception):
+    """The time limit or the callback ended work that has no partial answer, such as a count."""

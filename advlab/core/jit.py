@@ -1,6 +1,10 @@
 """The one way that advlab compiles a function."""
 
+import functools
+import sys
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -8,7 +12,21 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@functools.cache
+def _imported_source_checksum(module: str) -> int:
+    """Changes with the source of every advlab module that this one takes a function or class from."""
+    origins = {str(getattr(value, "__module__", "")) for value in vars(sys.modules[module]).values()}
+    checksum = 0
+    for origin in sorted(origins - {module}):
+        if origin.startswith("advlab."):
+            source = Path(str(sys.modules[origin].__file__)).read_bytes()
+            checksum = zlib.crc32(source, checksum ^ _imported_source_checksum(origin))
+    return checksum
+
+
 def _compile(function: Function, **options: Any) -> Function:
+    # Numba's cache watches only a kernel's own file, yet it holds the code of the kernels that it calls.
+    function.__qualname__ += f"_{_imported_source_checksum(function.__module__):x}"
     # Never parallel=True: Numba's fallback threading layer aborts when two threads enter it.
     options |= {"nogil": True, "error_model": "numpy"}
     try:

@@ -1,19 +1,15 @@
 """Running kernels on several cores while the calling thread listens for a stop."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+import threading
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
 
-import numpy as np
-
-from advlab.core.arrays import Ints
 from advlab.core.progress import HEARTBEAT_SECONDS, Monitor
 
-Result = TypeVar("Result")
-
+_DONE = object()
 _MOST_THREADS = 8
 _single: ContextVar[bool] = ContextVar("single_threaded", default=False)
 
@@ -35,20 +31,19 @@ def thread_count() -> int:
     return min(cores or 1, _MOST_THREADS)
 
 
-def stop_flag() -> Ints:
-    """A cell that kernels read as they run: once it is non-zero, they return."""
-    return np.zeros(1, np.int64)
-
-
-def run_tasks(tasks: Sequence[Callable[[], Result]], monitor: Monitor, stop: Ints) -> list[Result]:
-    """Run every task and return their results in order, raising `stop` when the monitor says so."""
-    with ThreadPoolExecutor(min(thread_count(), len(tasks)), "advlab") as pool:
-        futures = [pool.submit(task) for task in tasks]
+def run_pieces(workers: Sequence[Iterator[None]], monitor: Monitor) -> bool:
+    """Run generators that yield after each short piece of work. False if the monitor stopped them first."""
+    # Most work ends within its first piece, and then needs no threads.
+    busy = [worker for worker in workers if next(worker, _DONE) is not _DONE]
+    if len(busy) < 2 or thread_count() == 1:
+        return not any(monitor.should_stop() for worker in busy for _ in worker)
+    stop = threading.Event()
+    with ThreadPoolExecutor(len(busy), "advlab") as pool:
+        futures = [pool.submit(any, (stop.is_set() for _ in worker)) for worker in busy]
         try:
-            while wait(futures, HEARTBEAT_SECONDS).not_done:
-                if monitor.should_stop():
-                    stop[0] = 1
-        except BaseException:  # Ctrl-C, or an error in the callback
-            stop[0] = 1
-            raise
-        return [future.result() for future in futures]
+            while wait(futures, HEARTBEAT_SECONDS).not_done and not monitor.should_stop():
+                pass
+        finally:  # also on Ctrl-C, or an error in the callback
+            stop.set()
+        stopped_early = [future.result() for future in futures]
+    return not any(stopped_early)

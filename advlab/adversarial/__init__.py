@@ -1,0 +1,1 @@
+"""The adversarial problem: its geometry, its solvers and their proofs."""

@@ -1,0 +1,86 @@
+"""From any masses on groups to an attack that uses each point's weight exactly."""
+
+import numpy as np
+
+from advlab.core.arrays import Floats, Ints
+from advlab.core.jit import kernel
+
+_NEGLIGIBLE = 1e-12  # of a point's weight
+
+
+def coverage(groups: Ints, masses: Floats, size: int) -> Floats:
+    """The mass of each point's groups."""
+    return np.bincount(groups.ravel() + 1, np.repeat(masses, groups.shape[1]), size + 1)[1:].astype(float)
+
+
+def group_sums(groups: Ints, values: Floats) -> Floats:
+    return np.append(values, 0.0)[groups] @ np.ones(groups.shape[1])
+
+
+def packed(groups: Ints) -> Ints:
+    """Members in rising order, the padding last, and no column of padding alone."""
+    groups = np.sort(np.asarray(groups, np.int32).view(np.uint32), axis=1).view(np.int32)
+    return np.ascontiguousarray(groups[:, : max(1, int((groups >= 0).any(axis=0).sum()))])
+
+
+def exact_attack(groups: Ints, masses: Floats, weights: Floats) -> tuple[Ints, Floats]:
+    """Points that are covered too often leave groups, and what is not covered stays where it is.
+
+    Each point splits at most one group, so a vertex of the linear program ends with at most n groups.
+    """
+    used = np.flatnonzero(masses > 0)
+    # Small groups are served first, so that the attack has no higher order than it needs.
+    used = used[np.argsort((groups[used] >= 0).sum(axis=1), kind="stable")]
+    pieces = np.full((len(used) + len(weights), groups.shape[1]), -1, np.int32)
+    piece_masses = np.zeros(len(pieces))
+    left = weights.copy()
+    count = _serve(
+        groups[used].astype(np.int32), masses[used], weights * _NEGLIGIBLE, left, pieces, piece_masses
+    )
+    alone = np.flatnonzero(left > weights * _NEGLIGIBLE)
+    singles = np.full((len(alone), groups.shape[1]), -1, np.int32)
+    singles[:, 0] = alone
+    return _merge(packed(np.vstack([pieces[:count], singles])), np.append(piece_masses[:count], left[alone]))
+
+
+def _merge(groups: Ints, masses: Floats) -> tuple[Ints, Floats]:
+    order = np.lexsort(groups.T[::-1])
+    groups, masses = groups[order], masses[order]
+    firsts = np.flatnonzero(np.append(True, (groups[1:] != groups[:-1]).any(axis=1)))
+    return groups[firsts], np.add.reduceat(masses, firsts)
+
+
+@kernel
+def _serve(
+    groups: Ints, masses: Floats, negligible: Floats, left: Floats, pieces: Ints, piece_masses: Floats
+) -> int:
+    count = 0
+    for row in range(len(groups)):
+        mass = masses[row]
+        while mass > 0:
+            size, share, noise = 0, mass, np.inf
+            for point in groups[row]:
+                if point >= 0 and left[point] > negligible[point]:
+                    share, noise = min(share, left[point]), min(noise, negligible[point])
+                    size += 1
+            if size < 2 or share <= noise:
+                break
+            size = 0
+            for point in groups[row]:
+                if point >= 0 and left[point] > negligible[point]:
+                    left[point] -= share
+                    pieces[count, size] = point
+                    size += 1
+            piece_masses[count] = share
+            count += 1
+            mass -= share
+    return count
+
+
+@kernel
+def match_pairs(first: Ints, second: Ints, left: Floats, masses: Floats) -> None:
+    """Give each pair in turn all the weight that both its points have `left`."""
+    for k in range(len(first)):
+        masses[k] = min(left[first[k]], left[second[k]])
+        left[first[k]] -= masses[k]
+        left[second[k]] -= masses[k]

@@ -1,0 +1,81 @@
+"""The best attack and the best feasible potentials that a solve has met so far."""
+
+import numpy as np
+
+from advlab.adversarial.attack import coverage, exact_attack
+from advlab.adversarial.problem import Problem
+from advlab.adversarial.solution import Solution, bounds, make_solution
+from advlab.core.arrays import Floats, Ints
+from advlab.core.progress import Monitor
+
+EXACT = 1e-9  # a gap up to this is rounding error
+
+
+class Bracket:
+    """The optimal risk lies in [lower, upper]. Both ends are proven from the start."""
+
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self.problem, self.monitor = problem, monitor
+        self.lower, self.upper = 0.0, np.inf
+        self._groups: Ints = np.empty((0, 1), np.int32)
+        self._masses: Floats = np.empty(0)
+        self._potentials: Floats = np.empty(0)
+        self._iteration = 0
+        self.offer_simple_potentials(np.arange(len(problem.weights)), problem.width)
+
+    @property
+    def gap(self) -> float:
+        return self.upper - self.lower
+
+    @property
+    def closed(self) -> bool:
+        return self.gap <= EXACT
+
+    def offer_attack(self, groups: Ints, masses: Floats, *, preferred: bool = False) -> float:
+        """The risk that these groups prove. They fit, but may cover a point too often or not enough.
+
+        A `preferred` attack also replaces one that is better by rounding error alone.
+        """
+        weights = self.problem.weights
+        risk = float(np.minimum(coverage(groups, masses, len(weights)), weights).sum() - masses.sum())
+        if risk > self.lower or (preferred and risk >= min(self.lower - EXACT / 1000, self.upper - EXACT)):
+            self.lower, self._groups, self._masses = risk, groups, masses
+        return risk
+
+    def offer_potentials(self, points: Ints, potentials: Floats) -> None:
+        """Feasible potentials of `points`. Every other point has no weight, or no conflict."""
+        weights = self.problem.weights
+        upper = float(np.sum(weights[points] * (1 - potentials)))
+        if upper < self.upper:
+            self.upper, self._potentials = upper, (weights > 0).astype(float)
+            self._potentials[points] = potentials
+
+    def offer_simple_potentials(self, points: Ints, width: int) -> None:
+        """A group has one point of the heaviest class at most, and `width` points at most."""
+        labels, weights = self.problem.labels[points], self.problem.weights[points]
+        heaviest = np.bincount(labels, weights, 1).argmax()
+        self.offer_potentials(points, (labels == heaviest).astype(float))
+        self.offer_potentials(points, np.full(len(points), 1 / width))
+
+    def offer_searched(self, points: Ints, potentials: Floats, ceilings: Floats) -> None:
+        """Make potentials feasible, given the most that a group can weigh whose heaviest point is each one.
+
+        Each point gives up what its groups have beyond some level, and all are divided by that level.
+        """
+        weights = self.problem.weights[points]
+        exceeding = np.sort(ceilings[ceilings > 1])
+        levels = np.append(
+            exceeding[np.linspace(0, len(exceeding) - 1, min(8, len(exceeding)), dtype=int)], 1.0
+        )
+        choices = np.maximum(potentials - np.maximum(ceilings - levels[:, None], 0), 0) / levels[:, None]
+        self.offer_potentials(points, choices[(choices * weights).sum(axis=1).argmax()])
+
+    def record(self, iteration: int | None = None, error: float = 0.0) -> None:
+        self._iteration = self._iteration + 1 if iteration is None else iteration
+        self.monitor.record(self._iteration, self.lower, max(self.lower, self.upper), error)
+
+    def exact_solution(self) -> Solution:
+        attack = exact_attack(self._groups, self._masses, self.problem.weights)
+        self.lower, self.upper = bounds(self.problem, attack, self._potentials)
+        self.record()
+        return make_solution(self.problem, "lp", attack, self._potentials, self.closed, self.monitor.history)

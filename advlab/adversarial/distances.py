@@ -1,0 +1,96 @@
+"""Exact distances between chosen points, and the balls around chosen groups."""
+
+import numpy as np
+
+from advlab.adversarial.balls import enclose
+from advlab.adversarial.problem import Problem
+from advlab.core.arrays import Floats, Ints
+from advlab.core.jit import kernel, vector_kernel
+from advlab.core.simd import larger
+
+_CHUNK = 128  # features between two looks at the cut-off
+
+
+@vector_kernel
+def _squared_distance(X: Floats, a: int, b: int, scale: float, euclidean: bool, cutoff: float) -> float:
+    """Exact up to `cutoff`; beyond it, some value above `cutoff`."""
+    total = 0.0
+    for first in range(0, X.shape[1], _CHUNK):
+        features = range(np.uint64(first), np.uint64(min(first + _CHUNK, X.shape[1])))
+        if euclidean:
+            for f in features:
+                total += _scaled_square(X[a, f], X[b, f], scale)
+        else:
+            for f in features:
+                total = larger(total, _scaled_square(X[a, f], X[b, f], scale))
+        if total > cutoff:
+            break
+    return total
+
+
+@kernel
+def _scaled_square(a: float, b: float, scale: float) -> float:
+    """Apart from its caller, so that the compiler may not reorder it: the difference has to come first."""
+    length = (a - b) * scale
+    return length * length
+
+
+@kernel
+def measure_pairs(
+    X: Floats, first: Ints, second: Ints, scale: float, euclidean: bool, cutoff: float, squared: Floats
+) -> None:
+    for k in range(len(first)):
+        squared[k] = _squared_distance(X, first[k], second[k], scale, euclidean, cutoff)
+
+
+@kernel
+def _measure_groups(
+    X: Floats,
+    groups: Ints,
+    scale: float,
+    euclidean: bool,
+    radii: Floats,
+    alphas: Floats,
+    D: Floats,
+    support: Ints,
+    work: Floats,
+) -> None:
+    for row in range(len(groups)):
+        size, diameter = 0, 0.0
+        while size < groups.shape[1] and groups[row, size] >= 0:
+            for i in range(size):
+                squared = _squared_distance(X, groups[row, i], groups[row, size], scale, euclidean, np.inf)
+                D[i, size] = D[size, i] = squared
+                diameter = max(diameter, squared)
+            size += 1
+        alphas[row, 0] = 1.0
+        radii[row] = diameter / 4
+        if euclidean and diameter < np.inf:
+            radii[row] = enclose(D, size, alphas[row], np.inf, support, work)
+
+
+def measure_groups(problem: Problem, groups: Ints) -> tuple[Floats, Floats]:
+    """Each group's squared radius, in the units of `problem.limit`, and for ℓ2 its centre's weights."""
+    width = groups.shape[1]
+    radii, alphas = np.empty(len(groups)), np.zeros(groups.shape)
+    scratch = np.zeros((width, width)), np.empty(width, np.int64), np.empty((width + 2, width + 1))
+    members = np.array(groups, np.int32, order="C")
+    _measure_groups(problem.X, members, problem.scale, problem.norm == "l2", radii, alphas, *scratch)
+    return radii, alphas
+
+
+def center_offsets(problem: Problem, groups: Ints) -> Floats:
+    """Each ball's centre minus its group's first point. Offsets keep their digits far from the origin."""
+    X = problem.X
+    euclidean = problem.norm == "l2"
+    alphas = measure_groups(problem, groups)[1] if euclidean else None
+    low = np.zeros((len(groups), X.shape[1]))
+    high = low if euclidean else low.copy()
+    for column in range(1, groups.shape[1]):
+        rows = np.flatnonzero(groups[:, column] >= 0)
+        offsets = X[groups[rows, column]] - X[groups[rows, 0]]
+        if alphas is not None:
+            low[rows] += alphas[rows, column, None] * offsets
+        else:
+            low[rows], high[rows] = np.minimum(low[rows], offsets), np.maximum(high[rows], offsets)
+    return low if euclidean else (low + high) / 2

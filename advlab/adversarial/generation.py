@@ -1,0 +1,106 @@
+"""Column generation: a first-order method gathers the right groups, and HiGHS finds the exact vertex."""
+
+import numpy as np
+
+from advlab.adversarial.attack import packed
+from advlab.adversarial.bracket import EXACT, Bracket
+from advlab.adversarial.graph import Graph
+from advlab.adversarial.master import TOLERANCE, Master
+from advlab.adversarial.pricing import Grower
+from advlab.adversarial.relaxation import Relaxation
+from advlab.adversarial.search import UNLIMITED, Findings, Search
+from advlab.adversarial.solution import Solution
+from advlab.core.arrays import Floats, Ints
+from advlab.core.threads import run_pieces
+
+THRESHOLD = 1 + 2 * TOLERANCE
+_FIRST_STIFFNESS, _LAST_STIFFNESS, _SOFTENING = 0.5, 0.1, 0.8
+_PASSES = 50
+_FORGOTTEN_SLACK = 0.02
+_FINISHING_GAP = 2e-4
+_FIRST_BOX = 0.01
+_BUDGET = 100_000
+
+
+class Generation:
+    """Works on the graph's vertices, with weights scaled to a mean of 1."""
+
+    def __init__(self, graph: Graph, bracket: Bracket) -> None:
+        self._graph, self._bracket, self._monitor = graph, bracket, bracket.monitor
+        weights = bracket.problem.weights[graph.points]
+        self._unit = float(weights.mean())
+        self._weights = weights / self._unit
+        self._rows = np.append(graph.points, -1).astype(np.int32)
+        self._grower, self._search = Grower(graph, self._monitor), Search(graph)
+        self._pool = Relaxation(self._weights, graph.width, np.full(len(weights), 0.5), _FIRST_STIFFNESS)
+
+    def resume(self, start: Solution) -> None:
+        """Begin from an earlier solution. Its groups are only seeds, so they need not fit any more."""
+        potentials = np.clip(start.potentials[self._graph.points], 0.0, 1.0)
+        vertices = np.full(len(start.weights) + 1, -1, np.int32)
+        vertices[self._graph.points] = np.arange(len(potentials))
+        seeds = packed(vertices[start.groups])
+        usable = seeds[:, 0] >= 0
+        groups, _ = self._grower.from_groups(seeds[usable], potentials.copy(), -1.0, 1.0)
+        self._pool = Relaxation(self._weights, self._graph.width, potentials, _FIRST_STIFFNESS)
+        self._pool.add(groups, start.masses[usable][: len(groups)] / self._unit)
+        self._price(potentials, THRESHOLD, _BUDGET)
+
+    def run(self) -> None:
+        bracket = self._bracket
+        if bracket.closed:
+            return
+        wanted, patience, waited = _FINISHING_GAP, 40, 0
+        while True:
+            self._relax()
+            bracket.record()
+            if self._monitor.should_stop():
+                return
+            waited += 1
+            if bracket.gap <= wanted or waited >= patience:
+                self._finish(patience)
+                if bracket.closed:
+                    return
+                wanted, patience, waited = min(wanted, bracket.gap) / 10, 2 * patience, 0
+
+    def _relax(self) -> Findings:
+        pool = self._pool
+        pool.add(*self._grower.from_points(pool.prices, THRESHOLD, pool.stiffness))
+        run_pieces([pool.balance(_PASSES)], self._monitor)
+        self._offer(pool.groups, pool.masses)
+        pool.forget(_FORGOTTEN_SLACK)
+        findings = self._price(pool.potentials, THRESHOLD, _BUDGET)
+        pool.add(*self._grower.from_groups(findings.groups, pool.prices, 1.0, pool.stiffness))
+        pool.restiffen(max(_LAST_STIFFNESS, pool.stiffness * _SOFTENING))
+        return findings
+
+    def _finish(self, effort: int) -> None:
+        pool, bracket = self._pool, self._bracket
+        middle, radius = pool.potentials, _FIRST_BOX
+        master = Master(self._weights, pool.groups, pool.masses, middle)
+        for _ in range(effort):
+            master.box(middle, radius)
+            solved = master.solve(effort * (len(middle) + 100), self._monitor)
+            if solved is None:
+                return
+            masses, potentials = solved
+            risk = self._offer(master.groups, masses, preferred=True)
+            if bracket.upper - risk <= EXACT:
+                return
+            findings = self._price(potentials, THRESHOLD, UNLIMITED)
+            bracket.record()
+            if bracket.upper - risk <= EXACT:
+                return
+            master.add(self._grower.from_groups(findings.groups, potentials.copy(), -1.0, 1.0)[0])
+            if risk < self._unit * float(self._weights @ (1 - potentials)) - 1e-10:
+                middle, radius = potentials, 2 * radius
+
+    def _price(self, potentials: Floats, threshold: float, budget: int) -> Findings:
+        findings = self._search.run(potentials, threshold, budget, self._monitor)
+        self._bracket.offer_searched(self._graph.points, potentials, findings.ceilings)
+        return findings
+
+    def _offer(self, groups: Ints, masses: Floats, preferred: bool = False) -> float:
+        used = masses > 0
+        rows = self._rows[groups[used]]
+        return self._bracket.offer_attack(rows, masses[used] * self._unit, preferred=preferred)

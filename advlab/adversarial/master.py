@@ -1,0 +1,86 @@
+"""The linear program on a pool of groups, in HiGHS.
+
+Simplex duals of so degenerate a program jump about. Two extra columns a point keep each one in a box: staying
+alone costs the box's top, and being covered too often earns its bottom. The box [0, 1] is the true program.
+"""
+
+import highspy
+import numpy as np
+
+from advlab.adversarial.attack import coverage, group_sums
+from advlab.core.arrays import Floats, Ints
+from advlab.core.progress import Monitor
+
+TOLERANCE = 1e-10
+_SLICE_SECONDS = 0.15
+_OPTIONS: dict[str, bool | str | float] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_strategy": 4,  # primal: new columns and new boxes leave the basis feasible
+    "simplex_scale_strategy": 0,
+    "primal_feasibility_tolerance": TOLERANCE,
+    "dual_feasibility_tolerance": TOLERANCE,
+}
+
+
+class Master:
+    def __init__(self, weights: Floats, groups: Ints, masses: Floats, potentials: Floats) -> None:
+        """Start from a basis guessed from nearly optimal `masses` and `potentials`."""
+        self._size = size = len(weights)
+        self._model = highspy.Highs()
+        for name, value in _OPTIONS.items():
+            self._model.setOptionValue(name, value)
+        nothing, rows = np.zeros(0, np.int32), np.arange(size, dtype=np.int32)
+        self._model.addRows(size, weights, weights, 0, nothing, nothing, np.zeros(0))
+        self._add_columns(rows, rows, 1.0)
+        self._add_columns(rows, rows, -1.0)
+        self.groups = groups[:0]
+        self.add(groups)
+        self.iterations = 0
+
+        excess = coverage(groups, masses, size) - weights
+        amounts = np.concatenate([np.maximum(-excess, 0), np.maximum(excess, 0), masses])
+        costs = np.concatenate(
+            [1 - potentials, potentials, np.maximum(1 - group_sums(groups, potentials), 0)]
+        )
+        basic = np.zeros(len(amounts), int)
+        basic[np.argsort(10 * costs - amounts, kind="stable")[:size]] = 1
+        statuses = highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic
+        basis = highspy.HighsBasis()
+        basis.col_status = [statuses[flag] for flag in basic.tolist()]
+        basis.row_status = [statuses[0]] * size
+        basis.alien = True  # HiGHS completes it where it is singular
+        self._model.setBasis(basis)
+
+    def add(self, groups: Ints) -> None:
+        sizes = (groups >= 0).sum(axis=1)
+        self._add_columns((np.cumsum(sizes) - sizes).astype(np.int32), groups[groups >= 0], 1.0)
+        self.groups = np.vstack([self.groups, groups])
+
+    def box(self, middle: Floats, radius: float) -> None:
+        costs = np.append(np.minimum(middle + radius, 1), -np.maximum(middle - radius, 0))
+        self._model.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def solve(self, most_iterations: int, monitor: Monitor) -> tuple[Floats, Floats] | None:
+        """Masses and potentials, or None if the monitor, the iteration count or a failure came first."""
+        model, status = self._model, highspy.HighsModelStatus.kTimeLimit
+        # In slices, which go on from the last basis: a Python callback would wait for the GIL at each pivot.
+        while status == highspy.HighsModelStatus.kTimeLimit:
+            if monitor.should_stop() or self.iterations >= most_iterations:
+                return None
+            model.setOptionValue("time_limit", model.getRunTime() + _SLICE_SECONDS)
+            model.setOptionValue("simplex_iteration_limit", min(most_iterations - self.iterations, 2**31 - 1))
+            model.run()
+            status = model.getModelStatus()
+            self.iterations += max(model.getInfo().simplex_iteration_count, 1)
+        if status != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = model.getSolution()
+        masses = np.array(solution.col_value[2 * self._size :])
+        return np.where(masses > 1e-13, masses, 0.0), np.clip(solution.row_dual, 0.0, 1.0)
+
+    def _add_columns(self, starts: Ints, rows: Ints, sign: float) -> None:
+        count = len(starts)
+        costs, lower, upper = np.full(count, max(sign, 0.0)), np.zeros(count), np.full(count, np.inf)
+        self._model.addCols(count, costs, lower, upper, len(rows), starts, rows, np.full(len(rows), sign))

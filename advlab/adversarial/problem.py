@@ -1,0 +1,120 @@
+"""An adversarial problem whose input has been checked."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from advlab.core import checks
+from advlab.core.arrays import Floats, Ints
+
+NORMS = ("l2", "linf")
+SLACK = 1e-9  # balls are closed, and this much larger: real data sits on ties
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`labels` numbers the classes of `y` from 0. The arrays are read-only, so results can share them."""
+
+    X: Floats
+    y: NDArray
+    labels: Ints
+    weights: Floats
+    eps: float
+    norm: str
+    order: int | None
+
+    @property
+    def classes(self) -> int:
+        return int(self.labels.max()) + 1
+
+    @property
+    def width(self) -> int:
+        """No group has more points than this."""
+        return min(self.classes, self.order or self.classes)
+
+    @property
+    def curved(self) -> bool:
+        """Whether points can fit in pairs and still not fit together."""
+        return self.norm == "l2" and self.eps > 0 and self.X.shape[1] > 1
+
+    @property
+    def scale(self) -> float:
+        """Lengths are multiplied by this power of two, near 1/ε, so that their squares stay in range."""
+        return inverse_power_of_two(self.eps)
+
+    @property
+    def limit(self) -> float:
+        """The largest squared radius that fits, after scaling."""
+        return (self.eps * self.scale * (1 + SLACK)) ** 2
+
+
+def inverse_power_of_two(length: float) -> float:
+    return 2.0 ** min(1000, -math.frexp(length)[1]) if length else 2.0**1000
+
+
+def make_problem(X: Any, y: Any, eps: Any, norm: Any, order: Any, weights: Any = None) -> Problem:
+    eps = checks.non_negative("eps", eps)
+    norm = checks.one_of("norm", norm, NORMS)
+    order = None if order is None else checks.whole_number("order", order)
+    points = checks.real_array("X", X, ndim=2)
+    y = _label_array(y)
+    if len(y) != len(points):
+        raise ValueError(f"X and y differ in length: X has {len(points)} rows, y has {len(y)} labels")
+    masses = checks.probabilities("weights", np.ones(len(y)) if weights is None else weights, len(y))
+    return Problem(_frozen(points), _frozen(y), _number_classes(y), _frozen(masses), eps, norm, order)
+
+
+def check_budgets(eps_values: Any) -> list[float]:
+    if isinstance(eps_values, str) or not np.iterable(eps_values):
+        raise ValueError(f"eps_values must be a sequence of numbers, not {eps_values!r}")
+    return [checks.non_negative("eps", eps) for eps in eps_values]
+
+
+def check_time_limit(time_limit: Any) -> float | None:
+    if time_limit is None or time_limit == math.inf:
+        return None
+    return checks.non_negative("time_limit", time_limit)
+
+
+def _frozen(array: NDArray) -> NDArray:
+    """A read-only array that no later change to the caller's data can reach."""
+    owner = array if array.base is None else array.base
+    if array.flags.writeable or not isinstance(owner, np.ndarray) or owner.flags.writeable:
+        array = array.copy()
+        array.flags.writeable = False
+    return array
+
+
+def _label_array(y: Any) -> NDArray:
+    if hasattr(y, "__array__"):
+        labels = np.asarray(y)
+    elif isinstance(y, str) or not np.iterable(y):
+        raise ValueError(f"y must be a sequence with one label for each row of X, not {y!r}")
+    else:
+        labels = np.fromiter(y, object)
+        # NumPy would turn 1 and "1" into one label, and tuples into rows.
+        if len({type(label) for label in labels}) == 1 and np.isscalar(labels[0]):
+            typed = np.array(labels.tolist())
+            labels = typed if typed.tolist() == labels.tolist() else labels
+    if labels.ndim == 2 and labels.shape[1] == 1:
+        labels = labels[:, 0]
+    if labels.ndim != 1:
+        raise ValueError(f"y must hold one label for each row of X, but its shape is {labels.shape}")
+    return labels
+
+
+def _number_classes(y: NDArray) -> Ints:
+    numbers: dict[Hashable, int] = {}
+    try:
+        labels = np.array([numbers.setdefault(label, len(numbers)) for label in y.tolist()], np.int32)
+    except TypeError as error:
+        raise ValueError(f"the labels in y must be hashable: {error}") from None
+    for label, number in numbers.items():
+        equals_itself = label == label  # false for NaN; pandas' NA answers NA
+        if not isinstance(equals_itself, bool | np.bool_) or not equals_itself:
+            raise ValueError(f"y has a missing label (NaN) at index {int(np.argmax(labels == number))}")
+    return labels

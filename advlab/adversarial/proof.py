@@ -1,0 +1,81 @@
+"""Checks a solution's two proofs against its data, trusting nothing that it says."""
+
+import numpy as np
+
+from advlab.adversarial.attack import coverage
+from advlab.adversarial.bracket import EXACT
+from advlab.adversarial.conflicts import find_conflicts
+from advlab.adversarial.distances import measure_groups
+from advlab.adversarial.graph import build_graph
+from advlab.adversarial.problem import Problem, check_time_limit, make_problem
+from advlab.adversarial.search import UNLIMITED, Search
+from advlab.adversarial.solution import Solution, problem_of
+from advlab.core import checks
+from advlab.core.errors import Stopped
+from advlab.core.progress import Callback, Monitor
+
+
+def verify(solution: Solution, *, time_limit: float | None = None, callback: Callback | None = None) -> None:
+    """Raise a ValueError that names the fault, unless the attack proves `risk` and the potentials `risk + gap`.
+
+    The potentials need a complete search, which can take as long as the solve did. If `time_limit` or
+    `callback` ends it first, this raises `advlab.Stopped`.
+    """
+    monitor = Monitor(callback, check_time_limit(time_limit), (solution.risk, solution.risk + solution.gap))
+    problem = problem_of(solution)
+    _check_attack(problem, solution)
+    _check_potentials(problem, solution, monitor)
+    if solution.method == "lp" and solution.converged and solution.gap > EXACT:
+        raise ValueError(f"the solution claims to be exact, but its gap is {solution.gap:g}")
+
+
+def _check_attack(problem: Problem, solution: Solution) -> None:
+    groups, masses = np.asarray(solution.groups), checks.real_array("masses", solution.masses, ndim=1)
+    size = len(problem.X)
+    if groups.ndim != 2 or groups.dtype.kind != "i" or len(groups) != len(masses) or groups.size == 0:
+        raise ValueError("groups must be a table of row numbers, with one line for each mass")
+    present = groups >= 0
+    padded_last = present[:, 0].all() and (present[:, 1:] <= present[:, :-1]).all()
+    if groups.min() < -1 or groups.max() >= size or not padded_last:
+        raise ValueError("groups must hold row numbers of X, followed by -1 as padding")
+    labels = np.sort(np.where(present, problem.labels[groups], -1), axis=1)
+    faults = {
+        "has a negative mass": masses < 0,
+        "has two points of one class": ((labels[:, 1:] == labels[:, :-1]) & (labels[:, 1:] >= 0)).any(axis=1),
+        f"has more than {problem.width} points": present.sum(axis=1) > problem.width,
+    }
+    if not any(rows.any() for rows in faults.values()):
+        radii = measure_groups(problem, groups[:, : problem.width])[0]
+        faults[f"does not fit in a ball of radius {problem.eps:g}"] = ~(radii <= problem.limit * (1 + 1e-11))
+    for fault, rows in faults.items():
+        if rows.any():
+            raise ValueError(f"group {int(rows.argmax())} of the attack {fault}")
+    errors = np.abs(coverage(groups, masses, size) - problem.weights)
+    if errors.sum() > EXACT:
+        raise ValueError(f"the attack's masses do not add up to the weight of point {int(errors.argmax())}")
+    if not abs(1 - masses.sum() - solution.risk) <= EXACT:
+        raise ValueError(f"the attack proves a risk of {1 - masses.sum():.9f}, not {solution.risk:.9f}")
+
+
+def _check_potentials(problem: Problem, solution: Solution, monitor: Monitor) -> None:
+    potentials = checks.real_array("potentials", solution.potentials, ndim=1)
+    if len(potentials) != len(problem.X) or potentials.min() < 0 or potentials.max() > 1 + EXACT:
+        raise ValueError("there must be one potential for each point, from 0 to 1")
+    upper, claimed = 1 - problem.weights @ potentials, solution.risk + solution.gap
+    if not abs(upper - claimed) <= EXACT:
+        raise ValueError(f"the potentials give an upper bound of {upper:.9f}, not {claimed:.9f}")
+    class_best = np.zeros(problem.classes)
+    np.maximum.at(class_best, problem.labels, potentials)
+    if np.sort(class_best)[-problem.width :].sum() <= 1 + EXACT:
+        return
+    # Points without potential add nothing to any group, so they are left out as if they had no weight.
+    among = make_problem(problem.X, problem.y, problem.eps, problem.norm, problem.order, potentials)
+    graph = build_graph(among, find_conflicts(among, monitor), monitor)
+    findings = Search(graph).run(potentials[graph.points], 1 + EXACT, UNLIMITED, monitor)
+    if len(findings.groups):
+        rows = sorted(graph.points[findings.groups[0][findings.groups[0] >= 0]].tolist())
+        raise ValueError(
+            f"the points {rows} fit in one ball, but their potentials sum to {potentials[rows].sum():.9f}"
+        )
+    if not findings.complete:
+        raise Stopped("stopped before the potentials were checked against every group")

@@ -1,0 +1,89 @@
+"""A pool of groups, and a first-order method that balances their masses.
+
+This is the method of multipliers, with Hildreth's coordinate steps inside. A point's price rises while its
+weight is not covered and falls while it is covered too often. The prices move smoothly, unlike the simplex
+method's duals, so the groups that they ask for are close to the ones that the optimum uses.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from advlab.adversarial.attack import coverage, group_sums
+from advlab.core.arrays import Floats, Ints
+from advlab.core.jit import kernel
+from advlab.core.simd import larger, smaller
+
+_ENTRIES_A_PIECE = 2**22
+
+
+class Relaxation:
+    """`prices` is `anchor + stiffness * (weights - coverage)`; cut to [0, 1], it estimates the potentials."""
+
+    def __init__(self, weights: Floats, width: int, anchor: Floats, stiffness: float) -> None:
+        self.weights = weights
+        self.groups: Ints = np.empty((0, width), np.int32)
+        self.masses: Floats = np.empty(0)
+        self._anchor = anchor.copy()
+        self.stiffness = stiffness
+        self.prices = anchor + stiffness * weights
+        self.random = np.random.default_rng(0)
+        self._keys = np.append(self.random.integers(2**63, size=len(weights), dtype=np.uint64), np.uint64(0))
+
+    @property
+    def potentials(self) -> Floats:
+        return np.clip(self.prices, 0.0, 1.0)
+
+    def keys(self, groups: Ints) -> Ints:
+        """The same for the same members in any order, and as good as never otherwise."""
+        return self._keys[groups].sum(axis=1)
+
+    def add(self, groups: Ints, masses: Floats) -> int:
+        """The number of groups that were new. The pool ends up shuffled, which coordinate steps need."""
+        before = len(self.groups)
+        groups, masses = np.vstack([self.groups, groups]), np.append(self.masses, masses)
+        _, firsts, places = np.unique(self.keys(groups), return_index=True, return_inverse=True)
+        self.groups, self.masses = groups[firsts], np.bincount(places, masses, len(firsts)).astype(float)
+        self.restiffen(self.stiffness)
+        return len(self.groups) - before
+
+    def restiffen(self, stiffness: float) -> None:
+        self.stiffness = stiffness
+        uncovered = self.weights - coverage(self.groups, self.masses, len(self.weights))
+        self.prices = self._anchor + stiffness * uncovered
+
+    def forget(self, slack: float) -> None:
+        """Drop the groups without mass whose potentials sum to less than 1 - slack."""
+        kept = (self.masses > 0) | (group_sums(self.groups, self.potentials) > 1 - slack)
+        self.groups, self.masses = self.groups[kept], self.masses[kept]
+
+    def balance(self, passes: int) -> Iterator[None]:
+        """Go through the pool this many times, in short pieces."""
+        step = max(1, _ENTRIES_A_PIECE // (self.groups.size + len(self.prices)))
+        for done in range(0, passes, step):
+            _balance(
+                self.groups, self.masses, self.prices, self._anchor, self.stiffness, min(step, passes - done)
+            )
+            yield
+
+
+@kernel
+def _balance(
+    groups: Ints, masses: Floats, prices: Floats, anchor: Floats, stiffness: float, passes: int
+) -> None:
+    width, softness = groups.shape[1], 1 / stiffness
+    for _ in range(passes):
+        for row in range(len(groups)):
+            size, total = 0, 0.0
+            while size < width and groups[row, size] >= 0:
+                total += smaller(larger(prices[np.uint32(groups[row, size])], 0.0), 1.0)
+                size += 1
+            if total > 1 or masses[row] > 0:
+                change = larger((total - 1) * softness / size, -masses[row])
+                masses[row] += change
+                for k in range(size):
+                    prices[np.uint32(groups[row, k])] -= change * stiffness
+        for point in range(len(prices)):
+            potential = smaller(larger(prices[point], 0.0), 1.0)
+            prices[point] += potential - anchor[point]
+            anchor[point] = potential

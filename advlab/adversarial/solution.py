@@ -1,0 +1,87 @@
+"""What every adversarial solver returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from advlab.adversarial.distances import center_offsets
+from advlab.adversarial.problem import Problem, make_problem
+from advlab.core.arrays import Floats, Ints
+from advlab.core.progress import Step
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """An attack and potentials. The optimal adversarial risk at this `order` lies in [risk, risk + gap].
+
+    `groups` (m, k) holds rows of `X`, padded with -1; points that stay alone are groups of one.
+    `masses` (m,) sum to each point's weight over its groups, and `risk` is 1 - masses.sum().
+    `potentials` (n,) sum to at most 1 over every group that fits; `risk + gap` is 1 - weights @ potentials.
+    `history` holds the proven bounds by iteration.
+    """
+
+    X: Floats = field(repr=False)
+    y: NDArray = field(repr=False)
+    weights: Floats = field(repr=False)
+    eps: float
+    norm: str
+    order: int | None
+    method: str
+    risk: float
+    gap: float
+    converged: bool
+    groups: Ints = field(repr=False)
+    masses: Floats = field(repr=False)
+    potentials: Floats = field(repr=False)
+    history: tuple[Step, ...] = field(repr=False)
+
+    @cached_property
+    def centers(self) -> Floats:
+        """(m, d): where each group meets. With `masses`, this is the generalized barycenter."""
+        centers = center_offsets(problem_of(self), self.groups)
+        centers += self.X[self.groups[:, 0]]
+        centers.flags.writeable = False
+        return centers
+
+
+def problem_of(solution: Solution) -> Problem:
+    return make_problem(solution.X, solution.y, solution.eps, solution.norm, solution.order, solution.weights)
+
+
+def make_solution(
+    problem: Problem,
+    method: str,
+    attack: tuple[Ints, Floats],
+    potentials: Floats,
+    converged: bool,
+    history: tuple[Step, ...],
+) -> Solution:
+    groups, masses = attack
+    risk, upper = bounds(problem, attack, potentials)
+    for array in (groups, masses, potentials):
+        array.flags.writeable = False
+    return Solution(
+        X=problem.X,
+        y=problem.y,
+        weights=problem.weights,
+        eps=problem.eps,
+        norm=problem.norm,
+        order=problem.order,
+        method=method,
+        risk=risk,
+        gap=upper - risk,
+        converged=converged,
+        groups=groups,
+        masses=masses,
+        potentials=potentials,
+        history=history,
+    )
+
+
+def bounds(problem: Problem, attack: tuple[Ints, Floats], potentials: Floats) -> tuple[float, float]:
+    """Both sums count what is lost, not what is kept, so that no attack gives a risk of exactly 0."""
+    groups, masses = attack
+    risk = float(np.sum(masses * ((groups >= 0).sum(axis=1) - 1)))
+    return risk, max(risk, float(np.sum(problem.weights * (1 - potentials))))

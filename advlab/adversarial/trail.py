@@ -1,0 +1,120 @@
+"""A group that grows one point at a time, with the candidates that might still join it.
+
+Searching, greedy growth and listing all walk such a trail. Level k describes the first k + 1 members.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from advlab.adversarial.balls import enclose, reach
+from advlab.adversarial.graph import Graph
+from advlab.core.arrays import Floats, Ints
+from advlab.core.jit import inner_kernel
+
+
+class Trail(NamedTuple):
+    members: Ints
+    rows: Floats  # rows[slots[k]] holds the squared distances from member k to every vertex
+    slots: Ints
+    loaded: Ints  # the vertex whose distances fill each row, where the graph has no table
+    candidates: Ints
+    pulls: Floats
+    counts: Ints
+    alphas: Floats
+    radii: Floats  # squared
+    among: Floats  # squared distances among the members
+    support: Ints
+    work: Floats
+
+
+def new_trail(graph: Graph) -> Trail:
+    width = graph.width
+    most = int(np.diff(graph.starts).max(initial=0)) + 1
+    return Trail(
+        members=np.zeros(width, np.int32),
+        rows=graph.table if len(graph.table) else np.full((width, len(graph.points)), np.inf),
+        slots=np.arange(width),
+        loaded=np.full(width, -1),
+        candidates=np.empty((width, most), np.uint32),
+        pulls=np.zeros((width, most)),
+        counts=np.zeros(width, np.int64),
+        alphas=np.zeros((width, width)),
+        radii=np.zeros(width),
+        among=np.zeros((width, width)),
+        support=np.empty(width, np.int64),
+        work=np.empty((width + 2, width + 1)),
+    )
+
+
+@inner_kernel
+def load_row(graph: Graph, trail: Trail, level: int, vertex: int) -> int:
+    """Make `vertex` the member at `level`. This row holds its squared distances, inf without a conflict."""
+    trail.members[level] = vertex
+    if len(graph.table):
+        trail.slots[level] = vertex
+        return vertex
+    row, before = trail.rows[level], trail.loaded[level]
+    if before != vertex:
+        if before >= 0:
+            for k in range(graph.starts[before], graph.starts[before + 1]):
+                row[graph.neighbours[k]] = np.inf
+        for k in range(graph.starts[vertex], graph.starts[vertex + 1]):
+            row[graph.neighbours[k]] = graph.squared[k]
+        trail.loaded[level] = vertex
+    return level
+
+
+@inner_kernel
+def begin(graph: Graph, trail: Trail, root: int, candidates: Ints) -> None:
+    """Start over from one point, with these of its neighbours as candidates."""
+    row = trail.rows[load_row(graph, trail, np.int64(0), root)]
+    trail.alphas[0, 0] = 1.0
+    trail.counts[0] = len(candidates)
+    for k in range(len(candidates)):
+        trail.candidates[0, k] = candidates[k]
+        trail.pulls[0, k] = row[np.uint32(candidates[k])]
+
+
+@inner_kernel
+def join(graph: Graph, trail: Trail, level: int, vertex: int) -> bool:
+    """Whether `vertex` fits with the members before `level`. If so, the trail holds their new ball."""
+    farthest = 0.0
+    for k in range(level):
+        squared = trail.rows[trail.slots[k], vertex]
+        trail.among[k, level] = trail.among[level, k] = squared
+        trail.alphas[level, k] = trail.alphas[level - 1, k]
+        farthest = max(farthest, squared)
+    trail.members[level] = vertex
+    trail.alphas[level, level] = 0.0
+    radius = max(trail.radii[level - 1], farthest / 4)
+    if graph.curved and radius <= graph.limit:
+        radius = enclose(trail.among, level + 1, trail.alphas[level], graph.limit, trail.support, trail.work)
+    trail.radii[level] = radius
+    return radius <= graph.limit
+
+
+@inner_kernel
+def narrow(graph: Graph, trail: Trail, level: int, first: int) -> int:
+    """After a join, keep in order those earlier candidates from `first` on that might still fit."""
+    row = trail.rows[load_row(graph, trail, level, np.int64(trail.members[level]))]
+    before, kept, pulls = trail.candidates[level - 1], trail.candidates[level], trail.pulls[level]
+    count = 0
+    for k in range(np.uint64(first), np.uint64(trail.counts[level - 1])):
+        kept[np.uint64(count)] = before[k]
+        count += row[before[k]] < np.inf
+    if graph.curved:
+        for j in range(count):
+            pulls[j] = 0.0
+        for member in range(level + 1):
+            alpha, row = trail.alphas[level, member], trail.rows[trail.slots[member]]
+            if alpha > 0:
+                for j in range(count):
+                    pulls[j] += alpha * row[kept[j]]
+        most, adjacent, count = reach(graph.limit, trail.radii[level]), count, 0
+        for j in range(adjacent):
+            pull = pulls[j]
+            kept[np.uint64(count)], pulls[np.uint64(count)] = kept[j], pull
+            count += pull <= most
+    trail.counts[level] = count
+    return count

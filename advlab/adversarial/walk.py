@@ -1,0 +1,135 @@
+"""A walk through every group of two or more points, each met once: under its lowest vertex, depth first."""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from advlab.adversarial.conflicts import find_conflicts
+from advlab.adversarial.graph import Graph, build_graph
+from advlab.adversarial.problem import make_problem
+from advlab.adversarial.trail import Trail, begin, join, narrow, new_trail
+from advlab.core.arrays import Floats, Ints
+from advlab.core.jit import inner_kernel, kernel
+from advlab.core.progress import Monitor
+
+_WORK_A_PIECE = 2_000_000
+_WORK_A_GROUP = 50
+
+
+class _Ledger(NamedTuple):
+    """While counting, `members` is empty. While storing, `by_root` holds each root's next line by order."""
+
+    limits: Floats
+    counts: Ints
+    by_root: Ints
+    member_starts: Ints
+    radius_starts: Ints
+    members: Ints
+    radii: Floats
+
+
+class Walk:
+    """`counts[k, j]` is the number of groups of order k that first fit at the squared radius `limits[j]`."""
+
+    def __init__(self, graph: Graph, roots: Ints, limits: Floats) -> None:
+        self._graph, self._roots, self._limits = graph, roots, limits
+        self.counts = np.zeros((graph.width + 1, len(limits)), np.int64)
+        self.by_root = np.zeros((len(graph.points), graph.width + 1), np.int64)
+
+    def count(self) -> Iterator[None]:
+        unused = np.empty(0, np.int64)
+        return self._run(
+            _Ledger(
+                self._limits, self.counts, self.by_root, unused, unused, np.empty(0, np.int32), np.empty(0)
+            )
+        )
+
+    def store(
+        self, firsts: Ints, member_starts: Ints, radius_starts: Ints, members: Ints, radii: Floats
+    ) -> Iterator[None]:
+        """Write each order's table at its start in `members`, each root's groups from its line in `firsts`."""
+        counts = np.zeros_like(self.counts)
+        return self._run(_Ledger(self._limits, counts, firsts, member_starts, radius_starts, members, radii))
+
+    def _run(self, ledger: _Ledger) -> Iterator[None]:
+        trail = new_trail(self._graph)
+        state, cursors = np.array([0, -1], np.int64), np.zeros(self._graph.width, np.int64)
+        while _advance(self._graph, trail, ledger, self._roots, state, cursors):
+            yield
+
+    @staticmethod
+    @functools.cache
+    def compile() -> None:
+        pair, monitor = make_problem([[0.0], [1.0]], [0, 1], 1.0, "l2", None), Monitor()
+        graph = build_graph(pair, find_conflicts(pair, monitor), monitor)
+        list(Walk(graph, np.arange(2), np.array([graph.limit])).count())
+
+
+@inner_kernel
+def _enter(trail: Trail, ledger: _Ledger, order: int, radius: float) -> None:
+    low, high = 0, len(ledger.limits) - 1
+    while low < high:
+        middle = (low + high) // 2
+        if radius <= ledger.limits[middle]:
+            high = middle
+        else:
+            low = middle + 1
+    ledger.counts[order, low] += 1
+    line = ledger.by_root[trail.members[0], order]
+    ledger.by_root[trail.members[0], order] += 1
+    if len(ledger.members):
+        for k in range(order):
+            ledger.members[ledger.member_starts[order] + line * order + k] = trail.members[k]
+    if len(ledger.radii):
+        ledger.radii[ledger.radius_starts[order] + line] = radius
+
+
+@inner_kernel
+def _walk(graph: Graph, trail: Trail, ledger: _Ledger, roots: Ints, state: Ints, cursors: Ints) -> bool:
+    level, work = state[1], 0
+    needs_radii = len(ledger.limits) > 1 or len(ledger.radii) > 0
+    while work < _WORK_A_PIECE:
+        if level < 0:
+            if state[0] == len(roots):
+                return False
+            root = roots[state[0]]
+            state[0] += 1
+            begin(graph, trail, root, graph.neighbours[graph.starts[root] : graph.starts[root + 1]])
+            work += trail.counts[0]
+            higher = 0
+            for k in range(trail.counts[0]):
+                trail.candidates[0, higher], trail.pulls[0, higher] = (
+                    trail.candidates[0, k],
+                    trail.pulls[0, k],
+                )
+                higher += trail.candidates[0, k] > root
+            level, cursors[0], trail.counts[0] = 0, 0, higher
+        at = cursors[level]
+        if at == trail.counts[level]:
+            level -= 1
+            continue
+        cursors[level] += 1
+        work += _WORK_A_GROUP
+        vertex = np.int64(trail.candidates[level, at])
+        extends = level + 2 < graph.width and at + 1 < trail.counts[level]
+        within_the_ball = not graph.curved or trail.pulls[level, at] - trail.radii[level] <= graph.limit
+        if within_the_ball and not extends and not needs_radii:
+            trail.members[level + 1] = vertex
+            _enter(trail, ledger, level + 2, graph.limit)
+        elif join(graph, trail, level + 1, vertex):
+            _enter(trail, ledger, level + 2, trail.radii[level + 1])
+            if extends:
+                work += trail.counts[level] - at
+                level += 1
+                cursors[level] = 0
+                narrow(graph, trail, level, at + 1)
+    state[1] = level
+    return True
+
+
+@kernel
+def _advance(graph: Graph, trail: Trail, ledger: _Ledger, roots: Ints, state: Ints, cursors: Ints) -> bool:
+    """One piece of work. False once every root is done."""
+    return _walk(graph, trail, ledger, roots, state, cursors)
