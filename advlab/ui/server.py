@@ -2,6 +2,8 @@
 
 import contextlib
 import gc
+import importlib
+import sys
 from collections.abc import AsyncIterator
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import streamlit as st
 from starlette.routing import BaseRoute
 
 from advlab.ui import warmup
+from advlab.ui.live import routes as live_routes
 from advlab.ui.widgets import markdown_text
 
 SHELL = Path(__file__).with_name("shell.py")
@@ -16,13 +19,18 @@ SHELL = Path(__file__).with_name("shell.py")
 
 @contextlib.asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
+    # With Python's 5 ms, every read and write of the server waits that long behind a computing thread.
+    sys.setswitchinterval(0.001)
+    # Streamlit needs these for its first widgets, and importing beside the compiler is many times slower.
+    for library in ("pandas", "pyarrow"):
+        importlib.import_module(library)
     # The libraries and compiled kernels are millions of objects that no collection needs to visit again.
     warmup.start().add_done_callback(lambda _: gc.freeze())
     yield
 
 
 def routes() -> list[BaseRoute]:
-    return []
+    return live_routes.routes(st.get_option("server.baseUrlPath"))
 
 
 def explain(error: Exception) -> bool:

@@ -138,7 +138,7 @@ def resolve(values: Controls) -> Settings:
 def digest(data: Dataset) -> str:
     names = (data.name, data.classes, data.class_names, data.class_slots, data.feature_names)
     hasher = hashlib.sha256(repr((names, data.image_shape, data.X.shape, data.y.tolist())).encode())
-    for array in (data.X, data.weights):
+    for array in (data.X, data.weights, data.source_rows):
         if array is not None and array.size:
             hasher.update(np.ascontiguousarray(array, dtype=np.float64).data)
     return hasher.hexdigest()

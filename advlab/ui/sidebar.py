@@ -155,7 +155,7 @@ def _drawing_start() -> None:
         key="sidebar_start",
         on_click=start,
         width="stretch",
-        help=f"Replace the drawing with a copy of a two-dimensional data set, up to {drawing.MAX_POINTS} "
+        help=f"Replace the drawing with a copy of a flat data set, up to {drawing.MAX_POINTS} "
         f"points in {len(drawing.CLASS_NAMES)} classes. The points then travel in the link.",
     )
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
 
 FIRST_SECONDS = 4.0  # the work after which a hard setting shows a bracket
-MORE_SECONDS = 20.0  # the work that "Go on" adds
+MORE_SECONDS = 20.0  # the work that "Go on" adds, at least
 HEAVY_POINTS = 2_500
 
 
@@ -34,6 +34,15 @@ def known(settings: Settings, seconds: float = 0.0) -> Outcome | None:
     """The cached outcome, if it is exact or has had `seconds` of work."""
     outcome: Outcome | None = jobs.cache.get(("solve", settings.key))
     return outcome if outcome and (outcome.solution.converged or outcome.seconds >= seconds) else None
+
+
+def extended(seconds: float) -> float:
+    """The work in all after "Go on". It grows, because each attempt has to find the conflicts again."""
+    return seconds + max(MORE_SECONDS, seconds)
+
+
+def is_heavy(settings: Settings) -> bool:
+    return len(settings.data.y) > HEAVY_POINTS
 
 
 def request(
@@ -56,14 +65,15 @@ def request(
             start=before.solution if before else None,
             callback=job.limit(seconds - (before.seconds if before else 0.0)),
         )
+        if before and before.solution.gap < found.gap:
+            found = before.solution
         outcome = Outcome(found, seconds)
         if not job.cancelled and not known(settings, seconds):
             jobs.cache.put(("solve", settings.key), outcome)
         return outcome
 
-    heavy = len(settings.data.y) > HEAVY_POINTS
     key = ("solve", settings.key, seconds)
-    return jobs.scheduler.wanting(key, work, visitor, background=background, heavy=heavy)
+    return jobs.scheduler.wanting(key, work, visitor, background=background, heavy=is_heavy(settings))
 
 
 def solution(settings: Settings, seconds: float = FIRST_SECONDS) -> "Solution":
@@ -103,14 +113,14 @@ def solution_or_bracket(settings: Settings) -> "Solution":
     notice = st.empty()
     outcome = known(settings)
     if st.session_state.get("go_on") and outcome:
-        found = solution(settings, outcome.seconds + MORE_SECONDS)
+        found = solution(settings, extended(outcome.seconds))
     if not found.converged:
         with notice.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(
                 "**Not finished.** This is the best attack so far. The exact error lies between "
                 f"{percent_down(found.risk)} and {percent_up(found.risk + found.gap)}."
             )
-            st.button("Go on", key="go_on", help=f"Work on this setting for {MORE_SECONDS:g} more seconds.")
+            st.button("Go on", key="go_on", help="Work on this setting for longer, to narrow the bracket.")
     return found
 
 

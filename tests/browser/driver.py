@@ -100,7 +100,11 @@ class App:
         self.page.wait_for_function(
             """() => {
                 const idle = document.querySelector('[data-test-script-state="notRunning"]')
-                    && !document.querySelector('[data-testid="stSkeleton"]');
+                    && !document.querySelector('[data-testid="stSkeleton"]')
+                    && [...document.querySelectorAll(".st-key-live *")].every((host) => {
+                        const live = host.shadowRoot?.querySelector(".live");
+                        return !live || live.dataset.working === "false";
+                    });
                 window.idleSince = idle ? (window.idleSince ?? performance.now()) : undefined;
                 return idle && performance.now() - window.idleSince > 300;
             }""",

@@ -1,0 +1,56 @@
+"""The part of an attack that pictures show: the places where several classes meet."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from advlab.core.arrays import Floats, Ints
+from advlab.datasets import Dataset
+
+if TYPE_CHECKING:
+    from advlab.adversarial.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Meetings:
+    """Each of the rows `members[k]` sends the mass `masses[k]` to `centers[k]`."""
+
+    members: list[list[int]]
+    masses: Floats
+    centers: Floats
+
+
+def meetings(solution: "Solution") -> Meetings:
+    """The groups of two or more points."""
+    shared = (solution.groups >= 0).sum(axis=1) > 1
+    if not shared.any():
+        return Meetings([], np.zeros(0), np.zeros((0, solution.X.shape[1])))
+    part = replace(solution, groups=solution.groups[shared], masses=solution.masses[shared])
+    members = [[row for row in group if row >= 0] for group in part.groups.tolist()]
+    return Meetings(members, part.masses, part.centers)
+
+
+def class_positions(data: Dataset) -> Ints:
+    """For each point, the position of its label in `data.classes`."""
+    position = {label: k for k, label in enumerate(data.classes)}
+    return np.array([position[label] for label in data.y.tolist()], dtype=np.int64)
+
+
+def showcase(data: Dataset, found: Meetings) -> list[int]:
+    """Every meeting, in an order that shows each set of classes once before any twice, larger sets first."""
+    positions = class_positions(data).tolist()
+    sets = [frozenset(positions[row] for row in rows) for rows in found.members]
+    seen: Counter[frozenset[int]] = Counter()
+    common = Counter(sets)
+    ranks = {}
+    for k in np.argsort(-found.masses, kind="stable").tolist():
+        ranks[k] = (seen[sets[k]], -len(sets[k]), -common[sets[k]])
+        seen[sets[k]] += 1
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def move_sizes(moves: Floats, norm: str) -> Floats:
+    """The length of each row."""
+    return np.linalg.norm(moves, ord=2 if norm == "l2" else np.inf, axis=1)

@@ -1,0 +1,28 @@
+"""What ties a WebSocket to a visitor: a secret token that only their page has been given."""
+
+import secrets
+import weakref
+from dataclasses import dataclass, field
+
+from advlab.ui.live.scenes import Scene
+
+
+@dataclass(eq=False)
+class Channel:
+    """Lives in a visitor's session, and ends with it. `scene` is what their page last showed."""
+
+    visitor: str
+    scene: Scene | None = None
+    token: str = field(default_factory=secrets.token_urlsafe)
+
+
+_channels: weakref.WeakValueDictionary[str, Channel] = weakref.WeakValueDictionary()
+
+
+def register(channel: Channel) -> str:
+    _channels[channel.token] = channel
+    return channel.token
+
+
+def find(token: str) -> Channel | None:
+    return _channels.get(token)

@@ -1,0 +1,59 @@
+"""The two addresses that the live picture adds to the server."""
+
+import asyncio
+import contextlib
+
+from starlette import status
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import BaseRoute, Route, WebSocketRoute
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from advlab.ui.live import assets, channels
+from advlab.ui.live.feed import Feed
+from advlab.ui.live.wishes import read_wish
+
+
+def routes(base_path: str) -> list[BaseRoute]:
+    """`base_path` is Streamlit's `server.baseUrlPath`."""
+    prefix = f"/{base_path.strip('/')}".rstrip("/")
+    return [
+        Route(prefix + "/live/scripts/{version}/{name}", _script),
+        WebSocketRoute(prefix + "/live/frames/{token}", _frames),
+    ]
+
+
+async def _script(request: Request) -> Response:
+    text = assets.SCRIPTS.get(request.path_params["name"])
+    if text is None:
+        return Response(status_code=status.HTTP_404_NOT_FOUND)
+    return Response(
+        text, media_type="text/javascript", headers={"Cache-Control": "max-age=31536000, immutable"}
+    )
+
+
+async def _frames(socket: WebSocket) -> None:
+    channel = channels.find(socket.path_params["token"])
+    if channel is None:
+        await socket.close(status.WS_1008_POLICY_VIOLATION)
+        return
+    await socket.accept()
+    feed = Feed(channel, socket.send_text)
+    # Whichever ends first ends the other, so a closed tab's solves are abandoned at once.
+    tasks = [asyncio.create_task(feed.run()), asyncio.create_task(_listen(socket, feed))]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        for task in tasks:
+            task.cancel()
+    for task in done:
+        with contextlib.suppress(WebSocketDisconnect, RuntimeError):  # both mean that the browser has gone
+            task.result()
+
+
+async def _listen(socket: WebSocket, feed: Feed) -> None:
+    try:
+        async for text in socket.iter_text():
+            feed.ask(read_wish(text))
+    except (ValueError, KeyError):  # KeyError is Starlette's answer to a binary message
+        await socket.close(status.WS_1003_UNSUPPORTED_DATA)

@@ -1,0 +1,84 @@
+// The headline, and the sentence that says how sure it is.
+
+import { changeDetector, html, setText } from "./dom.js";
+
+const BADGES = { exact: "Exact", truncated: "Truncated", bracket: "Bracket" };
+
+export class Headline {
+  #changed = changeDetector();
+
+  constructor(find, store) {
+    Object.assign(this, { find, store });
+    find("#go-on").onclick = () => store.goOn();
+  }
+
+  draw() {
+    const { find, store } = this;
+    const { title, badge, sentence } = verdict(store);
+    if (this.#changed(...title)) {
+      find("#headline").replaceChildren(title[0], html("b", {}, title[1] ?? ""), title[2] ?? "");
+    }
+    setText(find("#badge"), badge);
+    setText(find("#sentence"), sentence);
+    const { frame } = store;
+    const button = find("#go-on");
+    button.hidden = !frame || Boolean(frame.error) || frame.converged;
+    button.disabled = store.working;
+    if (!button.hidden) {
+      button.title = `Work on this setting for up to ${frame.moreSeconds - frame.seconds} more seconds`;
+    }
+  }
+}
+
+export function stateOf(store) {
+  if (store.empty) return "empty";
+  if (!store.frame) return "pending";
+  return store.frame.error ? "refused" : kindOf(store.frame);
+}
+
+function kindOf(frame) {
+  if (!frame.converged) return "bracket";
+  return frame.order === null ? "exact" : "truncated";
+}
+
+function verdict(store) {
+  const { eps } = store.values;
+  if (store.empty) {
+    const sentence = "Place points of two classes near each other, and the attack appears.";
+    return { title: ["Click in the picture to add points"], badge: "Empty", sentence };
+  }
+  if (store.frame?.error) {
+    return { title: [`No answer at ε = ${eps}`], badge: "Not solved", sentence: store.frame.error };
+  }
+  if (store.late || !store.shown) {
+    return { title: [`Solving at ε = ${eps}…`], badge: "Pending", sentence: progressText(store.progress) };
+  }
+  const { frame } = store.shown;
+  return {
+    title: ["No classifier can get below ", frame.lower, ` error at ε = ${frame.eps}`],
+    badge: BADGES[kindOf(frame)],
+    sentence: explanation(store, frame),
+  };
+}
+
+function explanation(store, frame) {
+  if (!frame.converged) {
+    const limit = frame.order === null ? "The exact value" : `Truncated at order ${frame.order}, the value`;
+    const bracket = `${limit} lies between ${frame.lower} and ${frame.upper}.`;
+    return store.working ? `${bracket} ${progressText(store.progress)}` : `Not finished. ${bracket}`;
+  }
+  if (frame.order !== null) {
+    const full = store.frameAt(frame.eps, null);
+    const rule = frame.order === 1 ? "If no points may meet" : `If at most ${frame.order} points may meet`;
+    const rest = full?.converged ? `Without that limit, ${full.precise}.` : "Without that limit it may force more.";
+    return `${rule}, the attack forces ${frame.precise}. ${rest}`;
+  }
+  if (store.scene.classCount === 1) return "With only one class, a classifier is always right.";
+  if (frame.members.length === 0) return "No two classes can meet yet, so a classifier can be always right.";
+  return `The attack below forces ${frame.precise} error on these points, and the best classifier makes no more.`;
+}
+
+function progressText(progress) {
+  const text = progress?.text || "working";
+  return `${text[0].toUpperCase()}${text.slice(1)}${progress?.seconds ? ` (${progress.seconds} s)` : ""}…`;
+}

@@ -1,0 +1,21 @@
+// Numbers for people to read.
+
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+export const short = (value, digits = 3) => String(Number(value.toPrecision(digits)));
+
+export const percent = (share) => `${short(100 * share, 2)}%`;
+
+/** The smallest of 1, 2 and 5 times a power of ten that is at least `least`. */
+export function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return [1, 2, 5, 10].find((factor) => factor * power >= least) * power;
+}
+
+/** Round numbers from `low` to `high`, at least `gap` apart. */
+export function ticks(low, high, gap) {
+  const step = roundStep(gap);
+  const first = Math.ceil(low / step);
+  const count = clamp(Math.floor(high / step + 1e-9) - first + 1, 0, 100) || 0;
+  return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(14)));
+}

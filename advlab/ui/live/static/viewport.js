@@ -1,0 +1,66 @@
+// Which part of the plane the picture shows. Both axes always have the same scale.
+
+import { clamp } from "./numbers.js";
+
+const MARGIN = { left: 52, right: 20, top: 26, bottom: 46 };
+const MAX_ZOOM = 1e4;
+const MIN_ZOOM = 0.02;
+
+export class Viewport {
+  width = 1;
+  height = 1;
+  zoom = 1;
+  #home = { x: 0, y: 0, width: 1, height: 1 };
+  #center = [0, 0];
+
+  /** Show all of `points`, with a share `room` of their size to spare. */
+  fit(points, room = 0) {
+    const [low, high] = points.length ? [[...points[0]], [...points[0]]] : [[-4, -3], [4, 3]];
+    for (const point of points) {
+      for (const axis of [0, 1]) {
+        low[axis] = Math.min(low[axis], point[axis]);
+        high[axis] = Math.max(high[axis], point[axis]);
+      }
+    }
+    const [width, height] = [high[0] - low[0], high[1] - low[1]];
+    const spare = Math.max(width, height) * room || (width || height ? 0 : 4);
+    this.#home = { x: low[0] + width / 2, y: low[1] + height / 2, width: width + spare, height: height + spare };
+    this.#center = [this.#home.x, this.#home.y];
+    this.zoom = 1;
+    this.resize(this.width, this.height);
+  }
+
+  resize(width, height) {
+    Object.assign(this, { width, height });
+    const across = Math.max(width - MARGIN.left - MARGIN.right, 1);
+    const down = Math.max(height - MARGIN.top - MARGIN.bottom, 1);
+    this.scale = this.zoom * Math.min(across / this.#home.width, down / this.#home.height);
+    this.middle = [MARGIN.left + across / 2, MARGIN.top + down / 2];
+  }
+
+  /** Changes whenever the view does. */
+  get signature() {
+    return `${this.#center} ${this.scale} ${this.width} ${this.height}`;
+  }
+
+  toScreen([x, y]) {
+    return [this.middle[0] + (x - this.#center[0]) * this.scale, this.middle[1] - (y - this.#center[1]) * this.scale];
+  }
+
+  toPlane([x, y]) {
+    return [this.#center[0] + (x - this.middle[0]) / this.scale, this.#center[1] - (y - this.middle[1]) / this.scale];
+  }
+
+  pan(across, down) {
+    this.#center = this.toPlane([this.middle[0] - across, this.middle[1] - down]);
+  }
+
+  /** Zoom so that what lies at the pixel `anchor` stays there. */
+  zoomBy(factor, anchor = this.middle) {
+    const held = this.toPlane(anchor);
+    this.zoom = clamp(this.zoom * factor, MIN_ZOOM, MAX_ZOOM);
+    this.resize(this.width, this.height);
+    const [x, y] = this.toScreen(held);
+    this.pan(anchor[0] - x, anchor[1] - y);
+  }
+}
