@@ -9,22 +9,22 @@ live.show(settings.current(allow_empty=True))
 with st.expander("The mathematics"):
     st.markdown(
         r"""
-Each point $x_i$ has a class and a mass $m_i$, and the masses add up to 1. The attacker may move mass by at most
-$\varepsilon$. A **group** is a set of points of different classes that fit in one $\varepsilon$-ball, so they
-can all be moved to its centre. The attacker gives each group $G$ a mass $w_G \ge 0$, and a classifier keeps
-only one member's worth of it:
+Each point $x_i$ has a class and a mass $m_i$, and the masses add up to 1. The attacker may move mass by
+at most $\varepsilon$. A **group** is a set of points of different classes that fit in one
+$\varepsilon$-ball, so they can all be moved to its centre. The attacker gives each group $G$ a mass $w_G
+\ge 0$, and a classifier keeps only one member's worth of it:
 
 $$
 \text{error} = 1 - \min_w \sum_G w_G
 \quad\text{where}\quad \sum_{G \ni i} w_G = m_i \text{ for every point } i.
 $$
 
-The centres, weighted by $w$, are the **generalized barycenter** of the classes. **Truncation** at order $L$
-allows only groups of at most $L$ points, which can only lower the result. The attack proves that no classifier
-does better; the dual solution gives a classifier that does as well, so the value is exact. It describes these
-points, and says nothing of data that is yet to come.
+The centres, weighted by $w$, are the **generalized barycenter** of the classes. **Truncation** at order
+$L$ allows only groups of at most $L$ points, which can only lower the result. The attack proves that no
+classifier does better; the dual solution gives a classifier that does as well, so the value is exact. It
+describes these points, and says nothing of data that is yet to come.
 
-From García Trillos, Jacobs, Kim and Werenski, *An optimal transport approach for computing adversarial training
-lower bounds in multiclass classification*.
+From García Trillos, Jacobs, Kim and Werenski, *An optimal transport approach for computing adversarial
+training lower bounds in multiclass classification*.
 """
     )

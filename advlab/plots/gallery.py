@@ -19,7 +19,7 @@ _GAP = 0.5  # between tiles, in tile heights: the room for a caption
 
 
 def gallery_figure(data: Dataset, solution: "Solution", *, count: int = 4) -> go.Figure:
-    """`count` meetings, one a row: each original beside its change (grey is none), then their common image."""
+    """`count` meetings, one a row: each original beside its change (grey is none), then their one image."""
     if data.image_shape is None:
         raise ValueError(f"{data.name} is not a set of images")
     found, positions = meetings(solution), class_positions(data)

@@ -94,7 +94,7 @@ class Progress:
         """Wait a moment for `future`. Raises Streamlit's own exception once this run is out of date."""
         if concurrent.futures.wait([future], timeout=0.1).done:
             return True
-        st.session_state.get("")  # reading the state is where Streamlit ends an abandoned run
+        st.session_state.get(_SLOT)  # reading the state is where Streamlit ends an abandoned run
         return False
 
     def update(self, fraction: float | None, text: str = "", partial: Any = None) -> None:

@@ -53,8 +53,7 @@ def _bound(
 ) -> dict[str, Any]:
     """The arguments that tie a widget to a control. Another `scope` gives a fresh widget."""
     key = f"sidebar_{name}_{scope}" if scope else f"sidebar_{name}"
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    st.session_state[key] = value  # on every run: an interrupted one may not have reached the browser
     return {"key": key, "on_change": lambda: controls.change(**{name: read(st.session_state[key])})}
 
 
@@ -132,7 +131,7 @@ def _sample(values: Controls, entry: Entry) -> None:
                 controls.MAX_SPREAD,
                 step=entry.default_spread / 4,
                 format="%g",
-                help="The standard deviation of the noise. The more the classes overlap, the higher the error.",
+                help="The standard deviation of the noise. More overlap means more error.",
                 **_bound(
                     "spread", entry.default_spread if values.spread is None else values.spread, entry.name
                 ),
