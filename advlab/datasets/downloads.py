@@ -74,8 +74,8 @@ def _download(name: str, scratch: str) -> tuple[NDArray, NDArray]:
         values, labels = np.asarray(reply.data), np.asarray(reply.target).astype(np.int64)
     except Exception as error:  # the network, HTTP, gzip and the parser each have their own errors
         raise OSError(
-            f"could not download {name} from OpenML ({error or type(error).__name__}). Check the connection "
-            f"and try again, or copy {name}_train.npz from another machine into {data_folder()}"
+            f"could not download {name} from OpenML ({str(error) or type(error).__name__}). Check the "
+            f"connection and try again, or copy {name}_train.npz from another machine into {data_folder()}"
         ) from error
     count = source.n_train + source.n_test
     if (

@@ -40,6 +40,7 @@ def subset(
         class_names=tuple(data.class_names[k] for k in positions),
         class_slots=tuple(data.class_slots[k] for k in positions),
         weights=None if data.weights is None else data.weights[rows],
+        source_rows=None if data.source_rows is None else data.source_rows[rows],
     )
 
 

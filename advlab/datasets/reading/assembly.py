@@ -1,0 +1,104 @@
+"""The last step for every kind of file: checking the cells, and making the data set."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from advlab.core.arrays import Bools, Floats, Ints
+from advlab.datasets.dataset import Dataset
+from advlab.datasets.reading import labels
+from advlab.datasets.reading.columns import Column
+from advlab.datasets.reading.limits import Limits
+from advlab.datasets.reading.options import Options, Question, counted, listed, quoted
+from advlab.datasets.scaling import rescale
+
+_MOST_DETAILS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """What a file holds, with NaN for each cell that is no number. `cell(row, feature)` is its text."""
+
+    X: Floats
+    feature_names: Sequence[str]
+    cell: Callable[[int, int], str]
+    label: Column
+    weights: Column | None
+    row_numbers: Ints
+    overlong: Bools | None = None
+    image_shape: tuple[int, ...] | None = None
+
+
+def assemble(name: str, parts: Parts, options: Options, limits: Limits, notices: list[str]) -> Dataset:
+    keep = _sound_rows(parts, options.drop_bad_rows, notices)
+    rows, label = parts.row_numbers[keep], parts.label
+    y = labels.classes(
+        label.cells.codes[keep],
+        label.cells.texts,
+        label.numbers,
+        rows,
+        options.similar_labels,
+        limits,
+        notices,
+    )
+    weights = None if parts.weights is None else parts.weights.values[keep]
+    if weights is not None and not weights.any():
+        raise ValueError("the weights are all zero")
+    classes, counts = np.unique(y, return_counts=True)
+    if len(classes) == 1:
+        notices.append("There is only one class, so no attack can cause an error.")
+    elif (single := classes[counts == 1]).size and counts.max() > 2:
+        notices.append(f"Only one point has the label {listed([quoted(label) for label in single])}.")
+    data = Dataset(
+        name=name,
+        X=parts.X if keep.all() else parts.X[keep],
+        y=y,
+        classes=tuple(classes.tolist()),
+        class_names=tuple(map(str, classes.tolist())),
+        class_slots=tuple(range(len(classes))),
+        feature_names=tuple(parts.feature_names),
+        image_shape=parts.image_shape,
+        weights=weights,
+        source_rows=rows,
+    )
+    return rescale(data, options.scaling)
+
+
+def _sound_rows(parts: Parts, drop: bool, notices: list[str]) -> Bools:
+    label, weights = parts.label, parts.weights
+    no_label = labels.missing(label.cells.texts, label.numbers)[label.cells.codes]
+    no_weight = np.zeros_like(no_label) if weights is None else ~(weights.values >= 0)
+    overlong = np.zeros_like(no_label) if parts.overlong is None else parts.overlong
+    bad = no_label | no_weight | overlong | ~np.isfinite(parts.X).all(axis=1)
+
+    def fault(row: int) -> str:
+        if overlong[row]:
+            return f"row {parts.row_numbers[row]} has more cells than the table has columns"
+        if (features := np.flatnonzero(~np.isfinite(parts.X[row]))).size:
+            column, text, wanted = (
+                parts.feature_names[features[0]],
+                parts.cell(row, features[0]),
+                "finite number",
+            )
+        elif weights is not None and no_weight[row]:
+            column, text, wanted = weights.name, weights.cells.text(row), "weight of 0 or more"
+        else:
+            column, text, wanted = label.name, label.cells.text(row), "label"
+        problem = f"holds {quoted(text)}, which is not a {wanted}" if text else "is empty"
+        return f"row {parts.row_numbers[row]}, column {quoted(column)} {problem}"
+
+    if bad.any():
+        rows = np.flatnonzero(bad)
+        if bad.all():
+            raise ValueError(f"no row is complete: {fault(rows[0])}")
+        if not drop:
+            more = f" ({len(rows):,} of {len(bad):,} rows have such cells)" if len(rows) > 1 else ""
+            raise Question(
+                fault(rows[0]) + more, "drop_bad_rows", [fault(row) for row in rows[:_MOST_DETAILS]]
+            )
+        numbers = listed(parts.row_numbers[rows].tolist())
+        notices.append(
+            f"Dropped {counted(len(rows), 'row')} with missing or unreadable cells: row {numbers}."
+        )
+    return ~bad

@@ -1,0 +1,125 @@
+"""A table's columns, with their names and their cells as numbers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from advlab.core.arrays import Floats
+from advlab.datasets.reading import numerals
+from advlab.datasets.reading.layout import Cells
+from advlab.datasets.reading.options import ColumnRef, Question, listed, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`name` is unique in its table. `numbers` holds each of `cells.texts` as a number, or NaN."""
+
+    name: str
+    cells: Cells
+    numbers: Floats
+    unit: str = ""
+
+    @property
+    def values(self) -> Floats:
+        return self.numbers[self.cells.codes]
+
+    @cached_property
+    def _kinds(self) -> tuple[int, int]:
+        """How many cells hold a number, and how many hold other text."""
+        counts = np.bincount(self.cells.codes)
+        failed = np.flatnonzero(np.isnan(self.numbers))
+        words = [code for code in failed.tolist() if not numerals.is_missing(self.cells.texts[code])]
+        return int(counts.sum() - counts[failed].sum()), int(counts[words].sum())
+
+    @property
+    def is_empty(self) -> bool:
+        return self._kinds == (0, 0)
+
+    @property
+    def is_numeric(self) -> bool:
+        return not self.is_empty and self._kinds[0] >= self._kinds[1]
+
+    @property
+    def is_text(self) -> bool:
+        return self._kinds[0] < self._kinds[1]
+
+    @property
+    def distinct(self) -> int:
+        return len(self.cells.texts) - ("" in self.cells.texts)
+
+    @cached_property
+    def whole_numbers(self) -> Floats | None:
+        """The different values in the order of their first row, if they are all whole numbers."""
+        numbers = self.numbers[~np.isnan(self.numbers)]
+        return numbers if self.is_numeric and not self.unit and (numbers % 1 == 0).all() else None
+
+
+def interpret(
+    table: Sequence[Cells], delimiter: str | None, decimal: str | None, notices: list[str]
+) -> list[Column]:
+    stripped = [numerals.without_unit(cells.texts) or (cells.texts, "") for cells in table]
+    marks = [decimal or numerals.evident_mark(texts) for texts, _ in stripped]
+    usual = next((mark for mark, _ in Counter(filter(None, marks)).most_common()), None)
+    columns, grouped = [], []
+    for cells, name, (texts, unit), mark in zip(table, _unique_names(table), stripped, marks, strict=True):
+        if mark is None and (example := numerals.ambiguous(texts)):
+            mark = _settle(example, texts, name, usual, delimiter)
+            if mark not in example:
+                grouped.append(f"{quoted(example)} in {quoted(name)}")
+        columns.append(Column(name, cells, numerals.parse(texts, mark or "."), unit))
+    if grouped:
+        notices.append(
+            f"Read as thousands, since other columns have another decimal mark: {listed(grouped)}."
+        )
+    return columns
+
+
+def _settle(example: str, texts: Sequence[str], name: str, usual: str | None, delimiter: str | None) -> str:
+    """The decimal mark of a column whose numbers, such as 1,234, could be read both ways."""
+    mark = "," if "," in example else "."
+    if mark == "." and delimiter is None:  # a workbook's numbers have no thousands marks
+        return mark
+    if usual:
+        return usual
+    beside_hundreds = any(len(text) == 3 and text.isdigit() for text in texts)
+    if not beside_hundreds if delimiter == ";" else mark == ".":
+        return mark
+    whole = example.replace(mark, "")
+    raise Question(
+        f"{quoted(example)} in column {quoted(name)} could be {example.replace(',', '.')} or {whole}",
+        "decimal",
+    )
+
+
+def _unique_names(table: Sequence[Cells]) -> list[str]:
+    names: dict[str, None] = {}
+    repeats: Counter[str] = Counter()
+    for cells in table:
+        name = wanted = cells.title or f"column {cells.position + 1}"
+        while name in names:
+            repeats[wanted] += 1
+            name = f"{wanted} ({repeats[wanted] + 1})"
+        names[name] = None
+    return list(names)
+
+
+def locate(
+    names: Sequence[str], wanted: Sequence[ColumnRef], option: str, numbers: Sequence[int]
+) -> list[int]:
+    """Each column's position in `names`: by name, by Python index, or by its file number as text."""
+    known: dict[ColumnRef, int] = {}
+    for position, number in enumerate(numbers):
+        known |= {position: position, position - len(names): position, str(number): position}
+    known |= {name.casefold(): position for position, name in reversed(list(enumerate(names)))}
+    exact = {name: position for position, name in enumerate(names)}
+    positions = []
+    for ref in wanted:
+        key = " ".join(ref.split()).casefold() if isinstance(ref, str) else ref
+        if isinstance(ref, bool) or not isinstance(ref, str | int | np.integer) or key not in known:
+            have = listed([quoted(name) for name in names], 12)
+            raise Question(f"there is no column {quoted(ref)}; the columns are {have}", option)
+        positions.append(exact.get(ref, known[key]) if isinstance(ref, str) else known[key])
+    return list(dict.fromkeys(positions))

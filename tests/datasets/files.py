@@ -1,0 +1,64 @@
+"""Small tables, and the ways in which people save them."""
+
+import io
+import warnings
+
+import numpy as np
+import openpyxl
+
+from advlab import datasets
+
+WORDS = {
+    "cp1252": [["Größe", "Äpfel", "Birne"], ["élevé", "moyen", "très bas"], ["niño", "señora", "él mismo"]],
+    "cp1250": [["żółty", "czerwień", "błękit"], ["kočka", "kůň", "medvěd"]],
+    "cp1251": [["кошка", "собака", "лошадь"], ["Да", "Нет", "Возможно"], ["здоров", "болен", "неизвестно"]],
+    "cp1253": [["γάτα", "σκύλος", "άλογο"]],
+    "cp1254": [["kuş", "balık", "dağ keçisi"]],
+    "cp1255": [["חתול", "כלב", "סוס"]],
+    "cp1256": [["قطة", "كلب", "حصان"]],
+    "gbk": [["山鸢尾", "变色鸢尾", "维吉尼亚鸢尾"], ["良性", "恶性", "正常"], ["苹果", "香蕉", "橙子"]],
+    "cp950": [["蘋果", "香蕉", "鳳梨"], ["良性", "惡性", "正常"]],
+    "cp932": [["りんご", "バナナ", "蜜柑"], ["合格", "不合格", "表示なし"]],
+    "cp949": [["고양이", "강아지", "말"], ["정상", "불량", "보류"]],
+}
+
+
+def read(content, *arguments, **options):
+    """The data set and the notices."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", datasets.ReadWarning)
+        stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
+        data = datasets.read(stream, *arguments, **options)
+    return data, " ".join(str(warning.message) for warning in caught)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def npz(**arrays):
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def table(X, y, names=None):
+    """Clean CSV with the label last."""
+    names = names or [*(f"f{k}" for k in range(X.shape[1])), "label"]
+    rows = [
+        map(quote, names),
+        *([*map(repr, row), quote(str(label))] for row, label in zip(X.tolist(), y, strict=True)),
+    ]
+    return "".join(",".join(row) + "\n" for row in rows).encode()
+
+
+def quote(text):
+    return '"' + text.replace('"', '""') + '"'
