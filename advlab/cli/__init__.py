@@ -1,16 +1,73 @@
 """The `advlab` command."""
 
-import argparse
+import os
+import sys
+from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
+
+from advlab.cli.arguments import parse
+from advlab.cli.terminal import INTERRUPTED, say
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="advlab")
-    parser.add_argument("--host", default="127.0.0.1")
-    parser.add_argument("--port", type=int)
-    parser.add_argument("--headless", action="store_true")
-    options = parser.parse_args(argv)
+    """Run a command and return its exit status. Bad input gives one line on stderr, and no traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # ε or a label may lie outside the terminal's character set
+            stream.reconfigure(errors="backslashreplace")
+    arguments = parse(argv)
+    commands = {None: _open_app, "bound": _bound, "fetch": _fetch, "verify": _verify}
+    try:
+        return commands[arguments.command](arguments)
+    except KeyboardInterrupt:
+        say("advlab: interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:  # as in `advlab bound ... | head`; Python would complain again on its way out
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except MemoryError:
+        say("advlab: error: out of memory; use fewer points, a smaller eps or a lower order")
+    except OSError as error:
+        say(f"advlab: error: {f'{error.filename}: {error.strerror}' if error.filename else error}")
+    except ValueError as error:
+        say(f"advlab: error: {error}")
+    return 1
+
+
+def _open_app(arguments: Namespace) -> int:
     from advlab.launcher import launch
 
-    launch(options.host, options.port, options.headless)
+    return launch(arguments.host, arguments.port, arguments.headless)
+
+
+def _bound(arguments: Namespace) -> int:
+    from advlab.cli import bound
+
+    return bound.run(arguments)
+
+
+def _fetch(arguments: Namespace) -> int:
+    from advlab.datasets import downloads
+
+    if arguments.force or not downloads.largest_class(arguments.name):
+        say(f"Downloading {arguments.name} from OpenML. This can take several minutes.")
+    print(f"{arguments.name} is in {downloads.fetch(arguments.name, force=arguments.force)}")
+    return 0
+
+
+def _verify(arguments: Namespace) -> int:
+    from advlab.adversarial import proof, storage
+    from advlab.cli.table import rounded_down, rounded_up
+
+    try:
+        solution = storage.load(Path(arguments.file))
+        proof.verify(solution)
+    except ValueError as error:
+        raise ValueError(f"not verified: {error}") from None
+    points, features = solution.X.shape
+    where = "" if solution.order is None else f" at order {solution.order}"
+    print(
+        f"Verified on {points:,} points with {features:,} features, {solution.norm}, eps {solution.eps:.12g}."
+    )
+    print(f"The attack proves that the risk is at least {rounded_down(solution.risk)}.")
+    print(f"The potentials prove that{where} it is at most {rounded_up(solution.risk + solution.gap)}.")
     return 0

@@ -1,0 +1,151 @@
+"""A solution, with its data and both proofs, as one npz file. docs/results.md describes the format."""
+
+import hashlib
+import json
+import os
+import zipfile
+from collections.abc import Hashable
+from dataclasses import astuple
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from advlab.adversarial.solution import Solution
+from advlab.core import archives
+from advlab.core.files import atomic_write
+from advlab.core.progress import Step
+
+FORMAT = 1
+
+# Each array's kinds of dtype, and its axes: n points, d features, m groups of at most k, h steps.
+_ARRAYS: dict[str, tuple[str, tuple[str | int, ...]]] = {
+    "format": ("i", ()),
+    "about": ("U", ()),
+    "X": ("f", ("n", "d")),
+    "y": ("biufUS", ("n",)),
+    "weights": ("f", ("n",)),
+    "groups": ("i", ("m", "k")),
+    "masses": ("f", ("m",)),
+    "potentials": ("f", ("n",)),
+    "history": ("f", ("h", 5)),
+    "sha256": ("U", ()),
+}
+_AS_THEY_ARE = ("X", "weights", "groups", "masses", "potentials")
+_ABOUT: dict[str, Any] = {
+    "eps": float,
+    "norm": str,
+    "order": int | None,
+    "method": str,
+    "risk": float,
+    "gap": float,
+    "converged": bool,
+}
+
+File = str | os.PathLike[str] | IO[bytes]
+
+
+def save(solution: Solution, file: File) -> None:
+    """Write `solution` to a path, exactly as named, or to an open binary file."""
+    about = {name: getattr(solution, name) for name in _ABOUT}
+    about = {name: value if name == "order" else _ABOUT[name](value) for name, value in about.items()}
+    y, about["labels"] = _storable_labels(np.asarray(solution.y))
+    arrays = {
+        "format": np.array(FORMAT),
+        "about": np.array(json.dumps(about, default=_plain_label)),
+        "y": y,
+        "history": np.array([astuple(step) for step in solution.history], dtype=float).reshape(-1, 5),
+        **{name: getattr(solution, name) for name in _AS_THEY_ARE},
+    }
+    arrays["sha256"] = np.array(checksum(arrays))
+    if isinstance(file, str | os.PathLike):
+        with atomic_write(Path(file).expanduser()) as stream:
+            np.savez_compressed(stream, **arrays)
+    else:
+        np.savez_compressed(file, **arrays)
+
+
+def load(file: File) -> Solution:
+    """Read a saved solution. Raises ValueError if the file is none, or has changed since it was saved.
+
+    The checksum catches accidents. Only `advlab verify` shows that the proofs hold, whoever wrote the file.
+    """
+    if isinstance(file, str | os.PathLike):
+        with Path(file).expanduser().open("rb") as stream:
+            return load(stream)
+    with archives.damage_reported("the file is not a saved solution, or it"):
+        archive = zipfile.ZipFile(file)
+    arrays = _read(archive)
+    if str(arrays.pop("sha256")) != checksum(arrays):
+        raise ValueError("the file was altered after it was saved: its checksum does not match")
+    with archives.damage_reported("the solution's description"):
+        about = json.loads(str(arrays["about"]))
+        for name, kind in _ABOUT.items():
+            if not isinstance(about[name], kind):
+                raise TypeError(f"{name} is {about[name]!r}")
+        y = arrays["y"] if about["labels"] is None else _restored_labels(arrays["y"], about["labels"])
+        history = tuple(Step(int(row[0]), *row[1:]) for row in arrays["history"].tolist())
+    fields: dict[str, Any] = {name: arrays[name] for name in _AS_THEY_ARE} | {"y": y}
+    for array in fields.values():
+        array.flags.writeable = False
+    return Solution(history=history, **fields, **{name: about[name] for name in _ABOUT})
+
+
+def checksum(arrays: dict[str, NDArray]) -> str:
+    """SHA-256 over each array's name, dtype, shape and bytes, in the order of the names."""
+    hasher = hashlib.sha256()
+    for name, array in sorted(arrays.items()):
+        hasher.update(f"{name} {array.dtype.str} {list(array.shape)}\n".encode())
+        hasher.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+    return hasher.hexdigest()
+
+
+def _read(archive: zipfile.ZipFile) -> dict[str, NDArray]:
+    if not {"format", "about"} & set(archives.array_names(archive)):
+        raise ValueError("the file is not a saved solution")
+    if "format.npy" in archive.namelist():
+        version = archives.read_array(archive, "format")
+        if version.shape == () and version.dtype.kind == "i" and version > FORMAT:
+            raise ValueError(
+                f"the file has format {version}, and this advlab reads up to {FORMAT}; upgrade it"
+            )
+    if sorted(archive.namelist()) != sorted(f"{name}.npy" for name in _ARRAYS):
+        raise ValueError(f"the file was altered: it must hold exactly the arrays {', '.join(_ARRAYS)}")
+    arrays = {name: archives.read_array(archive, name) for name in _ARRAYS}
+    sizes: dict[str | int, int] = {5: 5}
+    for name, (kinds, axes) in _ARRAYS.items():
+        array = arrays[name]
+        fits = all(
+            sizes.setdefault(axis, size) == size for axis, size in zip(axes, array.shape, strict=False)
+        )
+        if not fits or array.ndim != len(axes) or array.dtype.kind not in kinds:
+            raise ValueError(f"the file was altered: {name} has shape {array.shape} and type {array.dtype}")
+    if arrays["format"] != FORMAT:
+        raise ValueError(f"the file was altered: there is no format {arrays['format']}")
+    return arrays
+
+
+def _storable_labels(y: NDArray) -> tuple[NDArray, list[Any] | None]:
+    """The labels themselves if NumPy stores them without pickles, or else positions in a list for JSON."""
+    if y.dtype.kind in _ARRAYS["y"][0]:
+        return y, None
+    positions: dict[Hashable, int] = {}
+    codes = [positions.setdefault(label, len(positions)) for label in y.tolist()]
+    return np.array(codes, dtype=np.int64), list(positions)
+
+
+def _plain_label(label: object) -> Any:
+    if isinstance(label, np.generic) and label.dtype.kind in "biufU":
+        return label.item()
+    raise ValueError(f"the label {label!r} cannot be saved; use text, numbers, or tuples of them")
+
+
+def _restored_labels(codes: NDArray, labels: list[Any]) -> NDArray:
+    def hashable(label: Any) -> Hashable:
+        return tuple(map(hashable, label)) if isinstance(label, list) else label
+
+    known = np.fromiter(map(hashable, labels), dtype=object, count=len(labels))
+    if len(set(known)) < len(known) or codes.min() < 0:
+        raise ValueError("its labels are not distinct")
+    return known[codes]

@@ -1,0 +1,117 @@
+"""The command line's flags. Nothing heavy is imported here, so that --help is quick."""
+
+import argparse
+import importlib.metadata
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from advlab.cli.terminal import say
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break with the next flag.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        say(f"{self.prog}: error: {message} (see {self.prog} --help)")
+        raise SystemExit(2)
+
+
+def _number(kind: Callable[[str], Any], least: int, most: float = math.inf) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value <= most or value == math.inf:
+            what = "a whole number" if kind is int else "a number"
+            span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+            raise argparse.ArgumentTypeError(f"{text!r} is not {what} {span}")
+        return abs(value)  # turns -0.0 into 0.0
+
+    return convert
+
+
+def _order(text: str) -> int | None:
+    return None if text.lower() == "none" else _number(int, 1)(text)
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="advlab",
+        description="The optimal adversarial attack, and the error that no classifier can beat. "
+        "Without a command, this opens the app.",
+    )
+    add = parser.add_argument
+    add("--version", action="version", version=f"advlab {importlib.metadata.version('advlab')}")
+    add("--host", default="127.0.0.1", help="the address to listen on; 0.0.0.0 lets other machines in")
+    add("--port", type=_number(int, 1, 65535), help="default: the first free one from 8501")
+    add("--headless", action="store_true", help="do not open a browser")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+
+    bound = command("bound", "print the error that no classifier can beat")
+    _problem_flags(bound)
+    _subset_flags(bound)
+    _file_flags(bound)
+    fetch = command("fetch", "download a full image set")
+    fetch.add_argument("name", choices=("mnist", "cifar10"))
+    fetch.add_argument("--force", action="store_true", help="download it even if it is there")
+    verify = command("verify", "recheck the proofs in a saved solution")
+    verify.add_argument("file", metavar="FILE", help="an npz file from --save, advlab.save or the app")
+    return parser.parse_args(argv)
+
+
+def _problem_flags(parser: argparse.ArgumentParser) -> None:
+    add, amount = parser.add_argument, _number(float, 0)
+    parser.usage = "advlab bound SOURCE --eps E [E ...] [options]"
+    add(
+        "source",
+        metavar="SOURCE",
+        help="a CSV, TSV, xlsx or npz file, - for standard input, or a built-in set such as gaussians, iris, "
+        "glass, mnist, mnist-full or cifar10",
+    )
+    add("--eps", nargs="+", action="extend", type=amount, required=True, metavar="E", help="attack budgets")
+    add("--norm", choices=("l2", "linf"), default="l2", help="how a move is measured (default: l2)")
+    add("--order", type=_order, metavar="N", help="the most points that may meet (default: none)")
+    add("--method", choices=("lp", "sinkhorn"), default="lp", help="exact or entropic (default: lp)")
+    add("--eta", type=amount, help="Sinkhorn's regularisation")
+    add("--tol", type=amount, help="Sinkhorn's tolerance on the marginals")
+    add("--accuracy", type=amount, help="derive Sinkhorn's eta and tol from this accuracy")
+    add("--time-limit", type=amount, metavar="SECONDS", help="for each budget; then a bracket is printed")
+    add("--scheduler", metavar="ADDRESS", help="solve the budgets side by side on this Dask scheduler")
+    add("--json", action="store_true", help="print JSON instead of a table")
+    add("--save", metavar="FILE", help="save the solution; for several budgets, put {eps} in the name")
+
+
+def _subset_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("choosing points").add_argument
+    add("--classes", nargs="+", metavar="CLASS", help="keep only these, by label or name")
+    add("--per-class", type=_number(int, 1), metavar="N", help="keep the first N points of each class")
+    add("--seed", type=_number(int, 0), help="choose or generate the points at random with this seed")
+    add("--spread", type=_number(float, 0), help="the noise of a generated set")
+    add(
+        "--scaling",
+        choices=("none", "standardise", "0-1"),
+        type=lambda text: text.replace("standardize", "standardise"),
+        default="none",
+        help="rescale each feature first, which changes the unit of eps (default: none)",
+    )
+
+
+def _file_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a file", "A COLUMN is a name, or a number from 1.").add_argument
+    add("--label", metavar="COLUMN", help="the column of classes")
+    add("--features", nargs="+", metavar="COLUMN", help="default: all columns of numbers but IDs")
+    add("--weights", metavar="COLUMN", help="the column with each point's mass")
+    add("--drop-bad-rows", action="store_true", help="leave out rows with missing or unreadable cells")
+    add("--similar-labels", choices=("merge", "keep"), help="for labels that differ only in case or spacing")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns")
+    add("--delimiter", metavar="CHAR", help="one character, tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")

@@ -1,0 +1,61 @@
+"""The data set that the flags of `advlab bound` describe."""
+
+import sys
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+
+from advlab import datasets
+from advlab.cli.terminal import say
+from advlab.datasets import Dataset
+from advlab.datasets.entries import NAMES
+from advlab.datasets.reading.options import Options, Question, counted, quoted
+from advlab.datasets.scaling import EPS_UNITS, rescale
+
+_REMEDIES = {
+    "drop_bad_rows": "correct the file, or leave such rows out with --drop-bad-rows",
+    "similar_labels": "use --similar-labels merge or --similar-labels keep",
+    "decimal": "name the decimal mark with --decimal . or --decimal ,",
+}
+
+
+def load(arguments: Namespace) -> Dataset:
+    """Also says on stderr what was understood, and what was left out."""
+    chosen = {"classes": arguments.classes, "per_class": arguments.per_class, "seed": arguments.seed}
+    options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+    label = None
+    if arguments.source in NAMES:
+        for field in fields(Options):
+            if field.name != "scaling" and getattr(options, field.name) != field.default:
+                flag = field.name.replace("_", "-")
+                raise ValueError(f"--{flag} applies to files, and {arguments.source} is a built-in data set")
+        data = rescale(datasets.load(arguments.source, spread=arguments.spread, **chosen), arguments.scaling)
+    elif arguments.spread is not None:
+        raise ValueError("--spread applies to generated data sets, not to files")
+    else:
+        data, label = _read(arguments.source, options)
+        data = datasets.subset(data, **chosen)
+    sizes = zip((*data.X.shape, len(data.classes)), ("point", "feature", "class"), strict=True)
+    summary = ", ".join(counted(*size) for size in sizes)
+    summary += f" in column {quoted(label)}" if label else ""
+    summary += "" if data.weights is None else ", weighted"
+    summary += "" if arguments.scaling == "none" else f"; {EPS_UNITS[arguments.scaling].replace('ε', 'eps')}"
+    say(f"{data.name}: {summary}")
+    return data
+
+
+def _read(source: str, options: Options) -> tuple[Dataset, str | None]:
+    from advlab.datasets.reading import reader
+
+    if source != "-" and not Path(source).expanduser().exists():
+        raise ValueError(f"{source} is neither a file nor a built-in data set ({', '.join(NAMES)})")
+    reading = reader.examine(*reader.contents(sys.stdin.buffer if source == "-" else source), options)
+    if isinstance(question := reading.error, Question):
+        raise ValueError(
+            f"{question.cause}; {_REMEDIES.get(question.option, f'choose with --{question.option}')}"
+        )
+    if reading.data is None:
+        raise ValueError(f"{source}: {reading.error}")
+    for notice in reading.notices:
+        say(f"note: {notice}")
+    return reading.data, reading.label

@@ -1,0 +1,39 @@
+"""Messages and progress, which go to stderr so that stdout holds only results."""
+
+import shutil
+import sys
+import time
+
+INTERRUPTED = 130
+_REDRAW_SECONDS = 0.1
+
+
+def say(message: str) -> None:
+    """One line. A file's text cannot break it, or send commands to the terminal."""
+    line = "".join(
+        char if char.isprintable() else " " if char.isspace() else repr(char)[1:-1] for char in message
+    )
+    print(line, file=sys.stderr, flush=True)
+
+
+class StatusLine:
+    """A line that is rewritten in place. It shows only on a terminal."""
+
+    def __init__(self) -> None:
+        self._enabled = sys.stderr.isatty()
+        self._width = 0
+        self._next_draw = 0.0
+
+    def show(self, text: str) -> None:
+        if self._enabled and time.monotonic() >= self._next_draw:
+            self._write(text[: shutil.get_terminal_size().columns - 1])
+            self._next_draw = time.monotonic() + _REDRAW_SECONDS
+
+    def clear(self) -> None:
+        if self._width:
+            self._write("")
+        self._next_draw = 0.0
+
+    def _write(self, text: str) -> None:
+        print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
+        self._width = len(text)

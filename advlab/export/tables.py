@@ -1,0 +1,78 @@
+"""Results as CSV, in which no text can become a spreadsheet formula."""
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from advlab.datasets import Dataset
+from advlab.export.records import record
+
+if TYPE_CHECKING:
+    from advlab.adversarial.solution import Solution
+
+# A spreadsheet set to another locale also starts a new cell after a semicolon, a tab or a line end.
+_FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@＝＋－＠])")
+_SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
+
+
+def literal(value: Any) -> Any:
+    """Text that could start a formula gets a leading apostrophe, which spreadsheets take to mean text."""
+    if not isinstance(value, str) or _SIGNED_NUMBER.fullmatch(value):
+        return value
+    return _FORMULA_START.sub("'", value)
+
+
+def csv_bytes(table: Any) -> bytes:
+    """A DataFrame or a dict of columns as UTF-8, with the byte-order mark that Excel needs to see that."""
+    frame = pd.DataFrame(table)
+    if frame.index.name is not None or not pd.api.types.is_integer_dtype(frame.index):
+        frame = frame.reset_index(allow_duplicates=True)
+    frame = frame.set_axis([literal(str(name)) for name in frame.columns], axis="columns")
+    for position, dtype in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            frame.isetitem(
+                position, np.array([literal(cell) for cell in frame.iloc[:, position]], dtype=object)
+            )
+    return frame.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig", errors="replace")
+
+
+def curve_table(solutions: Iterable["Solution"]) -> pd.DataFrame:
+    """One row for each solution."""
+    frame = pd.DataFrame([record(solution) for solution in solutions])
+    return frame.astype({"order": "Int64"}) if len(frame) else frame
+
+
+def points_table(data: Dataset, solution: "Solution") -> pd.DataFrame:
+    """One row for each point, with its mass and its potential."""
+    about = _identity(data, np.arange(len(data.y))) | {
+        "mass": solution.weights,
+        "potential": solution.potentials,
+    }
+    return pd.concat([pd.DataFrame(about), pd.DataFrame(data.X, columns=list(data.feature_names))], axis=1)
+
+
+def attack_table(data: Dataset, solution: "Solution") -> pd.DataFrame:
+    """One row for each move: `mass` of the point in `row` goes to where the rest of its `group` goes."""
+    group, place = np.nonzero(solution.groups >= 0)
+    point = solution.groups[group, place]
+    centers = solution.centers[group]
+    moves = {
+        "group": group + 1,
+        "group size": np.bincount(group)[group],
+        **_identity(data, point),
+        "mass": solution.masses[group],
+        "distance": np.linalg.norm(centers - data.X[point], 2 if solution.norm == "l2" else np.inf, axis=1),
+    }
+    ends = pd.DataFrame(centers, columns=[f"to {name}" for name in data.feature_names])
+    return pd.concat([pd.DataFrame(moves), ends], axis=1)
+
+
+def _identity(data: Dataset, points: np.ndarray) -> dict[str, Any]:
+    names = dict(zip(data.classes, data.class_names, strict=True))
+    return {
+        "row": points + 1 if data.source_rows is None else data.source_rows[points],
+        "class": [names[label] for label in data.y[points].tolist()],
+    }
