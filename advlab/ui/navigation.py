@@ -22,5 +22,6 @@ class Page:
 # fmt: off
 PAGES = (
     Page("attack", "Attack", sidebar="live"),
+    Page("your_data", "Your data", sidebar="none"),
 )
 # fmt: on
