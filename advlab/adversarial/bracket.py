@@ -19,7 +19,7 @@ class Bracket:
         self.lower, self.upper = 0.0, np.inf
         self._groups: Ints = np.empty((0, 1), np.int32)
         self._masses: Floats = np.empty(0)
-        self._potentials: Floats = np.empty(0)
+        self.potentials: Floats = np.empty(0)
         self._iteration = 0
         self.offer_simple_potentials(np.arange(len(problem.weights)), problem.width)
 
@@ -47,8 +47,8 @@ class Bracket:
         weights = self.problem.weights
         upper = float(np.sum(weights[points] * (1 - potentials)))
         if upper < self.upper:
-            self.upper, self._potentials = upper, (weights > 0).astype(float)
-            self._potentials[points] = potentials
+            self.upper, self.potentials = upper, (weights > 0).astype(float)
+            self.potentials[points] = potentials
 
     def offer_simple_potentials(self, points: Ints, width: int) -> None:
         """A group has one point of the heaviest class at most, and `width` points at most."""
@@ -76,6 +76,6 @@ class Bracket:
 
     def exact_solution(self) -> Solution:
         attack = exact_attack(self._groups, self._masses, self.problem.weights)
-        self.lower, self.upper = bounds(self.problem, attack, self._potentials)
+        self.lower, self.upper = bounds(self.problem, attack, self.potentials)
         self.record()
-        return make_solution(self.problem, "lp", attack, self._potentials, self.closed, self.monitor.history)
+        return make_solution(self.problem, "lp", attack, self.potentials, self.closed, self.monitor.history)

@@ -18,7 +18,7 @@ def solve_exactly(problem: Problem, monitor: Monitor, start: Solution | None = N
     if start is not None:
         _inherit_proofs(bracket, start)
     bracket.record(0)
-    if not bracket.closed:
+    if not bracket.closed and not monitor.should_stop():
         _narrow(bracket, start)
     return bracket.exact_solution()
 

@@ -1,30 +1,25 @@
 """Algorithm 1: every group that fits, with the radius at which it appears. Counting stores none of them."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from advlab.adversarial.conflicts import find_conflicts
-from advlab.adversarial.graph import Graph, build_graph
+from advlab.adversarial.graph import build_graph
+from advlab.adversarial.listing import MAX_GROUPS, count_groups, list_groups
 from advlab.adversarial.problem import SLACK, Problem, check_budgets, check_time_limit, make_problem
 from advlab.adversarial.walk import Walk
 from advlab.core import checks
 from advlab.core.arrays import Floats, Ints
-from advlab.core.errors import Stopped, TooLarge
-from advlab.core.memory import free_bytes
 from advlab.core.progress import Callback, Monitor
-from advlab.core.threads import run_pieces, thread_count
-
-MAX_GROUPS = 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Interactions:
-    """`groups` (m, k) holds rows of X, padded with -1, by rising order. `radii` (m,) is the ε that each needs."""
+    """`groups` (m, k) holds rows of X, padded with -1, by rising order. `radii` (m,) is each one's ε."""
 
     groups: Ints
     radii: Floats
@@ -38,13 +33,6 @@ class Interactions:
         fits = (self.radii <= eps * (1 + SLACK)) | (eps == self.eps)
         at_least = [np.count_nonzero(fits & (column >= 0)) for column in self.groups.T]
         return _by_order(-np.diff(at_least, append=0))
-
-
-class Listing(NamedTuple):
-    """For each order from 2 up, a table of the graph's vertices, and squared radii if they were asked for."""
-
-    tables: list[Ints]
-    radii: list[Floats]
 
 
 @overload
@@ -103,7 +91,7 @@ def list_interactions(
     Walk.compile()
     monitor = Monitor(callback, time_limit)
     graph = build_graph(problem, find_conflicts(problem, monitor), monitor)
-    listing = list_groups(problem, graph, monitor, max_groups, with_radii=True)
+    listing = list_groups(problem, graph, monitor, max_groups, bytes_an_entry=16, with_radii=True)
     size = len(problem.X)
     radii = np.concatenate([np.zeros(size), *listing.radii])
     np.sqrt(radii, out=radii)
@@ -116,74 +104,12 @@ def list_interactions(
     return Interactions(groups, radii, problem.eps)
 
 
-def list_groups(problem: Problem, graph: Graph, monitor: Monitor, most: int, *, with_radii: bool) -> Listing:
-    """Counts first, so that the refusal costs no memory and the tables have their exact size."""
-    room = most - len(problem.X)
-    certain = _count_around_a_point(graph)
-    walks = _count(graph, np.array([graph.limit]), monitor, room) if certain <= room else []
-    counts = sum((walk.counts[:, 0] for walk in walks), np.zeros(graph.width + 1, np.int64))
-    advice = "Lower ε or the truncation order, or use fewer points."
-    if max(certain, counts.sum()) > room:
-        raise TooLarge(f"At ε = {problem.eps:g} there are more than {most:,} groups to list. {advice}")
-    entries = counts * np.arange(len(counts))
-    needed = 4 * int(entries.sum()) + int(counts.sum()) * (16 + 8 * graph.width if with_radii else 16)
-    if needed > 2**24 and needed > free_bytes():
-        raise TooLarge(
-            f"Listing {counts.sum():,} groups needs {needed / 1e9:.1f} GB, which is not free. {advice}"
-        )
-
-    members, radii = np.empty(entries.sum(), np.int32), np.empty(counts.sum() if with_radii else 0)
-    member_starts, radius_starts = np.cumsum(entries) - entries, np.cumsum(counts) - counts
-    # Each root has its own stretch of each table, so the list does not depend on the number of threads.
-    by_root = sum(walk.by_root for walk in walks)
-    firsts = np.cumsum(by_root, axis=0) - by_root
-    if not run_pieces(
-        [walk.store(firsts, member_starts, radius_starts, members, radii) for walk in walks], monitor
-    ):
-        raise Stopped("stopped before every group was listed")
-    orders = np.flatnonzero(counts).tolist()
-    return Listing(
-        [members[member_starts[k] :][: entries[k]].reshape(-1, k) for k in orders],
-        [radii[radius_starts[k] :][: counts[k]] for k in orders],
-    )
-
-
 def _count_at(problem: Problem, budgets: list[float], monitor: Monitor) -> dict[float, dict[int, int]]:
     graph = build_graph(problem, find_conflicts(problem, monitor), monitor)
     limits = np.array([(budget * problem.scale * (1 + SLACK)) ** 2 for budget in budgets])
-    counts = np.cumsum(np.sum([walk.counts for walk in _count(graph, limits, monitor)], axis=0), axis=1)
+    counts = np.cumsum(np.sum([walk.counts for walk in count_groups(graph, limits, monitor)], axis=0), axis=1)
     counts[1] = len(problem.X)
     return {budget: _by_order(counts[1:, k]) for k, budget in enumerate(budgets)}
-
-
-def _count(graph: Graph, limits: Floats, monitor: Monitor, most: float = math.inf) -> list[Walk]:
-    """Walks that have counted every group, or more than `most` between them."""
-    shares = thread_count()
-    walks = [Walk(graph, np.arange(share, len(graph.points), shares), limits) for share in range(shares)]
-
-    def count(walk: Walk) -> Iterator[None]:
-        for _ in walk.count():
-            if sum(int(other.counts.sum()) for other in walks) > most:
-                return
-            yield
-
-    if not run_pieces([count(walk) for walk in walks], monitor):
-        raise Stopped("stopped before every group was counted")
-    return walks
-
-
-def _count_around_a_point(graph: Graph) -> float:
-    """A lower bound, in no time: any points of distinct classes within ε of one point form a group."""
-    most = len(graph.neighbours) / 2
-    for vertex in np.argsort(np.diff(graph.starts))[-20:]:
-        stretch = slice(graph.starts[vertex], graph.starts[vertex + 1])
-        neighbours = graph.neighbours[stretch]
-        squared = graph.table[vertex, neighbours] if len(graph.table) else graph.squared[stretch]
-        by_order = np.append([1.0, 1.0], np.zeros(graph.width - 1))
-        for members in np.bincount(graph.labels[neighbours[squared <= graph.limit]]):
-            by_order[1:] = np.minimum(by_order[1:] + members * by_order[:-1], 1e30)
-        most = max(most, float(by_order[2:].sum()))
-    return most
 
 
 def _by_order(counts: Ints) -> dict[int, int]:

@@ -59,7 +59,9 @@ class Master:
         self.groups = np.vstack([self.groups, groups])
 
     def box(self, middle: Floats, radius: float) -> None:
-        costs = np.append(np.minimum(middle + radius, 1), -np.maximum(middle - radius, 0))
+        bottom = np.maximum(middle - radius, 0)
+        bottom /= group_sums(self.groups, bottom).max(initial=1.0)  # or the program is unbounded
+        costs = np.append(np.minimum(middle + radius, 1), -bottom)
         self._model.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(self, most_iterations: int, monitor: Monitor) -> tuple[Floats, Floats] | None:

@@ -39,7 +39,7 @@ class Grower:
     def from_groups(
         self, seeds: Ints, prices: Floats, threshold: float, stiffness: float, taboos: Ints | None = None
     ) -> tuple[Ints, Floats]:
-        """The grown seeds that weigh more than `threshold`, and their first masses. `prices` fall by those."""
+        """The grown seeds that weigh more than `threshold`, and their first masses. `prices` fall."""
         seeds = np.array(seeds, np.int32, order="C")
         banned = np.full(len(seeds), -1, np.int32) if taboos is None else taboos
         thrifts = self._random.random(len(seeds)) * _MOST_THRIFT

@@ -16,7 +16,7 @@ from advlab.core.progress import Callback, Monitor
 
 
 def verify(solution: Solution, *, time_limit: float | None = None, callback: Callback | None = None) -> None:
-    """Raise a ValueError that names the fault, unless the attack proves `risk` and the potentials `risk + gap`.
+    """Raise a ValueError naming the fault, unless the attack proves `risk` and the potentials the gap.
 
     The potentials need a complete search, which can take as long as the solve did. If `time_limit` or
     `callback` ends it first, this raises `advlab.Stopped`.

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from advlab.adversarial.distances import center_offsets
 from advlab.adversarial.problem import Problem, make_problem
 from advlab.core.arrays import Floats, Ints
+from advlab.core.errors import TooLarge
+from advlab.core.memory import free_bytes
 from advlab.core.progress import Step
 
 
@@ -40,6 +42,11 @@ class Solution:
     @cached_property
     def centers(self) -> Floats:
         """(m, d): where each group meets. With `masses`, this is the generalized barycenter."""
+        needed = 4 * self.X[0].nbytes * len(self.groups)
+        if needed > 2**27 and needed > free_bytes():
+            raise TooLarge(
+                f"The centres of {len(self.groups):,} groups need {needed / 1e9:.1f} GB, which is not free."
+            )
         centers = center_offsets(problem_of(self), self.groups)
         centers += self.X[self.groups[:, 0]]
         centers.flags.writeable = False

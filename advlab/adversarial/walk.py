@@ -15,7 +15,8 @@ from advlab.core.jit import inner_kernel, kernel
 from advlab.core.progress import Monitor
 
 _WORK_A_PIECE = 2_000_000
-_WORK_A_GROUP = 50
+_WORK_A_GROUP = 100
+_PROBES = 1000
 
 
 class _Ledger(NamedTuple):
@@ -49,7 +50,7 @@ class Walk:
     def store(
         self, firsts: Ints, member_starts: Ints, radius_starts: Ints, members: Ints, radii: Floats
     ) -> Iterator[None]:
-        """Write each order's table at its start in `members`, each root's groups from its line in `firsts`."""
+        """Each order's table has a start in `members`, and each root a first line in it."""
         counts = np.zeros_like(self.counts)
         return self._run(_Ledger(self._limits, counts, firsts, member_starts, radius_starts, members, radii))
 
@@ -65,6 +66,31 @@ class Walk:
         pair, monitor = make_problem([[0.0], [1.0]], [0, 1], 1.0, "l2", None), Monitor()
         graph = build_graph(pair, find_conflicts(pair, monitor), monitor)
         list(Walk(graph, np.arange(2), np.array([graph.limit])).count())
+        estimate_count(graph, np.random.default_rng(0))
+
+
+def estimate_count(graph: Graph, random: np.random.Generator) -> float:
+    """Knuth's unbiased estimate of the number of groups, from random paths through the walk's tree."""
+    return _probe(graph, new_trail(graph), random.random((_PROBES, graph.width)))
+
+
+@kernel
+def _probe(graph: Graph, trail: Trail, draws: Floats) -> float:
+    total = 0.0
+    for draw in draws:
+        root = np.int64(draw[0] * len(graph.points))
+        begin(graph, trail, root, graph.neighbours[graph.starts[root] : graph.starts[root + 1]])
+        groups = float(len(graph.points))
+        for level in range(1, graph.width):
+            count = trail.counts[level - 1]
+            if count == 0 or not join(
+                graph, trail, level, np.int64(trail.candidates[level - 1, int(draw[level] * count)])
+            ):
+                break
+            groups *= count / (level + 1)  # any of its members could have come last
+            total += groups
+            narrow(graph, trail, level, level * 0)
+    return total / len(draws)
 
 
 @inner_kernel

@@ -1,23 +1,37 @@
 """Compiles the kernels, or loads them from disk, before any clock starts."""
 
-import threading
+import functools
 
 import numpy as np
 
 from advlab.adversarial.attack import match_pairs
+from advlab.adversarial.distances import measure_groups
 from advlab.adversarial.exact import solve_exactly
-from advlab.adversarial.problem import make_problem
+from advlab.adversarial.listing import MAX_GROUPS
+from advlab.adversarial.problem import Problem, make_problem
+from advlab.adversarial.sinkhorn import Parameters, solve_entropic
+from advlab.adversarial.walk import Walk
 from advlab.core.progress import Monitor
-
-_lock = threading.Lock()
-_ready: set[str] = set()
 
 
 def compile_kernels(sinkhorn: bool = False) -> None:
-    """Returns at once after the first time."""
-    if "lp" not in _ready:
-        with _lock:
-            triangle = make_problem([[0, 0], [1, 0], [0.5, 0.8]], [0, 1, 2], 0.52, "l2", None)
-            solve_exactly(triangle, Monitor()).centers  # noqa: B018
-            match_pairs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0))
-            _ready.add("lp")
+    """Those of the exact solver, and on request those of listing and Sinkhorn. Free after the first time."""
+    _compile_exact()
+    if sinkhorn:
+        _compile_entropic()
+
+
+def _triangle() -> Problem:
+    return make_problem([[0, 0], [1, 0], [0.5, 0.8]], [0, 1, 2], 0.52, "l2", None)
+
+
+@functools.cache
+def _compile_exact() -> None:
+    measure_groups(_triangle(), solve_exactly(_triangle(), Monitor()).groups)
+    match_pairs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0))
+
+
+@functools.cache
+def _compile_entropic() -> None:
+    Walk.compile()
+    solve_entropic(_triangle(), Parameters(eta=0.1, tol=0.01), MAX_GROUPS, Monitor())
