@@ -1,0 +1,118 @@
+"""Dense cost tensors and plans: their size limit, contractions and rounding."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from advlab.core import checks
+from advlab.core.arrays import Floats, Ints
+from advlab.core.errors import TooLarge
+from advlab.core.memory import free_bytes
+
+MAX_ENTRIES = 50_000_000
+_BYTES_PER_ENTRY = 64  # the costs, the kernel, the best plan, the next one and its rounding
+
+# Missing mass below this is the noise of arithmetic, and spreading it would only fill a sparse plan.
+_NOISE = 1e-12
+
+
+def check_size(shape: Sequence[int]) -> None:
+    """Refuse a tensor of this shape if it is too large. Call it before allocating."""
+    entries = math.prod(int(length) for length in shape)
+    if entries > MAX_ENTRIES:
+        raise TooLarge(
+            f"a tensor of shape {tuple(shape)} is too large: it has {entries:,} entries, and the limit "
+            f"is {MAX_ENTRIES:,}. Use fewer points"
+        )
+    needed = _BYTES_PER_ENTRY * entries
+    if needed > 1e8 and needed > (free := free_bytes()):
+        raise TooLarge(
+            f"a tensor of shape {tuple(shape)} is too large: solving needs about {needed / 1e9:.1f} GB of "
+            f"memory, and {free / 1e9:.1f} GB are free. Use fewer points"
+        )
+
+
+def cost_tensor(name: str, value: Any) -> Floats:
+    """Checked costs, small enough to square and sum. They may share memory with `value`."""
+    if isinstance(value, list | tuple) and value:
+        check_size((len(value), *getattr(value[0], "shape", ())))
+    check_size(getattr(value, "shape", ()))
+    cost = checks.real_array(name, value)
+    magnitude = max(float(cost.max()), -float(cost.min()))
+    if magnitude > 1e100 or 0 < magnitude < 1e-100:
+        raise ValueError(f"{name} reaches {magnitude:g}; rescale it to between 1e-100 and 1e100")
+    return cost if cost.flags.writeable else cost.copy()  # Numba would compile anew for a read-only array
+
+
+def sample_entries(shape: Sequence[int]) -> tuple[Ints, ...]:
+    """An index of a thousand entries, the same every time."""
+    return np.unravel_index(np.random.default_rng(0).integers(math.prod(shape), size=1000), shape)
+
+
+def typical_size(reduced: Floats, costs: Floats) -> float:
+    """A low quantile of the reduced costs above noise, so that forbidden routes set no scale."""
+    sizes = reduced[reduced > 1e-13 * np.abs(costs)]
+    return float(np.quantile(sizes, 0.1, method="lower")) if len(sizes) else 0.0
+
+
+def point_rows(name: str, value: Any) -> Floats:
+    """Checked points, one a row. A flat array holds points on a line."""
+    points = checks.real_array(name, value)
+    if points.ndim not in (1, 2):
+        raise ValueError(f"{name} must have one row for each point, but its shape is {points.shape}")
+    return points.reshape(len(points), -1)
+
+
+def outer(vectors: Sequence[Floats], operation: np.ufunc = np.multiply) -> Floats:
+    """The tensor of all products (or sums) with one entry from each vector."""
+    return functools.reduce(operation.outer, vectors, np.full((), float(operation.identity)))
+
+
+def contract(tensor: Floats, vectors: Sequence[Floats]) -> Floats:
+    """Sum out the leading axes, weighting each by its vector. The result is flat."""
+    rest = tensor.ravel()
+    for vector in vectors:
+        rest = vector @ rest.reshape(len(vector), -1)
+    return rest
+
+
+def shrink(
+    marginal: Callable[[list[Floats], int], Floats], targets: Sequence[Floats]
+) -> tuple[list[Floats], list[Floats]]:
+    """The rounding of Altschuler, Weed and Rigollet, for any number of marginals and any storage.
+
+    `marginal(scalings, axis)` is a marginal of the plan with each axis scaled. The result is
+    `(scalings, filler)`: the scaled plan plus `outer(filler)` has the target marginals.
+    """
+    scalings: list[Floats] = [np.ones(len(target)) for target in targets]
+    for axis, target in enumerate(targets):
+        have = marginal(scalings, axis)
+        scalings[axis] = np.divide(target, have, out=np.ones(len(target)), where=have > target)
+    missing = [np.maximum(target - marginal(scalings, axis), 0) for axis, target in enumerate(targets)]
+    if min(part.sum() for part in missing) <= _NOISE:
+        return scalings, [np.zeros(len(target)) for target in targets]
+    return scalings, [missing[0], *(part / part.sum() for part in missing[1:])]
+
+
+def round_plan(plan: Floats, targets: Sequence[Floats]) -> Floats:
+    """A plan with the target marginals, at most twice their violation away from `plan` in ℓ1."""
+
+    def marginal(scalings: list[Floats], axis: int) -> Floats:
+        rest = contract(plan, scalings[:axis]).reshape(plan.shape[axis], -1)
+        return scalings[axis] * (rest @ outer(scalings[axis + 1 :]).ravel())
+
+    scalings, filler = shrink(marginal, targets)
+    rounded = outer(scalings)
+    rounded *= plan
+    if filler[0].any():
+        rounded += outer(filler)
+    return rounded
+
+
+def read_only(array: Floats) -> Floats:
+    """The same array, locked, for an immutable result. The caller must own it."""
+    array.setflags(write=False)
+    return array
