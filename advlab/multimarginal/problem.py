@@ -1,0 +1,91 @@
+"""A cost tensor with positive marginals, and the two kinds of proof about it."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from advlab.core.arrays import Floats
+from advlab.core.certificate import Certificate
+from advlab.core.jit import kernel
+from advlab.core.simd import smaller
+from advlab.core.tensors import contract, outer, sample_entries, typical_size
+
+_SHORTEST_ROW = 32
+
+
+# The plan is a function that builds the tensor, which only the last one needs to do.
+Proofs = Certificate[Callable[[], Floats], list[Floats]]
+
+
+class Problem:
+    """The kernels see the tensor as `matrix`: its first `split` axes number the rows."""
+
+    def __init__(self, cost: Floats, marginals: Sequence[Floats]) -> None:
+        self.cost = cost
+        self.marginals = list(marginals)
+        self.shape = cost.shape
+        self.offsets = np.cumsum([0, *cost.shape])  # where each axis starts in a joined vector
+        self.split = cost.ndim - 1
+        while self.split > 1 and math.prod(cost.shape[self.split :]) < _SHORTEST_ROW:
+            self.split -= 1
+        self.matrix = cost.reshape(math.prod(cost.shape[: self.split]), -1)
+
+    def parts(self, joined: Floats) -> list[Floats]:
+        return np.split(joined, self.offsets[1:-1])
+
+    def product_cost(self, vectors: Sequence[Floats]) -> float:
+        """The cost of the outer product of the vectors."""
+        return float(contract(self.cost, vectors)[0]) if vectors[0].any() else 0.0
+
+    def worth(self, potentials: Sequence[Floats]) -> float:
+        return float(sum(f @ r for f, r in zip(potentials, self.marginals, strict=True)))
+
+    def sums(self, potentials: Sequence[Floats]) -> tuple[Floats, Floats]:
+        """The potential of each row and each column of `matrix`."""
+        rows, columns = potentials[: self.split], potentials[self.split :]
+        return outer(rows, np.add).ravel(), outer(columns, np.add).ravel()
+
+    def slack(self, potentials: Sequence[Floats]) -> list[Floats]:
+        """For each point, the least cost − Σ potentials over the entries that contain it."""
+        by_row, by_column = line_minima(self.matrix, *self.sums(potentials))
+        blocks = by_row.reshape(self.shape[: self.split]), by_column.reshape(self.shape[self.split :])
+        return [
+            np.moveaxis(block, axis, 0).reshape(block.shape[axis], -1).min(axis=1)
+            for block in blocks
+            for axis in range(block.ndim)
+        ]
+
+    def tighten(self, potentials: Sequence[Floats]) -> list[Floats]:
+        """Feasible potentials that cannot be raised: the c-transform of each axis in turn."""
+        tight = list(potentials)
+        for axis in range(len(tight)):
+            tight[axis] = tight[axis] + self.slack(tight)[axis]
+        return tight
+
+    def typical_cost(self, potentials: Sequence[Floats]) -> float:
+        entries = sample_entries(self.shape)
+        costs = self.cost[entries]
+        return typical_size(costs - sum(f[i] for f, i in zip(potentials, entries, strict=True)), costs)
+
+    def first_proofs(self) -> Proofs:
+        """The independent coupling and the c-transform of zero."""
+        potentials = self.tighten([np.zeros(length) for length in self.shape])
+        cost = self.product_cost(self.marginals)
+        return Certificate(cost, lambda: outer(self.marginals), self.worth(potentials), potentials)
+
+
+@kernel
+def line_minima(matrix: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """The least of matrix − rows − columns in each row and in each column."""
+    by_row, by_column = np.empty(len(rows)), np.empty(len(columns))
+    for j in range(len(columns)):
+        by_column[j] = np.inf
+    for i in range(len(rows)):
+        line, offset, least = matrix[i], rows[i], np.inf
+        for j in range(len(columns)):
+            reduced = line[j] - offset - columns[j]
+            least = smaller(least, reduced)
+            by_column[j] = smaller(by_column[j], reduced)
+        by_row[i] = least
+    return by_row, by_column
