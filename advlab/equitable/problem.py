@@ -1,0 +1,98 @@
+"""The agents' costs with positive marginals, and the two kinds of proof about them.
+
+For any weights λ on the simplex, the largest cost is at least the weighted mean cost, and so at least the
+value of ordinary transport in which each route goes to the agent with the least λₖCₖ.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from advlab.core.arrays import Floats
+from advlab.core.certificate import Certificate
+from advlab.core.jit import kernel
+from advlab.core.network_simplex import NetworkSimplex
+from advlab.core.simd import smaller
+from advlab.core.tensors import sample_entries, typical_size
+from advlab.equitable.rounding import round_plans
+
+
+class Dual(NamedTuple):
+    """Feasible when f[i] + g[j] ≤ weights[k] · costs[k, i, j] everywhere."""
+
+    weights: Floats
+    f: Floats
+    g: Floats
+
+
+Proofs = Certificate[Floats, Dual]
+
+
+class Problem:
+    def __init__(self, costs: Floats, a: Floats, b: Floats) -> None:
+        self.costs, self.a, self.b = costs, a, b
+        self._simplex: NetworkSimplex | None = None
+
+    def loads(self, plans: Floats) -> Floats:
+        """What each agent pays."""
+        return np.einsum("kij,kij->k", plans, self.costs)
+
+    def worth(self, dual: Dual) -> float:
+        return float(dual.f @ self.a + dual.g @ self.b)
+
+    def tighten(self, weights: Floats, g: Floats) -> Dual:
+        """Feasible potentials that cannot be raised: two c-transforms of `g`."""
+        cheapest = cheapest_costs(self.costs, weights)
+        f = (cheapest - g).min(axis=1)
+        return Dual(weights.copy(), f, (cheapest - f[:, None]).min(axis=0))
+
+    def ordinary_transport(self, weights: Floats) -> NetworkSimplex:
+        """The simplex method for the cheapest weighted costs, starting from its last plan."""
+        cheapest = cheapest_costs(self.costs, weights)
+        if self._simplex is None:
+            self._simplex = NetworkSimplex(cheapest, self.a, self.b)
+        self._simplex.cost = cheapest
+        return self._simplex
+
+    def offer_plans(self, proofs: Proofs, plans: Floats) -> None:
+        rounded = round_plans(plans, self.a, self.b)
+        proofs.offer_plan(self.loads(rounded).max(), rounded)
+
+    def offer_dual(self, proofs: Proofs, dual: Dual) -> None:
+        proofs.offer_dual(self.worth(dual), dual)
+
+    def typical_cost(self, dual: Dual) -> float:
+        k, i, j = sample_entries(self.costs.shape)
+        costs = dual.weights[k] * self.costs[k, i, j]
+        return typical_size(costs - dual.f[i] - dual.g[j], costs)
+
+    def first_proofs(self) -> Proofs:
+        """The independent coupling, shared so that the agents pay alike, and the c-transform of zero."""
+        means = self.costs @ self.b @ self.a
+        if means.min() > 0 or means.max() < 0:
+            shares = np.abs(means).min() / np.abs(means)
+        else:
+            shares = (means == means.min()).astype(np.float64)
+        plans = (shares / shares.sum())[:, None, None] * np.outer(self.a, self.b)
+        rows, columns = sample_entries(self.costs.shape[1:])
+        sample = np.abs(self.costs[:, rows, columns])
+        sizes = np.quantile(sample, 0.2, axis=1, method="lower")  # low, to look past forbidden routes
+        weights = sizes.min() / sizes if sizes.min() > 0 else np.ones(len(sizes))
+        dual = self.tighten(weights / weights.sum(), np.zeros(len(self.b)))
+        return Certificate(float(self.loads(plans).max()), plans, self.worth(dual), dual)
+
+
+@kernel
+def cheapest_costs(costs: Floats, weights: Floats) -> Floats:
+    """The least weighted cost of each route."""
+    agents, n, m = costs.shape
+    cheapest = np.empty((n, m))
+    for i in range(n):
+        row = cheapest[i]
+        for j in range(m):
+            row[j] = np.inf
+        for k in range(agents):
+            line, weight = costs[k, i], weights[k]
+            for j in range(m):
+                row[j] = smaller(row[j], weight * line[j])
+    return cheapest
