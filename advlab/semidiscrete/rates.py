@@ -1,0 +1,65 @@
+"""The experiment of the paper's Figure 1: how fast Algorithm 1 closes in on the optimum."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from advlab.core.arrays import Floats
+from advlab.core.network_simplex import NetworkSimplex
+from advlab.core.progress import Monitor
+from advlab.semidiscrete.oracles import HARD
+from advlab.semidiscrete.problem import Problem
+from advlab.semidiscrete.sgd import fixed_steps
+
+
+class Rates(NamedTuple):
+    """For each number of steps, the mean suboptimality and squared distance to the best potentials."""
+
+    steps: Sequence[int]
+    suboptimality: Floats
+    distance: Floats
+
+
+def measure_rates(
+    problem: Problem, points: Floats, steps: Sequence[int], runs: int, monitor: Monitor
+) -> Rates:
+    """Run Algorithm 1 anew for each T in `steps`, with γ = 1/(2√T) from Corollary 4.10.
+
+    The source is uniform on `points`, so the objective is a finite sum and its optimum can be computed.
+    """
+    costs, rng = problem.costs(points), np.random.default_rng(0)
+
+    def objective(potentials: Floats) -> tuple[float, Floats]:
+        values, p = problem.objective(costs, potentials)
+        return float(values.mean()), problem.masses - p.mean(axis=0)
+
+    def draw(size: int) -> Floats:
+        return costs.take(rng.integers(len(costs), size=size), axis=0)
+
+    start = np.zeros(len(problem.masses))
+    if problem.model.kind == HARD:
+        simplex = NetworkSimplex(costs.T.copy(), problem.masses, np.full(len(costs), 1 / len(costs)))
+        while not simplex.improve() and not monitor.should_stop():
+            pass
+        best = simplex.potentials()[0]
+    else:
+        options = {"gtol": 1e-9, "ftol": 1e-15, "maxiter": 300}
+        best = minimize(
+            lambda phi: tuple(-part for part in objective(phi)),
+            start,
+            jac=True,
+            method="L-BFGS-B",
+            options=options,
+        ).x
+    best = best - best.mean()
+    optimum = objective(best)[0]
+
+    errors = np.zeros((2, len(steps)))
+    for k, count in enumerate(steps):
+        for _ in range(runs):
+            found, _ = fixed_steps(problem, draw, count, 0.5 / math.sqrt(count), monitor)
+            errors[:, k] += optimum - objective(found)[0], np.sum((found - best) ** 2)
+    return Rates(steps, *(errors / runs))
