@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from advlab.datasets.reading.limits import MB, UPLOAD_LIMITS
 from advlab.datasets.reading.options import Options
@@ -41,6 +43,7 @@ def choose_file() -> None:
     def take() -> None:
         if (picked := st.session_state[key]) is not None:
             keep(picked.name, picked.getvalue())
+            _release(picked.file_id)
             st.session_state[_UPLOADS] = st.session_state.get(_UPLOADS, 0) + 1
 
     st.file_uploader(
@@ -52,6 +55,13 @@ def choose_file() -> None:
         f"Up to {UPLOAD_LIMITS.rows:,} rows, {UPLOAD_LIMITS.values:,} values "
         f"and {UPLOAD_LIMITS.classes:,} classes.",
     )
+
+
+def _release(file_id: str) -> None:
+    """Streamlit would hold every file that a visitor has tried until the tab is closed."""
+    context = get_script_run_ctx()
+    if context is not None and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+        context.uploaded_file_mgr.remove_file(context.session_id, file_id)
 
 
 def keep(name: str, content: bytes) -> None:

@@ -11,7 +11,7 @@ from advlab.datasets.reading.reader import Reading
 from advlab.ui import upload
 from advlab.ui.upload import OwnFile
 
-MOST_TAGS = 24
+MOST_TAGS = 16
 _SCALINGS = {"none": "None", "standardise": "Standardise", "0-1": "0 to 1"}
 _ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16"} | {
     page: f"{name} ({page})" for page, name in CODE_PAGES.items()
@@ -82,6 +82,7 @@ def _columns(file: OwnFile, reading: Reading) -> None:
     st.multiselect(
         "Feature columns",
         [name for name in others if name != file.options.weights],
+        wrap=True,
         placeholder=f"All {len(reading.features):,} columns of numbers"
         if reading.features
         else "All numbers",

@@ -52,7 +52,7 @@ def summary(data: Dataset, scaling: str) -> None:
     counts = np.unique(data.y, return_counts=True)[1]
     chips = [
         f'<span><i style="background:{class_color(slot)}"></i>{html.escape(name)} '
-        f"<small>{count:,}</small></span>"
+        f"<small>({count:,})</small></span>"
         for slot, name, count in zip(data.class_slots[:MOST_CLASSES], data.class_names, counts, strict=False)
     ]
     if len(counts) > MOST_CLASSES:
@@ -84,10 +84,11 @@ def table(file: OwnFile, reading: Reading) -> None:
         roles |= dict.fromkeys(reading.features, "feature")
         roles |= {str(file.options.weights or ""): "weight", reading.label or "": "label"}
         columns = [(name, roles[name], cells) for name, cells in reading.preview.items()]
+        columns.sort(key=lambda column: column[1] != "label")  # in a wide table it would be out of sight
         _html_table(columns, reading.preview_rows, _dropped(reading))
         whole = len(reading.preview) == len(reading.columns)
-        note = "" if whole else f", with {len(reading.preview)} of its {len(reading.columns):,} columns"
-        st.caption(f"The first rows as they stand in the file{note}.")
+        note = "" if whole else f" and {len(reading.preview)} of its {len(reading.columns):,} columns"
+        st.caption(f"The file's first rows, with the label in front{note}.")
     elif (data := reading.data) is not None and data.source_rows is not None:
         columns = [("y", "label", [str(label) for label in data.y[:PREVIEW_ROWS]])]
         for name, values in zip(data.feature_names[:PREVIEW_COLUMNS], data.X[:PREVIEW_ROWS].T, strict=False):

@@ -62,3 +62,17 @@ def table(X, y, names=None):
 
 def quote(text):
     return '"' + text.replace('"', '""') + '"'
+
+
+def _clouds(sizes, features=2):
+    y = np.repeat(range(len(sizes)), sizes)
+    X = np.random.default_rng(0).standard_normal((len(y), features)) + y[:, None]
+    return table(X, [f"class {label}" for label in y])
+
+
+AWKWARD = {
+    "2 classes": _clouds([6, 6], features=3),
+    "30 classes": _clouds([1] * 25 + [2] * 5),
+    "one feature": _clouds([4, 4, 4], features=1),
+    "a class of one point": _clouds([5, 1, 5]),
+}

@@ -40,11 +40,11 @@ def test_glass_as_uci_publishes_it_loses_only_its_row_number():
 @pytest.mark.parametrize(
     ("text", "notice"),
     [
-        ("My study\nBy,me\nRows,4\n\n" + CLEAN, 'above the data: row 1, 2 and 3, starting with "My study"'),
+        ("My study\nBy,me\nRows,4\n\n" + CLEAN, 'above the data: rows 1, 2 and 3, starting with "My study"'),
         ("p,q,kind\ncm,cm,\n" + ROWS, 'above the data: row 2, starting with "cm"'),
         ("sizes,,about\n" + CLEAN, "above the data: row 1"),
-        ("# one, two\n# three\n" + ROWS, "above the data: row 1 and 2"),
-        (CLEAN + "18,22,Total\n\nSource: a book\n", 'below the data: row 6 and 8, starting with "18"'),
+        ("# one, two\n# three\n" + ROWS, "above the data: rows 1 and 2"),
+        (CLEAN + "18,22,Total\n\nSource: a book\n", 'below the data: rows 6 and 8, starting with "18"'),
         ("sep=;\n" + CLEAN.replace(",", ";"), ""),
         ("```csv\n" + CLEAN + "```\n", ""),
         (CLEAN.replace(",", "   "), ""),

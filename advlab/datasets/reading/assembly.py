@@ -10,7 +10,7 @@ from advlab.datasets.dataset import Dataset
 from advlab.datasets.reading import labels
 from advlab.datasets.reading.columns import Column
 from advlab.datasets.reading.limits import Limits
-from advlab.datasets.reading.options import Options, Question, counted, listed, quoted
+from advlab.datasets.reading.options import Options, Question, counted, listed, quoted, rows_listed
 from advlab.datasets.scaling import rescale
 
 _MOST_DETAILS = 50
@@ -97,8 +97,6 @@ def _sound_rows(parts: Parts, drop: bool, notices: list[str]) -> Bools:
             raise Question(
                 fault(rows[0]) + more, "drop_bad_rows", [fault(row) for row in rows[:_MOST_DETAILS]]
             )
-        numbers = listed(parts.row_numbers[rows].tolist())
-        notices.append(
-            f"Dropped {counted(len(rows), 'row')} with missing or unreadable cells: row {numbers}."
-        )
+        numbers = rows_listed(parts.row_numbers[rows].tolist())
+        notices.append(f"Dropped {counted(len(rows), 'row')} with missing or unreadable cells: {numbers}.")
     return ~bad

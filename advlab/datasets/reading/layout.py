@@ -11,7 +11,7 @@ import pandas as pd
 from advlab.core.arrays import Bools, Ints
 from advlab.datasets.reading import numerals
 from advlab.datasets.reading.grid import Grid
-from advlab.datasets.reading.options import listed, quoted
+from advlab.datasets.reading.options import quoted, rows_listed
 from advlab.datasets.reading.vocabulary import is_label_name, is_likely_label_name, is_summary
 
 _HEAD_ROWS = 150
@@ -70,7 +70,7 @@ def find_table(grid: Grid, header: bool | None, notices: list[str]) -> Layout:
         if skipped:
             first = next(filter(None, (column.text(skipped[0]) for column in columns)))
             notices.append(
-                f"Left out {place} the data: row {listed([row + grid.first_row for row in skipped])}, "
+                f"Left out {place} the data: {rows_listed([row + grid.first_row for row in skipped])}, "
                 f"starting with {quoted(first)}."
             )
     body = rows[start:end]

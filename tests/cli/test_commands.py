@@ -1,0 +1,191 @@
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import advlab
+from advlab.cli import main
+from advlab.core.resources import DATA
+
+COMMAND = [sys.executable, "-c", "import sys, advlab.cli; sys.exit(advlab.cli.main())"]
+PAIRS = "w;size;kind\n3;0,0;a\n1;1,0;b\n2;10,0;a\n2;14,0;b\n"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs a command line in a folder that holds pairs.csv, and returns its status, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+    Path("pairs.csv").write_text(PAIRS)
+
+    def command(line):
+        try:
+            status = main(line.split(" ") if line else [])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def risks(result):
+    status, out, err = result
+    assert status == 0, err
+    return pytest.approx([row["risk"] for row in json.loads(out)], abs=1e-6)
+
+
+def test_without_a_command_the_app_opens(run, monkeypatch):
+    calls = []
+    monkeypatch.setattr("advlab.launcher.launch", lambda *arguments: calls.append(arguments) or 3)
+    assert run("")[0] == run("--host localhost --port 9000 --headless")[0] == 3
+    assert calls == [("127.0.0.1", None, False), ("localhost", 9000, True)]
+
+
+def test_the_table_rounds_outwards_and_says_what_is_truncated(run):
+    status, out, err = run("bound gaussians --eps 2 1.5 --order 2")
+    assert (status, err) == (0, "gaussians: 180 points, 2 features, 6 classes\n")
+    assert out.splitlines() == [
+        "       eps  risk at least        at most  status",
+        "         2       0.491666       0.491667  exact, truncated at order 2",
+        "       1.5       0.405555       0.405556  exact, truncated at order 2",
+    ]
+
+
+def test_json(run):
+    (row,) = json.loads(run("bound iris --eps 0.3 --norm linf --json")[1])
+    exact = {"gap": pytest.approx(0, abs=1e-7), "converged": True, "status": "exact"}
+    assert (
+        row
+        == {"eps": 0.3, "risk": pytest.approx(0.14), "norm": "linf", "order": None, "method": "lp"} | exact
+    )
+
+
+def test_subset(run):
+    assert risks(run("bound mnist --classes 3 7 --per-class 100 --eps 4 --json")) == [0.095]
+
+
+def test_sinkhorn_brackets_the_exact_value(run):
+    (row,) = json.loads(run("bound gaussians --eps 1.5 --order 3 --method sinkhorn --eta 0.1 --json")[1])
+    assert row["risk"] < 0.4055 < row["risk"] + row["gap"] and row["status"].startswith("bracket")
+
+
+def test_a_time_limit_gives_a_bracket(run):
+    (row,) = json.loads(run("bound gaussians --eps 2.5 --time-limit 0 --json")[1])
+    assert row["risk"] <= 0.64444445 <= row["risk"] + row["gap"] + 1e-7
+    assert row["status"] == "bracket, not finished"
+
+
+def test_glass_with_its_row_numbers_gives_the_reference_values(run):
+    lines = (DATA / "glass.csv").read_text().splitlines()[1:]
+    Path("glass.data").write_text("".join(f"{number},{line}\n" for number, line in enumerate(lines, 1)))
+    result = run("bound glass.data --eps 0.2 0.4 0.6 --json")
+    assert risks(result) == [0.16588785, 0.31775701, 0.37383178]
+    assert 'note: Left out as a row number or ID: "column 1".' in result[2]
+
+
+def test_columns_and_scaling(run, monkeypatch):
+    assert risks(run("bound pairs.csv --features size --eps 0.5 2 --json")) == [0.25, 0.5]
+    assert risks(run("bound pairs.csv --label 3 --weights w --eps 0.5 2 --json")) == [0.125, 0.375]
+    scaled = run("bound pairs.csv --features 2 --scaling 0-1 --eps 0.03 0.04 --json")
+    assert risks(scaled) == [0, 0.25] and "eps is a share of each feature's range" in scaled[2]
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(PAIRS.encode("utf-16"))))
+    assert risks(run("bound - --features size --eps 0.5 --json")) == [0.25]
+
+
+def test_saved_solutions_verify(run):
+    assert run("bound iris --eps 0.25 0.5 --save iris-{eps}.npz")[0] == 0
+    status, out, _ = run("verify iris-0.5.npz")
+    assert status == 0 and "at least 0.186666" in out and "at most 0.186667" in out
+    assert advlab.load("iris-0.25.npz").risk == pytest.approx(0.06)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("bound iris", "required: --eps"),
+        ("bound iris --eps -1", "'-1' is not a number of at least 0"),
+        ("bound iris --eps nan", "'nan' is not a number"),
+        ("bound iris --eps 1 --order 0", "not a whole number of at least 1"),
+        ("bound iris --eps 1 --norm l1", "invalid choice"),
+        ("bound iris --eps 1 --classes rose", "iris has no class 'rose'"),
+        ("bound iris --eps 1 --label 1", "--label applies to files"),
+        ("bound iris --eps 1 2 --save one.npz", "needs {eps}"),
+        ("bound iris --eps 1 --save missing/one.npz", "no such folder"),
+        ("bound irises --eps 1", "neither a file nor a built-in data set (gaussians, iris"),
+        ("bound . --eps 1", ".: "),
+        ("bound pairs.csv --eps 1 --label \x1b[2J\nx", r'no column "\x1b[2J\nx"'),
+        (
+            "bound holes.csv --eps 1",
+            'row 3, column "size" is empty; correct the file, or leave such rows out with --drop-bad-rows',
+        ),
+        ("bound cases.csv --eps 1", "use --similar-labels merge or"),
+        ("verify missing.npz", "missing.npz: No such file"),
+        ("fetch imagenet", "invalid choice"),
+        ("--port 70000", "from 1 to 65535"),
+    ],
+)
+def test_bad_input_gives_one_line(run, line, message):
+    Path("holes.csv").write_text(PAIRS.replace("1,0;b", ";b"))
+    Path("cases.csv").write_text(PAIRS.replace("1,0;b", "1,0;B"))
+    status, out, err = run(line)
+    assert status != 0 and out == ""
+    assert len(err.splitlines()) == 1 and message in err
+
+
+def test_progress_shows_only_on_a_terminal(run, monkeypatch):
+    assert "\r" not in run("bound iris --eps 0.5 1")[2]
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    _, out, err = run("bound iris --eps 0.5 1")
+    assert "\r1 of 2 solved" in err and "\r" not in out
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_ctrl_c_keeps_the_finished_rows():
+    advlab.solve([[0.0], [1.0]], [0, 1], 1)  # so that the command finds the kernels compiled
+    hard = ["bound", "mnist", "--eps", "0", "5", "5.1", "5.2", "5.3"]
+    with subprocess.Popen(
+        [*COMMAND, *hard],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as process:
+        try:
+            rows = [process.stdout.readline(), process.stdout.readline()]
+            process.send_signal(signal.SIGINT)
+            err = process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
+    assert rows[1].split() == ["0", "0.000000", "0.000000", "exact"]
+    assert (process.returncode, err.splitlines()[1:]) == (130, ["advlab: interrupted after 1 of 5 budgets"])
+
+
+def test_ctrl_c_keeps_the_json_valid(run, monkeypatch):
+    def interrupted(X, y, budgets, *, on_result, **options):
+        on_result(1, advlab.solve(X, y, budgets[1]))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(advlab, "sweep", interrupted, raising=False)
+    status, out, _ = run("bound iris --eps 1 0.25 2 --json")
+    assert status == 130 and [row["eps"] for row in json.loads(out)] == [0.25]
+
+
+def test_a_dask_scheduler(run):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as cluster:
+        result = run(f"bound iris --eps 1 0.25 0.5 --json --scheduler {cluster.scheduler_address}")
+        assert cluster.scheduler.n_tasks > 0
+    assert risks(result) == [1 / 3, 0.06, 0.18666667]
+
+
+def test_the_command_needs_neither_streamlit_nor_a_unicode_terminal(tmp_path):
+    (tmp_path / "pets.csv").write_text("номер_id,v,класс\n1,0.5,кот\n2,1.5,пёс\n", encoding="utf-8")
+    check = "import sys, advlab.cli; advlab.cli.main(); assert 'streamlit' not in sys.modules"
+    command = [sys.executable, "-c", check, "bound", str(tmp_path / "pets.csv"), "--eps", "1"]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0 and b"0.500000" in done.stdout, done.stderr
