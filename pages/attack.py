@@ -2,9 +2,12 @@
 
 import streamlit as st
 
-from advlab.ui import live, settings
+from advlab.ui import downloads, live, settings
 
-live.show(settings.current(allow_empty=True))
+problem = settings.current(allow_empty=True)
+live.show(problem)
+if len(problem.data.y):
+    downloads.offer(problem)
 
 with st.expander("The mathematics"):
     st.markdown(

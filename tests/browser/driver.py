@@ -30,14 +30,14 @@ class Server:
 
 
 @contextlib.contextmanager
-def serve(folder, env=None):
-    """Run the app on a free loopback port, with `folder` as its working directory."""
+def serve(folder, env=None, command=(sys.executable, "-c", LAUNCH)):
+    """Run the app in `folder` on a free loopback port, which is added to the `command`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     url, log = f"http://127.0.0.1:{port}", Path(folder) / "server.log"
     with log.open("w") as output:
-        command = [sys.executable, "-c", LAUNCH, str(port)]
+        command = [*command, str(port)]
         process = subprocess.Popen(command, cwd=folder, env=env, stdout=output, stderr=subprocess.STDOUT)
     try:
         deadline = time.monotonic() + PATIENCE_MS / 1000
@@ -124,6 +124,13 @@ class App:
         link.first.click()
         expect(self.page).to_have_title(f"{title} · advlab")
         return self.settle()
+
+    def expect_query(self, **wanted):
+        """Wait until the URL has these values. None stands for a parameter that is absent."""
+        self.page.wait_for_function(
+            "all => all.every(([name, text]) => new URLSearchParams(location.search).get(name) === text)",
+            arg=[[name, None if value is None else str(value)] for name, value in wanted.items()],
+        )
 
     def choose(self, label, option):
         """Pick an option of a select box."""

@@ -47,7 +47,9 @@ def _apply_edit() -> None:
     edit = st.session_state[_KEY].get("edit")
     if not isinstance(edit, dict) or not isinstance(edit.get("revision"), int | float):
         return
-    if edit["revision"] <= st.session_state.get("live_revision", 0):
+    # After a restart, the browser repeats its last edit to a session that it was not meant for.
+    ours = edit.get("token") == st.session_state["live_channel"].token
+    if not ours or edit["revision"] <= st.session_state.get("live_revision", 0):
         return
     st.session_state["live_revision"] = edit["revision"]
     for name in _EDITABLE:

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -69,11 +70,21 @@ def ahead_of(focus: Settings) -> Iterator[tuple[Settings, float]]:
         # Each costs seconds and much memory, so only sketch the curve.
         yield from ((focus.at(eps=eps), solving.FIRST_SECONDS) for eps in [*near[:2], *outline[:8]])
         return
+    mixed = [eps for pair in itertools.zip_longest(near, outline, fillvalue=0.0) for eps in pair]
     problems = [
         *(focus.at(eps=eps) for eps in near[:NEAREST]),
         *(focus.at(order=order) for order in [count, *orders[:NEAREST_ORDERS]]),
-        *(focus.at(eps=eps) for pair in itertools.zip_longest(outline, near, fillvalue=0.0) for eps in pair),
+        *(focus.at(eps=eps) for eps in mixed),
+        *(focus.at(eps=eps, order=None) for eps in outline),  # the curve to compare a truncated one with
     ]
+    # Beyond an ε that was hard, the others will be too. They wait until the easy ones are done.
+    hard_from: dict[int | None, float] = {}
+    for problem in [focus, *problems]:
+        if problem.eps < hard_from.get(problem.order, math.inf):
+            yield problem, GLANCE_SECONDS
+            outcome = solving.known(problem)
+            if outcome is None or not outcome.solution.converged:
+                hard_from[problem.order] = problem.eps
     for seconds in (GLANCE_SECONDS, solving.FIRST_SECONDS):
         yield from ((problem, seconds) for problem in problems)
 

@@ -21,8 +21,12 @@ export class Curve {
 
   draw() {
     const { scene, values, order, frame, frameCount } = this.store;
-    const { width, height } = this.node.getBoundingClientRect();
-    if (!scene || !this.#changed(scene, values.eps, order, frame, frameCount, width, height)) return;
+    const { clientWidth: width, clientHeight: height } = this.node;
+    if (scene && this.#changed(scene, values.eps, order, frame, frameCount, width, height)) this.plot();
+  }
+
+  plot(width = this.node.clientWidth, height = this.node.clientHeight) {
+    const { scene, values, order, frame } = this.store;
     const steps = values.eps > scene.steps.at(-1) ? [...scene.steps, values.eps] : scene.steps;
     const frames = [...this.store.frames.values()].filter((known) => !known.error);
     const top = Math.max(0.5, 1 - 1 / scene.classCount, ...frames.map((known) => known.risk));
@@ -34,7 +38,10 @@ export class Curve {
     const levels = ticks(0, top, (top * 26) / Math.max(bottom - MARGIN.top, 26));
     const even = isEven(steps);
     const parts = [
-      svg("path", { class: "grid", d: levels.map((level) => `M${MARGIN.left} ${y(level)}H${right}`).join("") }),
+      svg("path", {
+        class: "grid",
+        d: levels.map((level) => `M${MARGIN.left} ${y(level)}H${right}`).join(""),
+      }),
       ...levels.map((level) => label(MARGIN.left - 5, y(level) + 4, "end", `${Math.round(100 * level)}%`)),
       ...marks(steps, even, right - MARGIN.left).map((eps) => label(x(eps), bottom + 14, "middle", eps)),
       label(right, height - 3, "end", even ? "ε" : "ε, in uneven steps"),
@@ -45,7 +52,8 @@ export class Curve {
     }
     parts.push(...this.#series(order, x, y));
     parts.push(svg("path", { class: "cursor", d: `M${x(values.eps)} ${MARGIN.top}V${bottom}` }));
-    if (frame && !frame.error) parts.push(svg("circle", { class: "marker", cx: x(frame.eps), cy: y(frame.risk), r: 6 }));
+    if (frame && !frame.error)
+      parts.push(svg("circle", { class: "marker", cx: x(frame.eps), cy: y(frame.risk), r: 6 }));
     this.node.replaceChildren(...parts);
   }
 
@@ -79,7 +87,11 @@ const label = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor 
 
 /** The index of `eps` among the steps, with a fraction if it lies between two. */
 function position(steps, eps) {
-  const next = clamp(steps.findIndex((step) => step >= eps), 1, steps.length - 1);
+  const next = clamp(
+    steps.findIndex((step) => step >= eps),
+    1,
+    steps.length - 1,
+  );
   return next - (steps[next] - eps) / (steps[next] - steps[next - 1]);
 }
 

@@ -8,7 +8,8 @@ function fill(node, attributes, children) {
   return node;
 }
 
-export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const html = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
 
 export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS(SVG, tag), attributes, children);
@@ -33,7 +34,10 @@ export function attachHelp(root, texts) {
   for (const help of root.querySelectorAll(".help")) {
     const name = help.dataset.for;
     const tooltip = html("span", { role: "tooltip", id: `${name}-help` }, texts[name] ?? help.textContent);
-    help.replaceChildren(html("button", { "aria-label": "Help", "aria-describedby": tooltip.id }, "?"), tooltip);
+    help.replaceChildren(
+      html("button", { "aria-label": "Help", "aria-describedby": tooltip.id }, "?"),
+      tooltip,
+    );
     root.querySelector(`#${name}`).setAttribute("aria-describedby", tooltip.id);
   }
 }

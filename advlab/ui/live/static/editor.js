@@ -38,7 +38,8 @@ export class Editor {
 
   add(place, viewport) {
     const { drawing, scene } = this.store;
-    if (drawing.length < scene.maxPoints) return this.#replace([...drawing, [...tidy(place, viewport), this.label]]);
+    if (drawing.length < scene.maxPoints)
+      return this.#replace([...drawing, [...tidy(place, viewport), this.label]]);
     this.notice = `A drawing holds at most ${scene.maxPoints} points. Erase one to add another.`;
     this.store.redraw();
   }

@@ -35,7 +35,10 @@ export class Gallery {
     if (node.hidden) return;
     const { shown, frame, travel } = store;
     find("#earlier").disabled = !frame || store.page === 0;
-    find("#later").disabled = !(frame?.gallery?.first + frame?.gallery?.cards.length < frame?.members?.length);
+    find("#later").disabled = !(
+      frame?.gallery?.first + frame?.gallery?.cards.length <
+      frame?.members?.length
+    );
     if (this.#changed(shown)) {
       this.#movers = [];
       node.replaceChildren(...(shown?.frame.gallery.cards.map((card) => this.#card(shown, card)) ?? []));
@@ -50,11 +53,21 @@ export class Gallery {
     const tile = (description) => new Tile(scene.imageShape, description);
     const members = frame.members[card.meeting].map((row, k) => {
       const [entry, original] = [scene.classes[scene.labels[row]], decode(card.originals[k])];
-      const [image, change] = [tile(`An original of class ${entry.name}`), tile("What the attack adds to it")];
+      const [image, change] = [
+        tile(`An original of class ${entry.name}`),
+        tile("What the attack adds to it"),
+      ];
       this.#movers.push((travel) => image.show((at) => original[at] + travel * (center[at] - original[at])));
       change.showChange((at) => (center[at] - original[at]) / 128);
       const name = html("span", {}, markerIcon(entry), entry.name);
-      return html("div", { class: "member" }, name, image.canvas, change.canvas, html("span", {}, short(card.sizes[k])));
+      return html(
+        "div",
+        { class: "member" },
+        name,
+        image.canvas,
+        change.canvas,
+        html("span", {}, short(card.sizes[k])),
+      );
     });
     const result = tile("The one image that they all become");
     result.show((at) => center[at]);
@@ -63,14 +76,21 @@ export class Gallery {
       { class: "meeting", title: describeMeeting(attack, card.meeting) },
       html("div", { class: "members" }, ...members),
       html("span", { "aria-hidden": "true" }, "→"),
-      html("div", { class: "result" }, result.canvas, members.length === 2 ? "both become" : "all become"),
+      html(
+        "div",
+        { class: "result" },
+        result.canvas,
+        html("span", {}, members.length === 2 ? "both become" : "all become"),
+      ),
     );
   }
 }
 
 function emptyText(frame) {
   if (!frame.converged) return "No meeting has been found yet.";
-  return frame.order === 1 ? "At order 1, no images may meet." : "No images of different classes can meet yet. Raise ε.";
+  return frame.order === 1
+    ? "At order 1, no images may meet."
+    : "No images of different classes can meet yet. Raise ε.";
 }
 
 class Tile {

@@ -16,7 +16,8 @@ export function listen(map) {
   listenToKeys(map);
 }
 
-const rowAt = (map, pixel, extra) => map.store.drawing && pointAt(map.store.drawing, map.viewport, pixel, extra)?.index;
+const rowAt = (map, pixel, extra) =>
+  map.store.drawing && pointAt(map.store.drawing, map.viewport, pixel, extra)?.index;
 
 function listenToPointer(map) {
   const { canvas, store, editor } = map;
@@ -30,7 +31,11 @@ function listenToPointer(map) {
     if (event.button !== 0 || !event.isPrimary || !store.scene) return;
     const pixel = pixelOf(event);
     canvas.setPointerCapture(event.pointerId);
-    press = { pixel, row: rowAt(map, pixel, event.pointerType === "touch" ? FINGER_PIXELS : 0), moved: false };
+    press = {
+      pixel,
+      row: rowAt(map, pixel, event.pointerType === "touch" ? FINGER_PIXELS : 0),
+      moved: false,
+    };
     map.point(pixel);
   };
 
@@ -122,7 +127,8 @@ function listenToKeys(map) {
     else if (key === "+" || key === "=") map.zoomBy(ZOOM_STEP, cursor);
     else if (key === "-") map.zoomBy(1 / ZOOM_STEP, cursor);
     else if (key === "0") map.fit();
-    else if ((key === "Enter" || key === " ") && store.drawing) editor.add(map.viewport.toPlane(cursor), map.viewport);
+    else if ((key === "Enter" || key === " ") && store.drawing)
+      editor.add(map.viewport.toPlane(cursor), map.viewport);
     else if ((key === "Delete" || key === "Backspace") && row != null) editor.remove(row);
     else return false;
     return true;
@@ -130,8 +136,10 @@ function listenToKeys(map) {
 
   canvas.onkeydown = (event) => {
     if (!(event.shiftKey && event.key in ARROWS)) carried = null;
-    if (store.scene && !event.ctrlKey && !event.metaKey && !event.altKey && act(event)) event.preventDefault();
+    if (store.scene && !event.ctrlKey && !event.metaKey && !event.altKey && act(event))
+      event.preventDefault();
   };
-  canvas.onfocus = () => canvas.matches(":focus-visible") && store.scene && map.point(map.viewport.middle, true);
+  canvas.onfocus = () =>
+    canvas.matches(":focus-visible") && store.scene && map.point(map.viewport.middle, true);
   canvas.onblur = () => map.point(null);
 }

@@ -16,7 +16,8 @@ export class Headline {
     const { find, store } = this;
     const { title, badge, sentence } = verdict(store);
     if (this.#changed(...title)) {
-      find("#headline").replaceChildren(title[0], html("b", {}, title[1] ?? ""), title[2] ?? "");
+      const [opening, number = "", middle = "", budget = ""] = title;
+      find("#headline").replaceChildren(opening, html("b", {}, number), middle, html("span", {}, budget));
     }
     setText(find("#badge"), badge);
     setText(find("#sentence"), sentence);
@@ -55,7 +56,7 @@ function verdict(store) {
   }
   const { frame } = store.shown;
   return {
-    title: ["No classifier can get below ", frame.lower, ` error at ε = ${frame.eps}`],
+    title: ["No classifier can get below ", frame.lower, " error ", `at ε = ${frame.eps}`],
     badge: BADGES[kindOf(frame)],
     sentence: explanation(store, frame),
   };
@@ -70,7 +71,9 @@ function explanation(store, frame) {
   if (frame.order !== null) {
     const full = store.frameAt(frame.eps, null);
     const rule = frame.order === 1 ? "If no points may meet" : `If at most ${frame.order} points may meet`;
-    const rest = full?.converged ? `Without that limit, ${full.precise}.` : "Without that limit it may force more.";
+    const rest = full?.converged
+      ? `Without that limit, ${full.precise}.`
+      : "Without that limit it may force more.";
     return `${rule}, the attack forces ${frame.precise}. ${rest}`;
   }
   if (store.scene.classCount === 1) return "With only one class, a classifier is always right.";

@@ -6,6 +6,7 @@ import { Editor } from "./editor.js";
 import { Gallery } from "./gallery.js";
 import { Headline, stateOf } from "./headline.js";
 import { AttackMap } from "./map.js";
+import { offerSaving } from "./slide.js";
 import { Budget, Order, Travel } from "./sliders.js";
 import { Store } from "./store.js";
 import { Surround } from "./surround.js";
@@ -35,6 +36,7 @@ class Live {
     const store = new Store(() => (this.#scheduled ??= requestAnimationFrame(() => this.#draw())));
     const editor = new Editor(find, store);
     const gallery = new Gallery(find, store);
+    const [map, curve] = [new AttackMap(find, store, editor), new Curve(find, store)];
     Object.assign(this, { root, store });
     // Text comes first, because it decides how much room the pictures have.
     this.parts = [
@@ -42,12 +44,14 @@ class Live {
       editor,
       new Surround(find, store, editor, gallery),
       gallery,
-      new AttackMap(find, store, editor),
-      new Curve(find, store),
+      map,
+      curve,
     ];
+    offerSaving(find, store, map, curve);
     attachHelp(root, help);
     root.onkeydown = (event) => {
-      if ((event.ctrlKey || event.metaKey) && event.key === "z" && event.target.type !== "text") editor.undo();
+      if ((event.ctrlKey || event.metaKey) && event.key === "z" && event.target.type !== "text")
+        editor.undo();
       // Streamlit takes a bare letter for a shortcut.
       if (event.key.length === 1) event.stopPropagation();
     };

@@ -5,7 +5,6 @@ import { listen, ZOOM_STEP } from "./gestures.js";
 import { markAt } from "./marks.js";
 import { clamp } from "./numbers.js";
 import { paint } from "./painter.js";
-import { saveSlide } from "./slide.js";
 import { Viewport } from "./viewport.js";
 
 const KEYS = "Arrows move the cursor, N and P visit the points, + and − zoom, 0 fits.";
@@ -27,7 +26,6 @@ export class AttackMap {
     find("#zoom-in").onclick = () => this.zoomBy(ZOOM_STEP);
     find("#zoom-out").onclick = () => this.zoomBy(1 / ZOOM_STEP);
     find("#fit").onclick = () => this.fit();
-    find("#save").onclick = () => store.scene && saveSlide(this.viewport, this.#picture(), find("header"));
     store.onReplacedDrawing = (before) => {
       if (!before) return;
       editor.remember(before);
@@ -60,10 +58,21 @@ export class AttackMap {
     if (last.layout !== store.scene.layout) this.fit();
     last.layout = store.scene.layout;
     viewport.resize(canvas.clientWidth, canvas.clientHeight);
-    const picture = this.#picture();
+    const picture = this.picture();
     const { scene, attack, faded, stale, eps, layers, travel, theme } = picture;
-    const inputs = [scene, store.drawing, attack, faded, stale, eps, String(layers), travel, theme.background];
-    if (!this.#changed(...inputs, viewport.signature, devicePixelRatio, this.pointer, this.editor.erasing)) return;
+    const inputs = [
+      scene,
+      store.drawing,
+      attack,
+      faded,
+      stale,
+      eps,
+      String(layers),
+      travel,
+      theme.background,
+    ];
+    if (!this.#changed(...inputs, viewport.signature, devicePixelRatio, this.pointer, this.editor.erasing))
+      return;
 
     const focus = this.pointer && markAt(picture, viewport, this.pointer);
     const context = this.#clear();
@@ -72,12 +81,19 @@ export class AttackMap {
     this.#explain(focus);
     find("#map").dataset.keyboard = this.byKeyboard;
     setText(find("#keys"), store.drawing ? `${KEYS} ${DRAWING_KEYS}` : KEYS);
-    canvas.style.cursor = store.drawing ? (focus ? (this.editor.erasing ? "pointer" : "move") : "crosshair") : "grab";
+    canvas.style.cursor = store.drawing
+      ? focus
+        ? this.editor.erasing
+          ? "pointer"
+          : "move"
+        : "crosshair"
+      : "grab";
     // Until it is zoomed or drawn on, a finger on the picture scrolls the page.
     canvas.style.touchAction = store.drawing || viewport.zoom > 1 ? "none" : "pan-y";
   }
 
-  #picture() {
+  /** What there is to paint. */
+  picture() {
     const { scene, drawing, shown, late, values, travel, frame } = this.store;
     const style = getComputedStyle(this.canvas);
     const color = (name) => style.getPropertyValue(`--st-${name}-color`);
@@ -91,13 +107,20 @@ export class AttackMap {
       eps: shown && !late ? shown.frame.eps : values.eps,
       layers: values.layers,
       travel,
-      theme: { text: color("text"), background: color("background"), primary: color("primary"), font: style.fontFamily },
+      theme: {
+        text: color("text"),
+        background: color("background"),
+        primary: color("primary"),
+        font: style.fontFamily,
+      },
     };
   }
 
   #clear() {
     const { canvas, viewport } = this;
-    const [width, height] = [viewport.width, viewport.height].map((size) => Math.round(size * devicePixelRatio));
+    const [width, height] = [viewport.width, viewport.height].map((size) =>
+      Math.round(size * devicePixelRatio),
+    );
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const context = canvas.getContext("2d");
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
@@ -109,7 +132,8 @@ export class AttackMap {
     const tip = this.find("#tip");
     tip.hidden = !focus;
     if (!focus) return;
-    if (this.#tipChanged(focus.title, focus.text)) tip.replaceChildren(html("b", {}, focus.title), focus.text);
+    if (this.#tipChanged(focus.title, focus.text))
+      tip.replaceChildren(html("b", {}, focus.title), focus.text);
     const [x, y] = this.pointer;
     const { width, height } = this.viewport;
     tip.style.left = `${clamp(x - tip.offsetWidth / 2, 0, Math.max(width - tip.offsetWidth, 0))}px`;

@@ -10,9 +10,16 @@ function ring(count, radius, turn = 0) {
   });
 }
 
-const ARM = [[-0.42, -1.2], [0.42, -1.2], [0.42, -0.42]];
+const ARM = [
+  [-0.42, -1.2],
+  [0.42, -1.2],
+  [0.42, -0.42],
+];
 const turned = (corners, angle) =>
-  corners.map(([x, y]) => [x * Math.cos(angle) - y * Math.sin(angle), x * Math.sin(angle) + y * Math.cos(angle)]);
+  corners.map(([x, y]) => [
+    x * Math.cos(angle) - y * Math.sin(angle),
+    x * Math.sin(angle) + y * Math.cos(angle),
+  ]);
 const CROSS = [0, 1, 2, 3].flatMap((quarter) => turned(ARM, (quarter * Math.PI) / 2));
 
 const OUTLINES = {
@@ -25,7 +32,14 @@ const OUTLINES = {
   pentagon: ring(5, 1.15),
   x: turned(CROSS, Math.PI / 4),
   star: ring(10, (k) => (k % 2 ? 0.65 : 1.5)),
-  hourglass: [[-1.1, -1.1], [1.1, -1.1], [0.15, 0], [1.1, 1.1], [-1.1, 1.1], [-0.15, 0]],
+  hourglass: [
+    [-1.1, -1.1],
+    [1.1, -1.1],
+    [0.15, 0],
+    [1.1, 1.1],
+    [-1.1, 1.1],
+    [-0.15, 0],
+  ],
 };
 
 /** Adds a closed outline, scaled and moved, to a canvas path. */

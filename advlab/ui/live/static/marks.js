@@ -14,13 +14,14 @@ function nearest(places, viewport, [x, y], radiusOf) {
   places.forEach((place, index) => {
     const [across, down] = viewport.toScreen(place);
     const distance = Math.hypot(across - x, down - y);
-    if (distance <= radiusOf(index) + REACH_PIXELS && !(best?.distance < distance)) best = { index, distance };
+    if (distance <= radiusOf(index) + REACH_PIXELS && !(best?.distance < distance))
+      best = { index, distance };
   });
   return best;
 }
 
 export function pointAt(points, viewport, pixel, extra = 0) {
-  const radius = markerSize(points.length) + extra;
+  const radius = markerSize(points.length, viewport) + extra;
   return nearest(points, viewport, pixel, () => radius);
 }
 
@@ -30,8 +31,9 @@ export function markAt(picture, viewport, pixel) {
   const current = attack?.scene === picture.scene && !picture.stale ? attack : null;
   const point = pointAt(picture.points, viewport, pixel);
   const rings = current && picture.layers.includes("atoms") ? current.frame.centers : [];
-  const ring = nearest(rings, viewport, pixel, (meeting) => ringSize(current, meeting));
-  if (ring && (picture.travel === 1 || !(point?.distance <= ring.distance))) return meetingMark(current, ring.index);
+  const ring = nearest(rings, viewport, pixel, (meeting) => ringSize(current, meeting, viewport));
+  if (ring && (picture.travel === 1 || !(point?.distance <= ring.distance)))
+    return meetingMark(current, ring.index);
   return point && pointMark(picture, current, point.index);
 }
 
@@ -59,10 +61,14 @@ function pointMark({ scene, points, labels }, attack, row) {
   const share = (meeting) => masses[meeting] / weightOf(scene, row);
   const staying = meetings.reduce((left, meeting) => left - share(meeting), 1);
   const moves = meetings.slice(0, MOST_LISTED).map((meeting) => {
-    const others = names(scene, members[meeting].filter((other) => other !== row));
+    const others = names(
+      scene,
+      members[meeting].filter((other) => other !== row),
+    );
     return `${share(meeting) > 1 - 1e-6 ? "It" : `${percent(share(meeting))} of it`} moves to meet ${others}.`;
   });
-  if (meetings.length > MOST_LISTED) moves.push(`It has a part in ${meetings.length - MOST_LISTED} more meetings.`);
+  if (meetings.length > MOST_LISTED)
+    moves.push(`It has a part in ${meetings.length - MOST_LISTED} more meetings.`);
   if (meetings.length && staying > 1e-6) moves.push("The rest stays.");
   return { place, meetings, title, text: moves.join(" ") || "The attack leaves it where it is." };
 }

@@ -6,14 +6,16 @@ import { clamp, ticks } from "./numbers.js";
 const TICK_PIXELS = 56;
 const FADED = 0.18;
 
-export const markerSize = (count) => clamp(30 / count ** 0.37, 1.6, 8);
+export function markerSize(count, { width, height }) {
+  return clamp(30 / count ** 0.37, 1.6, 8) * clamp(Math.sqrt(width * height) / 540, 0.65, 1.6);
+}
 
 export const weightOf = (scene, row) => scene.weights?.[row] ?? 1 / scene.points.length;
 
 /** A ring's area goes with the mass that arrives in it. */
-export function ringSize({ scene, frame }, meeting) {
+export function ringSize({ scene, frame }, meeting, viewport) {
   const points = frame.masses[meeting] * frame.members[meeting].length * scene.points.length;
-  return clamp(0.95 * markerSize(scene.points.length) * Math.sqrt(points), 1.5, 40);
+  return clamp(0.95 * markerSize(scene.points.length, viewport) * Math.sqrt(points), 1.5, 40);
 }
 
 /**
@@ -37,12 +39,14 @@ export function paint(context, viewport, picture) {
 
 class Painter {
   constructor(context, viewport, picture) {
-    Object.assign(this, picture, { context, viewport, size: markerSize(picture.points.length) });
+    Object.assign(this, picture, { context, viewport, size: markerSize(picture.points.length, viewport) });
     const [left, top] = viewport.toPlane([0, 0]);
     const [right, bottom] = viewport.toPlane([viewport.width, viewport.height]);
     const gap = TICK_PIXELS / viewport.scale;
     this.columns = ticks(left, right, gap).map((x) => [x, viewport.toScreen([x, 0])[0]]);
-    this.rows = this.scene.titles[1] ? ticks(bottom, top, gap).map((y) => [y, viewport.toScreen([0, y])[1]]) : [];
+    this.rows = this.scene.titles[1]
+      ? ticks(bottom, top, gap).map((y) => [y, viewport.toScreen([0, y])[1]])
+      : [];
   }
 
   grid() {
@@ -58,7 +62,8 @@ class Painter {
     const [across, up] = this.scene.titles;
     Object.assign(context, { globalAlpha: 0.65, fillStyle: theme.text, font: `12px ${theme.font}` });
     context.textAlign = "center";
-    for (const [value, x] of this.columns) if (x > 40 && x < width - 16) context.fillText(value, x, height - 22);
+    for (const [value, x] of this.columns)
+      if (x > 40 && x < width - 16) context.fillText(value, x, height - 22);
     context.fillText(across, width / 2, height - 6, width - 20);
     context.textAlign = "left";
     for (const [value, y] of this.rows) if (y > 10 && y < height - 36) context.fillText(value, 22, y + 4);
@@ -75,7 +80,12 @@ class Painter {
     this.points.forEach((point, row) => this.#traceBall(paths[this.labels[row]], point));
     paths.forEach((path, label) => {
       this.#fill(path, this.scene.classes[label].color, 0.1);
-      this.#stroke(path, this.scene.classes[label].color, clamp(3 / this.points.length ** 0.55, 0.06, 0.8), 1);
+      this.#stroke(
+        path,
+        this.scene.classes[label].color,
+        clamp(3 / this.points.length ** 0.55, 0.06, 0.8),
+        1,
+      );
     });
   }
 
@@ -85,7 +95,7 @@ class Painter {
     for (const meeting of meetings) {
       const { scene, frame } = this.attack;
       const [endX, endY] = this.viewport.toScreen(frame.centers[meeting]);
-      const ring = this.layers.includes("atoms") ? ringSize(this.attack, meeting) + 1 : 0;
+      const ring = this.layers.includes("atoms") ? ringSize(this.attack, meeting, this.viewport) + 1 : 0;
       for (const row of frame.members[meeting]) {
         const [x, y] = this.viewport.toScreen(scene.points[row]);
         const length = Math.hypot(endX - x, endY - y);
@@ -108,7 +118,11 @@ class Painter {
   rings(meetings, opacity) {
     const path = new Path2D();
     for (const meeting of meetings) {
-      traceCircle(path, this.viewport.toScreen(this.attack.frame.centers[meeting]), ringSize(this.attack, meeting));
+      traceCircle(
+        path,
+        this.viewport.toScreen(this.attack.frame.centers[meeting]),
+        ringSize(this.attack, meeting, this.viewport),
+      );
     }
     this.#stroke(path, this.theme.text, opacity, clamp(this.size / 3.6, 0.8, 1.8));
   }
@@ -122,17 +136,27 @@ class Painter {
     };
     const count = this.points.length;
     const staying = this.points.map((_, row) => (this.scene.weights?.[row] ?? 1 / count) * count);
-    if (this.travel > 0 && this.attack?.scene === this.scene && this.scene.points.length === count && !this.faded) {
+    if (
+      this.travel > 0 &&
+      this.attack?.scene === this.scene &&
+      this.scene.points.length === count &&
+      !this.faded
+    ) {
       const { members, masses, centers } = this.attack.frame;
       members.forEach((rows, meeting) => {
         for (const row of rows) {
-          const place = [0, 1].map((axis) => (1 - this.travel) * this.points[row][axis] + this.travel * centers[meeting][axis]);
+          const place = this.points[row]
+            .slice(0, 2)
+            .map((at, axis) => at + this.travel * (centers[meeting][axis] - at));
           trace(place, this.labels[row], masses[meeting] * count);
-          staying[row] = staying[row] - masses[meeting] * count > 1e-6 ? staying[row] - masses[meeting] * count : null;
+          staying[row] -= masses[meeting] * count;
+          if (staying[row] < 1e-6) staying[row] = null;
         }
       });
     }
-    this.points.forEach((point, row) => staying[row] !== null && trace(point, this.labels[row], staying[row]));
+    this.points.forEach(
+      (point, row) => staying[row] !== null && trace(point, this.labels[row], staying[row]),
+    );
     paths.forEach((path, label) => {
       if (this.size > 3) this.#stroke(path, this.theme.background, 0.9, 1.5);
       this.#fill(path, this.scene.classes[label].color, this.travel > 0 ? 0.8 : 1);

@@ -1,6 +1,6 @@
 // The sliders for ε, the order and the points' travel, with their play buttons.
 
-import { setText } from "./dom.js";
+import { changeDetector, setText } from "./dom.js";
 import { clamp } from "./numbers.js";
 
 const SWEEP_MS = 8000; // from one end to the other, if every frame is ready
@@ -17,8 +17,9 @@ function place(slider, value, text) {
 /** Calls `move` while the thumb moves, and commits once it is let go. */
 function follow(slider, store, move) {
   let byKey = false;
-  slider.onkeydown = () => (byKey = true);
-  slider.onpointerdown = () => (byKey = false);
+  slider.onkeydown = slider.onpointerdown = (event) => {
+    byKey = event.type === "keydown";
+  };
   slider.oninput = () => move(Number(slider.value));
   slider.onchange = () => store.commit(byKey ? KEY_PAUSE_MS : 0);
   // A thumb that returns to where it began fires no change.
@@ -28,6 +29,7 @@ function follow(slider, store, move) {
 export class Budget {
   #steps = [];
   #timer = null;
+  #overruled = changeDetector();
 
   constructor(find, store) {
     Object.assign(this, { store, slider: find("#eps"), field: find("#exact"), button: find("#play") });
@@ -45,9 +47,9 @@ export class Budget {
   draw() {
     const { store, slider } = this;
     const { eps } = store.values;
+    if (this.#overruled(store.overrulings)) this.#stop();
     // A typed ε keeps its place while the thumb moves on, or the steps would shift under the hand.
     if (this.scene !== store.scene || !this.#steps.includes(eps)) {
-      if (this.scene?.layout !== store.scene?.layout) this.#stop();
       [this.scene, this.#steps] = [store.scene, store.steps];
     }
     slider.max = this.#steps.length - 1;
@@ -122,7 +124,9 @@ export class Budget {
 export class Order {
   constructor(find, store) {
     Object.assign(this, { store, slider: find("#order"), label: find("#order-value") });
-    follow(this.slider, store, (order) => store.change({ order: order < store.scene.classCount ? order : null }));
+    follow(this.slider, store, (order) =>
+      store.change({ order: order < store.scene.classCount ? order : null }),
+    );
   }
 
   draw() {
@@ -132,13 +136,21 @@ export class Order {
     this.slider.disabled = count < 2;
     this.slider.max = Math.max(count, 2);
     place(this.slider, order ?? Math.max(count, 2), text);
-    setText(this.label, order === null ? "none: any may meet" : order === 1 ? "1: none may meet" : `at most ${text} meet`);
+    setText(
+      this.label,
+      order === null ? "none: any may meet" : order === 1 ? "1: none may meet" : `at most ${text} meet`,
+    );
   }
 }
 
 export class Travel {
   constructor(find, store) {
-    Object.assign(this, { store, slider: find("#travel"), label: find("#travel-value"), button: find("#move") });
+    Object.assign(this, {
+      store,
+      slider: find("#travel"),
+      label: find("#travel-value"),
+      button: find("#move"),
+    });
     this.slider.oninput = () => {
       this.close();
       this.#moveTo(this.slider.value / 100);

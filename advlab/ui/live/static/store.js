@@ -12,6 +12,7 @@ export class Store {
   scene = null;
   frames = new Map();
   frameCount = 0; // grows with every frame that arrives
+  overrulings = 0; // grows whenever something outside sets the controls
   shown = null; // the last {scene, frame} that was current
   progress = null;
   late = false;
@@ -25,6 +26,8 @@ export class Store {
   #edit = {}; // changes that Streamlit has not confirmed
   #revision = 0;
   #committed = 0;
+  #confirmed = 0;
+  #told = null;
   #draft = null;
   #seconds = 0;
   #lateTimer = null;
@@ -36,8 +39,13 @@ export class Store {
 
   /** Take the values of a Streamlit run, except those that the visitor has changed since. */
   follow({ data, setStateValue }) {
-    this.send = (edit) => setStateValue("edit", edit);
-    if (data.revision >= this.#revision) [this.#edit, this.#draft] = [{}, null];
+    this.send = (edit) => setStateValue("edit", { ...edit, token: data.token });
+    // New values that answer no edit of ours come from the sidebar, a lesson or the Back button, and they win.
+    const told = JSON.stringify([data.token, data.scene, data.values]);
+    const overruled = told !== this.#told && data.revision <= this.#confirmed;
+    if (overruled) this.overrulings += 1;
+    if (overruled || data.revision >= this.#revision) [this.#edit, this.#draft] = [{}, null];
+    [this.#told, this.#confirmed] = [told, data.revision];
     this.#revision = Math.max(this.#revision, data.revision);
     if (data.scene !== this.#pageScene) [this.page, this.#seconds] = [0, 0];
     this.#pageScene = data.scene;
@@ -110,7 +118,9 @@ export class Store {
   get working() {
     const { frame } = this;
     if (!frame) return !this.empty;
-    return !frame.error && !frame.converged && frame.seconds < Math.max(this.#seconds, this.scene.firstSeconds);
+    return (
+      !frame.error && !frame.converged && frame.seconds < Math.max(this.#seconds, this.scene.firstSeconds)
+    );
   }
 
   get showsImages() {

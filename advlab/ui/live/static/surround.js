@@ -20,7 +20,8 @@ export class Surround {
     this.switches = [...find("#map-key").querySelectorAll("input")];
     this.tabs = [...find("#tabs").children];
     for (const box of this.switches) {
-      box.onchange = () => store.set({ layers: this.switches.filter((on) => on.checked).map((on) => on.name) });
+      box.onchange = () =>
+        store.set({ layers: this.switches.filter((on) => on.checked).map((on) => on.name) });
     }
     for (const tab of this.tabs) tab.onclick = () => store.set({ picture: tab.dataset.picture });
     find("#across").onchange = () => this.#chooseAxis(0, find("#across").value);
@@ -46,8 +47,12 @@ export class Surround {
   #note() {
     const { store, editor } = this;
     if (store.showsImages) return this.gallery.caption;
-    if (!store.drawing) return store.scene.note;
-    const action = editor.erasing ? "Click a point to remove it." : "Click to add a point, drag to move it, right-click to remove it.";
+    const { note, ball } = store.scene;
+    const shadows = ball?.length > 4 && store.values.layers.includes("balls");
+    if (!store.drawing) return shadows ? `${note} Each ε-ball is the shadow of a cube.` : note;
+    const action = editor.erasing
+      ? "Click a point to remove it."
+      : "Click to add a point, drag to move it, right-click to remove it.";
     return editor.notice || `${action} ${store.drawing.length} of ${store.scene.maxPoints} points.`;
   }
 
@@ -55,11 +60,17 @@ export class Surround {
     const { scene, drawing } = this.store;
     const legend = this.find("#legend");
     // A drawing offers one class more than it uses.
-    const count = drawing ? Math.max(LEAST_OFFERED, ...drawing.map((row) => row[2] + 2), this.editor.label + 1) : Infinity;
+    const count = drawing
+      ? Math.max(LEAST_OFFERED, ...drawing.map((row) => row[2] + 2), this.editor.label + 1)
+      : Infinity;
     if (this.#legendChanged(scene.layout, count)) {
       const entries = scene.classes.slice(0, count).map((entry, label) => {
         const node = html(drawing ? "button" : "span", {}, markerIcon(entry), entry.name);
-        if (drawing) Object.assign(node, { title: `Add points of class ${entry.name}`, onclick: () => this.editor.choose(label) });
+        if (drawing)
+          Object.assign(node, {
+            title: `Add points of class ${entry.name}`,
+            onclick: () => this.editor.choose(label),
+          });
         return node;
       });
       legend.replaceChildren(...entries);

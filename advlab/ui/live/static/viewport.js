@@ -15,7 +15,12 @@ export class Viewport {
 
   /** Show all of `points`, with a share `room` of their size to spare. */
   fit(points, room = 0) {
-    const [low, high] = points.length ? [[...points[0]], [...points[0]]] : [[-4, -3], [4, 3]];
+    const [low, high] = points.length
+      ? [[...points[0]], [...points[0]]]
+      : [
+          [-4, -3],
+          [4, 3],
+        ];
     for (const point of points) {
       for (const axis of [0, 1]) {
         low[axis] = Math.min(low[axis], point[axis]);
@@ -24,7 +29,12 @@ export class Viewport {
     }
     const [width, height] = [high[0] - low[0], high[1] - low[1]];
     const spare = Math.max(width, height) * room || (width || height ? 0 : 4);
-    this.#home = { x: low[0] + width / 2, y: low[1] + height / 2, width: width + spare, height: height + spare };
+    this.#home = {
+      x: low[0] + width / 2,
+      y: low[1] + height / 2,
+      width: width + spare,
+      height: height + spare,
+    };
     this.#center = [this.#home.x, this.#home.y];
     this.zoom = 1;
     this.resize(this.width, this.height);
@@ -44,11 +54,17 @@ export class Viewport {
   }
 
   toScreen([x, y]) {
-    return [this.middle[0] + (x - this.#center[0]) * this.scale, this.middle[1] - (y - this.#center[1]) * this.scale];
+    return [
+      this.middle[0] + (x - this.#center[0]) * this.scale,
+      this.middle[1] - (y - this.#center[1]) * this.scale,
+    ];
   }
 
   toPlane([x, y]) {
-    return [this.#center[0] + (x - this.middle[0]) / this.scale, this.#center[1] - (y - this.middle[1]) / this.scale];
+    return [
+      this.#center[0] + (x - this.middle[0]) / this.scale,
+      this.#center[1] - (y - this.middle[1]) / this.scale,
+    ];
   }
 
   pan(across, down) {
