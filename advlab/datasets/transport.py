@@ -1,5 +1,8 @@
 """The random problems in the experiments of the three transport papers."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -8,7 +11,7 @@ from advlab.core.arrays import Floats
 METRICS = {
     "Distance": ("euclidean", 1.0),
     "Squared distance": ("euclidean", 2.0),
-    "ℓ1 distance^1.5": ("cityblock", 1.5),
+    "ℓ1 distance to the 1.5": ("cityblock", 1.5),
 }
 
 
@@ -53,3 +56,26 @@ def hypercube_costs(agents: int, points: int, seed: int) -> Floats:
     clouds = rng.uniform(-1, 1, (2, points, 10))
     clouds[1, :, :2] += 2 * np.sign(clouds[1, :, :2])
     return np.stack([cdist(*(clouds + rng.normal(size=clouds.shape)), "sqeuclidean") for _ in range(agents)])
+
+
+class Source(NamedTuple):
+    """A distribution in the plane: how to sample it, and its density up to a factor."""
+
+    sample: Callable[[np.random.Generator, int], Floats]
+    density: Callable[[Floats], Floats]
+
+
+def _ring(rng: np.random.Generator, size: int) -> Floats:
+    radius, angle = np.sqrt(rng.uniform(0.25, 1, size)), rng.uniform(0, 2 * np.pi, size)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+SOURCES = {
+    "Square": Source(
+        lambda rng, size: rng.uniform(-1, 1, (size, 2)), lambda X: 1.0 * (abs(X).max(axis=1) <= 1)
+    ),
+    "Gaussian": Source(
+        lambda rng, size: rng.normal(0, 0.45, (size, 2)), lambda X: np.exp(-(X**2).sum(1) / 0.405)
+    ),
+    "Ring": Source(_ring, lambda X: 1.0 * (abs(np.hypot(*X.T) - 0.75) <= 0.25)),
+}

@@ -56,7 +56,7 @@ def bounds_figure(
     if percent:
         fig.update_yaxes(tickformat=".1~%")
     if log_x:
-        fig.update_xaxes(**_LOG_AXIS)
+        fig.update_xaxes(_log_axis([x for trace in fig.data for x in trace.x if x]))
     return fig.update_layout(showlegend=True)
 
 
@@ -113,13 +113,19 @@ def decay_figure(
             fig.add_scatter(
                 x=[first, last], y=ends, name=name, mode="lines", line=_guide_line(dash), hoverinfo="skip"
             )
-    fig.update_yaxes(**_LOG_AXIS)
+    fig.update_yaxes(_log_axis([y for _, y in shown]))
     if log_x:
-        fig.update_xaxes(**_LOG_AXIS)
+        fig.update_xaxes(_log_axis([x for x, _ in shown]))
     return fig.update_layout(showlegend=True)
 
 
-_LOG_AXIS = {"type": "log", "exponentformat": "power", "minorloglabels": "complete"}
+def _log_axis(values: Sequence[float]) -> dict[str, object]:
+    """Ticks at powers of ten or, over a short range, at plain numbers."""
+    decades = math.log10(max(values)) - math.log10(min(values)) if values else 0.0
+    if decades >= 2:
+        return {"type": "log", "exponentformat": "power", "dtick": math.ceil(decades / 8)}
+    ticks = {"dtick": "D2"} if decades >= 0.7 else {}
+    return {"type": "log", "tickformat": ".3~g", "minorloglabels": "complete", **ticks}
 
 
 def _mode(points: int) -> str:

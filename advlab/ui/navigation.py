@@ -23,5 +23,8 @@ class Page:
 PAGES = (
     Page("attack", "Attack", sidebar="live"),
     Page("your_data", "Your data", sidebar="none"),
+    Page("multimarginal", "Multimarginal", section="More transport", sidebar="none"),
+    Page("equitable", "Equitable", section="More transport", sidebar="none"),
+    Page("semidiscrete", "Semi-discrete", section="More transport", sidebar="none"),
 )
 # fmt: on

@@ -1,0 +1,132 @@
+"""The barycenter of three images, Sinkhorn against the exact answer, and why this is no flow problem."""
+
+import numpy as np
+import streamlit as st
+
+from advlab.plots import convergence
+from advlab.plots.multimarginal import barycenter_figure, cube_figure, image_figure
+from advlab.ui import widgets
+from advlab.ui.transport import common, multimarginal
+
+
+def show_barycenter(choice: multimarginal.Choice) -> None:
+    images = choice.images
+    with st.container(horizontal=True, wrap=False):
+        for k, (image, weight) in enumerate(zip(images, choice.weights, strict=True), 1):
+            figure = image_figure(image, f"Image {k}: {weight:.0%}", height=140)
+            widgets.chart(figure, f"image_{k}", f"Input image {k}")
+    found, (left, right) = multimarginal.barycenter(choice), st.columns(2)
+    with left:
+        figure = barycenter_figure(found, images.shape[1:], points=as_points, height=290)
+        widgets.chart(figure, "barycenter", "The barycenter of the three images")
+    with right:
+        average = np.tensordot(choice.weights / images.sum(axis=(1, 2)), images, 1)
+        widgets.chart(image_figure(average, "Pixel average", height=290), "average", "The images overlaid")
+    best = found.transport
+    proof = "proven optimal" if best.converged else f"not converged: up to {best.gap:.2g} above the optimum"
+    st.caption(
+        f"The best plan uses {len(found.masses):,} of the {best.plan.size:,} ways to pick one inked pixel from "
+        f"each image that counts. It costs {best.value:.4f} ({proof})."
+    )
+
+
+def show_convergence(choice: multimarginal.Choice) -> None:
+    exact = multimarginal.barycenter(choice).transport
+    runs = multimarginal.race(choice, None if eta == "Falling" else float(eta))
+    histories = {name: history[1:] for name, (history, _) in runs.items()}
+    against: convergence.Axis = "seconds" if axis == "Seconds" else "iteration"
+    left, right = st.columns(2)
+    with left:
+        figure = convergence.bounds_figure(
+            histories, against=against, y_title="Cost", optimum=exact.value, log_x=True
+        ).update_layout(height=340)
+        figure.update_yaxes(range=[0, 3 * exact.value] if exact.value > 0 else None)
+        widgets.chart(figure, "bounds", "Each method's proven bounds beside the exact optimum")
+    with right:
+        figure = convergence.error_figure(histories, of="error", against=against).update_layout(height=340)
+        widgets.chart(figure, "marginals", "How far each method's plan is from the three images")
+    endings = [
+        f"{name} {'converged' if converged else 'ran out of time'} after {history[-1].iteration:,} "
+        f"iterations, with a proven gap of {history[-1].upper - history[-1].lower:.2g}."
+        for name, (history, converged) in runs.items()
+    ]
+    st.caption(
+        f"Each band is proven to hold the optimum, {exact.value:.4f}, which the linear program finds exactly. "
+        f"{'The digits have half their resolution here. ' * choice.coarse}{' '.join(endings)} An accelerated "
+        "iteration evaluates the plan four times, so compare by seconds too."
+    )
+
+
+def show_teams() -> None:
+    st.markdown(
+        "Form two teams from three pairs of people, A, B and C, with one of each pair in a team. Blue teams "
+        "cost nothing and orange teams cost 1. The people left over from a blue team always make an orange one, so "
+        "whole teams cost 1. Yet half of each blue team gives everyone a full place and costs nothing."
+    )
+    cost, whole, split = multimarginal.teams()
+    for column, plan, name in zip(st.columns(2), (whole, split), ("whole teams", "plan"), strict=True):
+        with column:
+            figure = cube_figure(cost, plan, f"Best {name}: cost {(cost * plan).sum():g}")
+            widgets.chart(figure, name.replace(" ", "_"), f"The best {name}, on the corners of a cube")
+    st.caption(
+        "A flow problem with whole supplies always has a best answer in whole numbers. This has none, so from "
+        "three marginals on, the fast flow algorithms of ordinary transport do not apply."
+    )
+
+
+widgets.page_header(
+    "Multimarginal transport",
+    "Ordinary transport pairs up two piles of mass. Here ink from three images is grouped in threes, and each "
+    "group meets at its weighted centre, as an attacker's points do. Move the weights: the barycenter bends one "
+    "shape into another, where the pixel average only overlays them.",
+)
+picture, speed, flow = common.tabs("Barycenter", "Convergence", "No flow problem")
+if flow.open:
+    with flow:
+        show_teams()
+else:
+    with picture if picture.open else speed:
+        controls, result = common.panels()
+    with controls:
+        chosen = multimarginal.choose(coarse=bool(speed.open))
+        if picture.open:
+            about = (
+                "The barycenter's points lie between the pixels. Show them, instead of the nearest pixels."
+            )
+            as_points = st.toggle("Show its points", help=about, **common.linked("dots"))
+    with result:
+        if speed.open:
+            with st.container(horizontal=True, gap="large"):
+                eta = st.select_slider(
+                    "Blur η",
+                    ["1", "0.5", "0.2", "0.1", "0.05", "0.02", "Falling"],
+                    "0.05",
+                    help="The weight of the entropy. Less blur ends nearer the optimum and takes more iterations. "
+                    "Falling lowers it step by step.",
+                    **common.linked("blur"),
+                )
+                axis = common.switch("Compare by", ["Iteration", "Seconds"], "axis", "The horizontal axis.")
+        if chosen is None:
+            st.info("Give at least one image some weight.")
+        else:
+            (show_barycenter if picture.open else show_convergence)(chosen)
+
+with st.expander("The maths"):
+    st.markdown(r"""
+Given masses $r_1, \dots, r_m$ and a cost tensor $C$, find the tensor $X \ge 0$ with those marginals that
+minimises $\langle C, X\rangle$. For a barycenter with weights $\lambda_k$,
+
+$$
+C_{i_1 \dots i_m} = \tfrac12 \sum_k \lambda_k \lVert x_{i_k} - \bar x\rVert^2, \qquad
+\bar x = \sum_k \lambda_k x_{i_k},
+$$
+
+and the barycenter puts the mass $X_{i_1 \dots i_m}$ at $\bar x$. Sinkhorn subtracts $\eta$ times the entropy of
+$X$ and keeps rescaling the marginal that is most wrong. Rounding its plan proves an upper bound, and potentials
+whose sums never exceed $C$ prove a lower one.
+
+In the team example, the constraints' columns for the four blue teams have determinant $\pm 2$. Those of a flow
+problem have only determinants $0$ and $\pm 1$.
+
+After Lin, Ho, Cuturi and Jordan, *On the Complexity of Approximating Multimarginal Optimal Transport*.
+""")

@@ -1,0 +1,148 @@
+"""Cells under each regulariser, the rate of convergence, and a volume read off from two atoms."""
+
+import streamlit as st
+
+from advlab.datasets.transport import SOURCES
+from advlab.plots import convergence
+from advlab.plots.semidiscrete import knapsack_figure, masses_figure
+from advlab.semidiscrete.rates import Rates
+from advlab.ui import widgets
+from advlab.ui.transport import common, semidiscrete
+
+STRENGTHS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0]
+STRENGTH_HELP = "The weight of the regulariser. More of it blurs the borders between the cells."
+COST_HELP = "The price of a move. The sum of the offsets along the axes is ℓ1, and the largest offset is ℓ∞."
+
+
+def show_cells() -> None:
+    with controls:
+        strength = st.select_slider(
+            "Smoothing λ", STRENGTHS, 0.02, help=STRENGTH_HELP, **common.linked("strength")
+        )
+        count = st.slider("Atoms", 2, 20, 7, help="The number of targets.", **common.linked("atoms"))
+        about = "The distribution that is divided up. The solver only ever sees samples of it."
+        source = st.selectbox("Source", list(SOURCES), help=about, **common.linked("source"))
+        cost = st.selectbox("Cost", list(semidiscrete.COSTS), help=COST_HELP, **common.linked("cost"))
+        example = common.draw_number("placing", "Other random atoms and masses.")
+        about = "Every atom must receive the same mass, instead of a random one."
+        equal = st.toggle("Equal masses", help=about, **common.linked("equal"))
+    masses, solutions, figures = semidiscrete.cells(source, count, equal, cost, strength, example)
+    with result:
+        for k, (column, name) in enumerate(zip([*st.columns(3), *st.columns(3)], figures, strict=True)):
+            with column:
+                widgets.chart(figures[name], f"cells_{k}", f"The {name} cells")
+        error = max(solution.standard_error for solution in solutions.values())
+        st.caption(
+            f"Each title gives the estimated cost, regulariser included, with a standard error of {error:.1g} at "
+            f"most, after {semidiscrete.STEPS:,} samples. Entropic and Chebyshev cells reach everywhere. The "
+            "other smooth cells overlap only near their borders."
+        )
+        if missed := [name for name, solution in solutions.items() if not solution.converged]:
+            st.warning(
+                f"Not converged: {', '.join(missed)}. The atoms miss their masses. With ℓ1 and ℓ∞ costs, whole "
+                "regions are tied between two atoms, and only enough smoothing can split them."
+            )
+        widgets.chart(masses_figure(masses, solutions), "masses", "Each atom's target and achieved mass")
+
+
+def show_rates() -> None:
+    with controls:
+        strength = st.select_slider(
+            "Smoothing λ", STRENGTHS, 0.1, help=STRENGTH_HELP, **common.linked("lambda")
+        )
+        about = f"{COST_HELP} The paper uses ℓ∞."
+        cost = st.selectbox("Cost", list(semidiscrete.COSTS), 3, help=about, **common.linked("metric"))
+    with result:
+        left, right = st.columns(2)
+        with left:
+            values = widgets.Chart("suboptimality", "Suboptimality against the number of steps")
+        with right:
+            distances = widgets.Chart(
+                "distance", "Distance to the best potentials against the number of steps"
+            )
+
+        def draw(found: dict[str, Rates]) -> None:
+            for chart, part, title in (
+                (values, 1, "Suboptimality"),
+                (distances, 2, "Squared error of the potentials"),
+            ):
+                curves = {name: (rates.steps, list(rates[part])) for name, rates in found.items()}
+                figure = convergence.decay_figure(curves, "Steps T", title, slopes={"1/√T": -0.5, "1/T": -1})
+                chart.draw(figure.update_layout(height=420))
+
+        draw(semidiscrete.rates(cost, strength, draw))
+        st.caption(
+            "Compare the slopes at the right-hand end: theory promises 1/√T for hard cells, and 1/T with enough "
+            f"smoothness. Each point is the mean of {semidiscrete.RUNS} runs with the paper's step 1/(2√T). The "
+            f"source is {semidiscrete.POINTS:,} fixed Gaussian points, so the optimum can be computed. Hard cells "
+            "may have many best potentials, and their error is measured from one of them."
+        )
+
+
+def show_knapsack() -> None:
+    with controls:
+        about = "The dimension of the cube. Each item may be packed in any fraction from 0 to 1."
+        items = st.slider("Items", 2, 12, 2, help=about, **common.linked("items"))
+        about = "What the knapsack holds, as a share of the weight of all items."
+        percent = st.slider("Capacity", 10, 90, 40, 5, "%d%%", help=about, **common.linked("capacity"))
+        example = common.draw_number("knapsack", "Other random weights for the items.")
+    found = semidiscrete.volume(items, percent, example)
+    with controls:
+        st.metric("Estimated by transport", f"{found.estimate:.1%}", help="The cheapest share, from samples.")
+        st.metric("Exact volume", f"{found.exact:.1%}", help="From a sum over all corners of the cube.")
+    with result:
+        st.markdown(
+            f"The items weigh {', '.join(f'{w:g}' for w in found.weights)}, and the knapsack holds "
+            f"{found.capacity:g}. What share of all ways to pack fractions of them fits? Put atom 1 at the empty "
+            "packing and atom 2 at its mirror image beyond the limit. Transport is cheapest when every point goes "
+            "to its nearer atom, so the cheapest share is that volume."
+        )
+        columns = st.columns([3, 2] if found.figure else 1)
+        with columns[0]:
+            figure = knapsack_figure(found.shares, found.costs, found.estimate, found.exact)
+            widgets.chart(figure, "knapsack_cost", "Transport cost against the first atom's share")
+        if found.figure:
+            with columns[1]:
+                widgets.chart(found.figure, "knapsack_cells", "The unit square, split between the two atoms")
+
+
+widgets.page_header(
+    "Semi-discrete transport",
+    "A continuous spread of mass is divided among a few atoms, and each must receive its share. The cheapest way "
+    "cuts the plane into one cell for each atom, which need not contain it. A regulariser blurs the borders, which "
+    "makes them quicker to learn from samples.",
+)
+views = show_cells, show_rates, show_knapsack
+for tab, show in zip(common.tabs("Cells", "Convergence", "Knapsack"), views, strict=True):
+    if tab.open:
+        with tab:
+            controls, result = common.panels()
+        show()
+
+with st.expander("The maths"):
+    st.markdown(r"""
+Atom $y_i$ must receive the mass $\nu_i$ and has a potential $\phi_i$, like a reward for coming to it. The cost
+of the transport is
+
+$$
+\max_\phi\; \nu^\top \phi - \mathbb E_x \Big[\max_{p} \sum_i p_i \big(\phi_i - c(x, y_i)\big)
+- \frac\lambda N \sum_i f(N p_i)\Big],
+$$
+
+where $p$ holds the probabilities that $x$ goes to each of the $N$ atoms. Each sample moves $\phi$ along
+$\nu - p$, and the iterates are averaged.
+
+| Regulariser | $f(s)$ |
+|---|---|
+| Hard | $0$ |
+| Entropic | $s \log s$ |
+| χ² | $s^2 - s$ |
+| Tsallis | $(s^q - s)/(q - 1)$, here with $q = 1.5$ |
+| Hyperbolic | $s \operatorname{arsinh} s - \sqrt{s^2 + 1} + 1 + ks$, with $k$ such that $f(1) = 0$ |
+| Chebyshev | $s\sqrt{N - 1} - \sqrt{s(N - s)}$ |
+
+Computing a knapsack's volume is #P-hard, so exact semi-discrete transport is too, even with two atoms.
+
+After Taşkesen, Shafieezadeh-Abadeh and Kuhn, *Semi-Discrete Optimal Transport: Hardness, Regularization and
+Numerical Solution*.
+""")
