@@ -1,4 +1,4 @@
-"""Starts the app and uses it as a visitor would."""
+"""Starts the app and uses it as a visitor would, for tests and benchmarks."""
 
 import contextlib
 import os
@@ -8,11 +8,13 @@ import subprocess
 import sys
 import time
 import urllib.request
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Self
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Browser, Request, expect, sync_playwright
 
 PROJECTOR = (1280, 720)
 PHONE = (390, 844)
@@ -30,7 +32,11 @@ class Server:
 
 
 @contextlib.contextmanager
-def serve(folder, env=None, command=(sys.executable, "-c", LAUNCH)):
+def serve(
+    folder: str | Path,
+    env: Mapping[str, str] | None = None,
+    command: Sequence[str] = (sys.executable, "-c", LAUNCH),
+) -> Iterator[Server]:
     """Run the app in `folder` on a free loopback port, which is added to the `command`."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -50,20 +56,20 @@ def serve(folder, env=None, command=(sys.executable, "-c", LAUNCH)):
         process.wait()
 
 
-def _answers(url):
+def _answers(url: str) -> bool:
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with contextlib.suppress(OSError), direct.open(url, timeout=5):
         return True
     return False
 
 
-def find_chromium():
+def find_chromium() -> str | None:
     names = (os.environ.get("ADVLAB_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextlib.contextmanager
-def launch_chromium():
+def launch_chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-gpu"])
         yield browser
@@ -73,9 +79,17 @@ def launch_chromium():
 class App:
     """One visitor. `page` is the Playwright page."""
 
-    def __init__(self, browser, url, *, size=PROJECTOR, dark=False, **options):
+    def __init__(
+        self,
+        browser: Browser,
+        url: str,
+        *,
+        size: tuple[int, int] = PROJECTOR,
+        dark: bool = False,
+        **options: Any,
+    ) -> None:
         self.url = url
-        self.problems = []
+        self.problems: list[str] = []
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]},
             color_scheme="dark" if dark else "light",
@@ -88,13 +102,13 @@ class App:
         self.sidebar = self.page.get_by_test_id("stSidebar")
         self.main = self.page.get_by_test_id("stMain")
 
-    def open(self, path="", **query):
+    def open(self, path: str = "", **query: object) -> Self:
         """Follow a link, such as `open("barycenter", data="iris", eps=0.5)`."""
         self.page.goto(f"{self.url}/{path}?{urlencode(query)}".removesuffix("?"))
         self.page.locator(".st-key-progress").wait_for(state="attached", timeout=PATIENCE_MS)
         return self.settle()
 
-    def settle(self):
+    def settle(self) -> Self:
         """Wait until the page has finished, and check that it did not fail."""
         self.page.evaluate("window.idleSince = undefined")
         self.page.wait_for_function(
@@ -116,7 +130,7 @@ class App:
         assert failures.or_(self.page.get_by_text("These settings cannot be used")).all_inner_texts() == []
         return self
 
-    def go_to(self, title, section=None):
+    def go_to(self, title: str, section: str | None = None) -> Self:
         """Switch page through the navigation bar."""
         link = self.page.get_by_role("link", name=title, exact=True).filter(visible=True)
         if section:
@@ -125,14 +139,14 @@ class App:
         expect(self.page).to_have_title(f"{title} · advlab")
         return self.settle()
 
-    def expect_query(self, **wanted):
+    def expect_query(self, **wanted: object) -> None:
         """Wait until the URL has these values. None stands for a parameter that is absent."""
         self.page.wait_for_function(
             "all => all.every(([name, text]) => new URLSearchParams(location.search).get(name) === text)",
             arg=[[name, None if value is None else str(value)] for name, value in wanted.items()],
         )
 
-    def choose(self, label, option):
+    def choose(self, label: str, option: str) -> Self:
         """Pick an option of a select box."""
         self.page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
         self.page.keyboard.press("ControlOrMeta+a")
@@ -140,25 +154,25 @@ class App:
         self.page.get_by_role("option", name=option, exact=True).click()
         return self.settle()
 
-    def fill(self, label, value):
+    def fill(self, label: str, value: object) -> Self:
         """Type into a number or text field."""
         field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
         field.fill(str(value))
         field.press("Enter")
         return self.settle()
 
-    def press(self, slider, key):
+    def press(self, slider: str, key: str) -> Self:
         """Press a key, such as Home, End or ArrowRight, on a slider."""
         self.page.get_by_role("slider", name=slider).press(key)
         return self.settle()
 
     @property
-    def query(self):
+    def query(self) -> dict[str, str]:
         return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
 
-    def close(self):
+    def close(self) -> None:
         self.context.close()
 
-    def _note_request(self, request):
+    def _note_request(self, request: Request) -> None:
         if request.url.startswith("http") and not request.url.startswith(self.url):
             self.problems.append(f"request to another host: {request.url}")
