@@ -42,6 +42,7 @@ def test_glass_as_uci_publishes_it_loses_only_its_row_number():
     [
         ("My study\nBy,me\nRows,4\n\n" + CLEAN, 'above the data: rows 1, 2 and 3, starting with "My study"'),
         ("p,q,kind\ncm,cm,\n" + ROWS, 'above the data: row 2, starting with "cm"'),
+        ("Iris, by Fisher, from UCI\n" + CLEAN, 'above the data: row 1, starting with "Iris"'),
         ("sizes,,about\n" + CLEAN, "above the data: row 1"),
         ("# one, two\n# three\n" + ROWS, "above the data: rows 1 and 2"),
         (CLEAN + "18,22,Total\n\nSource: a book\n", 'below the data: rows 6 and 8, starting with "18"'),
@@ -155,6 +156,10 @@ def test_similar_labels_are_raised(usual, odd):
     assert read(text, similar_labels="keep")[0].y.tolist() == [usual, odd, usual, "9"]
 
 
+def test_a_column_of_mostly_unreadable_numbers_is_reported():
+    refused("v,w,label\n1.5,<0.1,a\n2.5,<0.1,b\n3.5,0.4,b\n", 'row 2, column "w" holds "<0.1"')
+
+
 def test_labels_are_not_retyped():
     def labels(*texts):
         return read("v,label\n" + "".join(f"0.5,{text}\n" for text in texts))[0].y.tolist()
@@ -176,6 +181,8 @@ def test_labels_are_not_retyped():
         ("7,0.5,0\n8,1.5,0\n7,2.5,0\n8,3.5,0\n", [7, 8, 7, 8]),
         ("sex,v,outcome\nm,0.5,7\nm,1.5,8\nf,2.5,7\nf,3.5,8\n", [7, 8, 7, 8]),
         ("0.5,0\n1.5,1\n", [0, 1]),
+        ("0.5,10mg\n1.5,20mg\n2.5,10mg\n3.5,20mg\n", ["10mg", "20mg", "10mg", "20mg"]),
+        ("0.5,1\n1.5,other\n2.5,1\n3.5,other\n", ["1", "other", "1", "other"]),
         ("x,y,c\n0,0,A\n1,0,B\n2,1,C\n", ["A", "B", "C"]),
     ],
 )

@@ -40,11 +40,12 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
-        return not self.is_empty and self._kinds[0] >= self._kinds[1]
+        """A column of mixed cells is both numeric and text, so that its words are reported and not lost."""
+        return not self.is_empty and 4 * self._kinds[0] >= self._kinds[1]
 
     @property
     def is_text(self) -> bool:
-        return self._kinds[0] < self._kinds[1]
+        return self._kinds[0] < 2 * self._kinds[1]
 
     @property
     def distinct(self) -> int:

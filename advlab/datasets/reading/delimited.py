@@ -49,7 +49,9 @@ def split(text: str, delimiter: str | None, limits: Limits) -> Grid:
             bare = _QUOTED.sub("", text).split("\n")
             width = max(width, max(line.count(delimiter) for line in bare) + 1)
     limits.check_shape(min(len(lines), limits.rows), width, SPARE)
-    require_memory(24 * len(lines) * width + 6 * len(text), "reading the file")
+    cells = len(lines) * width
+    # Short cells repeat and share their strings; longer ones each need their own.
+    require_memory(cells * (24 if len(text) < 4 * cells else 90) + 6 * len(text), "reading the file")
     del lines
     try:
         frame = pd.read_csv(

@@ -141,7 +141,8 @@ def _top(head: list[list[str]], rows: Ints, header: bool | None) -> tuple[int | 
     named = [i for i in range(first_data) if is_names(head[i])]
     if named and header is not False:
         block = [i for i in named if rows[named[-1]] - rows[i] == named[-1] - i]  # no blank row between
-        best = max(block, key=lambda i: (len(set(head[i]) - {""}), any(map(is_label_name, head[i]))))
+        # Names outnumber units and the names of groups of columns; on a tie, the row above is a title.
+        best = max(block, key=lambda i: (len({head[i][k] for k in used if _is_word(head[i][k])}), i))
         start = next((i for i in range(named[-1] + 1, first_data) if not is_aside(head[i])), first_data)
         return best, start
     start = next((i for i, row in enumerate(head) if not is_title(row)), 0)

@@ -64,7 +64,7 @@ def default_features(
         identifiers = [column for column in identifiers if vocabulary.is_id_name(column.cells.title)]
     reasons = {
         "a row number or ID": identifiers,
-        "text, not numbers": [column for column in free if column.is_text],
+        "text, not numbers": [column for column in free if column.is_text and not column.is_numeric],
         "empty": [column for column in free if column.is_empty],
     }
     for reason, left_out in reasons.items():
@@ -101,7 +101,7 @@ def _looks_coded(column: Column) -> bool:
     """Whether the column could hold class numbers: a few whole numbers, or a run of them from 0 or 1."""
     numbers = column.whole_numbers
     if numbers is None or len(numbers) < 2:
-        return False
+        return bool(column.unit) and _repeats(column) and column.distinct <= _FEW  # such as doses
     return len(numbers) <= _FEW or bool(numbers.min() in (0, 1) and np.ptp(numbers) < 1.1 * len(numbers))
 
 
