@@ -5,6 +5,7 @@ import numpy as np
 from advlab.adversarial.attack import packed
 from advlab.adversarial.bracket import EXACT, Bracket
 from advlab.adversarial.graph import Graph
+from advlab.adversarial.ladder import Ladder
 from advlab.adversarial.master import TOLERANCE, Master
 from advlab.adversarial.pricing import Grower
 from advlab.adversarial.relaxation import Relaxation
@@ -14,12 +15,15 @@ from advlab.core.arrays import Floats, Ints
 from advlab.core.threads import run_pieces
 
 THRESHOLD = 1 + 2 * TOLERANCE
-_FIRST_STIFFNESS, _LAST_STIFFNESS, _SOFTENING = 0.5, 0.1, 0.8
+_FIRST_STIFFNESS, _LAST_STIFFNESS, _SOFTENING = 0.5, 0.05, 0.8
 _PASSES = 50
-_FORGOTTEN_SLACK = 0.02
+_FORGOTTEN_SLACK = 0.3
 _FINISHING_GAP = 2e-4
 _FIRST_BOX = 0.01
-_BUDGET = 100_000
+_BUDGET = 10_000  # of search work, for each root
+_PATIENCE = 40  # rounds before the simplex method has a try, whatever the gap
+_FRUITFUL, _REST = 0.1, 4  # greedy growth that adds fewer groups a point than this rests for so many rounds
+_WORK_A_NEIGHBOUR = 6  # what greedy growth costs, in the search's units
 
 
 class Generation:
@@ -32,6 +36,9 @@ class Generation:
         self._weights = weights / self._unit
         self._rows = np.append(graph.points, -1).astype(np.int32)
         self._grower, self._search = Grower(graph, self._monitor), Search(graph)
+        self._ladder = Ladder(graph, self._search, bracket)
+        self._rounds = self._next_growth = self._hunting_work = 0
+        self._hard = False
         self._pool = Relaxation(self._weights, graph.width, np.full(len(weights), 0.5), _FIRST_STIFFNESS)
 
     def resume(self, start: Solution) -> None:
@@ -44,37 +51,53 @@ class Generation:
         groups, _ = self._grower.from_groups(seeds[usable], potentials.copy(), -1.0, 1.0)
         self._pool = Relaxation(self._weights, self._graph.width, potentials, _FIRST_STIFFNESS)
         self._pool.add(groups, start.masses[usable][: len(groups)] / self._unit)
-        self._price(potentials, THRESHOLD, _BUDGET)
+        self._price(potentials, _BUDGET)
 
     def run(self) -> None:
         bracket = self._bracket
-        if bracket.closed:
-            return
-        wanted, patience, waited = _FINISHING_GAP, 40, 0
-        while True:
-            self._relax()
+        wanted, patience, waited = _FINISHING_GAP, _PATIENCE, 0
+        while not bracket.closed or waited:
+            searched_all = self._round()
             bracket.record()
             if self._monitor.should_stop():
                 return
             waited += 1
-            if bracket.gap <= wanted or waited >= patience:
+            if bracket.closed or (searched_all and (bracket.gap <= wanted or waited >= patience)):
                 self._finish(patience)
-                if bracket.closed:
-                    return
                 wanted, patience, waited = min(wanted, bracket.gap) / 10, 2 * patience, 0
 
-    def _relax(self) -> Findings:
-        pool = self._pool
-        pool.add(*self._grower.from_points(pool.prices, THRESHOLD, pool.stiffness))
-        run_pieces([pool.balance(_PASSES)], self._monitor)
-        self._offer(pool.groups, pool.masses)
+    def _round(self) -> bool:
+        """Add groups and balance the pool. True if a complete search has judged the prices."""
+        pool, grower = self._pool, self._grower
+        self._rounds += 1
+        if self._rounds >= self._next_growth:
+            grown = pool.add(*grower.from_points(pool.prices, THRESHOLD, pool.stiffness))
+            self._hunting_work += _WORK_A_NEIGHBOUR * len(self._graph.neighbours)
+            self._next_growth = self._rounds + (1 if grown >= _FRUITFUL * len(self._weights) else _REST)
+        if self._hard and len(pool.groups):
+            pool.add(
+                *grower.by_exchange(pool.groups, len(self._weights), pool.prices, THRESHOLD, pool.stiffness)
+            )
+            self._hunting_work += _WORK_A_NEIGHBOUR * len(self._graph.neighbours)
+        self._balance(_PASSES)
         pool.forget(_FORGOTTEN_SLACK)
-        findings = self._price(pool.potentials, THRESHOLD, _BUDGET)
-        pool.add(*self._grower.from_groups(findings.groups, pool.prices, 1.0, pool.stiffness))
+        findings = self._price(pool.potentials, _BUDGET)
+        self._hunting_work += findings.work
+        self._hard, found, searched_all = not findings.complete, findings.groups, findings.complete
+        if self._hard and self._ladder.is_due(self._hunting_work):
+            self._balance(10 * _PASSES)
+            found = np.vstack([found, self._ladder.climb(pool.potentials, THRESHOLD)])
+            self._hunting_work, searched_all = 0, self._ladder.at_top
+        pool.add(*grower.from_groups(found, pool.prices, 1.0, pool.stiffness))
         pool.restiffen(max(_LAST_STIFFNESS, pool.stiffness * _SOFTENING))
-        return findings
+        return searched_all
+
+    def _balance(self, passes: int) -> None:
+        run_pieces([self._pool.balance(passes)], self._monitor)
+        self._offer(self._pool.groups, self._pool.masses)
 
     def _finish(self, effort: int) -> None:
+        """Simplex rounds, until the vertex is proven optimal or `effort` rounds have passed."""
         pool, bracket = self._pool, self._bracket
         middle, radius = pool.potentials, _FIRST_BOX
         master = Master(self._weights, pool.groups, pool.masses, middle)
@@ -87,16 +110,16 @@ class Generation:
             risk = self._offer(master.groups, masses, preferred=True)
             if bracket.upper - risk <= EXACT:
                 return
-            findings = self._price(potentials, THRESHOLD, UNLIMITED)
+            found = self._price(potentials, UNLIMITED).groups
             bracket.record()
             if bracket.upper - risk <= EXACT:
                 return
-            master.add(self._grower.from_groups(findings.groups, potentials.copy(), -1.0, 1.0)[0])
-            if risk < self._unit * float(self._weights @ (1 - potentials)) - 1e-10:
+            master.add(self._grower.from_groups(found, potentials.copy(), -1.0, 1.0)[0])
+            if self._unit * float(self._weights @ (1 - potentials)) - risk > TOLERANCE:  # the box binds
                 middle, radius = potentials, 2 * radius
 
-    def _price(self, potentials: Floats, threshold: float, budget: int) -> Findings:
-        findings = self._search.run(potentials, threshold, budget, self._monitor)
+    def _price(self, potentials: Floats, budget: int) -> Findings:
+        findings = self._search.run(potentials, THRESHOLD, budget, self._monitor)
         self._bracket.offer_searched(self._graph.points, potentials, findings.ceilings)
         return findings
 

@@ -51,7 +51,7 @@ class Points(NamedTuple):
 
 class Gibbs:
     def __init__(self, tables: list[Ints], labels: Ints, targets: Floats, negligible: float) -> None:
-        """`labels` must be sorted and use every number from 0. Groups of `negligible` mass in all are left out."""
+        """`labels` are sorted, with every number from 0. Groups of `negligible` mass in all are left out."""
         self.tables = tables
         self.size = sum(len(table) for table in tables)
         self._log_negligible = math.log(negligible / self.size)
@@ -109,7 +109,7 @@ class Gibbs:
                 yield from self.absorb(self.eta)
 
     def rounded(self, weights: Floats) -> tuple[Floats, Floats]:
-        """Algorithm 3: the masses of the layout's groups and of the points alone, meeting `weights` exactly."""
+        """Algorithm 3: masses for the layout's groups and for the points alone, that meet `weights`."""
         masses, points = self.layout.masses.copy(), self.points
         covered = np.zeros(len(weights))
         _round(
@@ -118,7 +118,7 @@ class Gibbs:
         return masses, np.maximum(weights - covered, 0.0)
 
     def feasible_potentials(self, passes: int) -> Floats:
-        """Each pass shares every group's slack, or its excess, among its members, and takes the least share."""
+        """Each pass shares out every group's slack or excess, and each point takes its least share."""
         potentials = np.clip(self.points.potentials, 0.0, 1.0)
         for _ in range(passes):
             shares = 1 - potentials

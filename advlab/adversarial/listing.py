@@ -90,9 +90,10 @@ def _count_within(problem: Problem, graph: Graph, monitor: Monitor, most: int) -
         while len(estimates) < _ESTIMATES and not monitor.should_stop():
             estimates.append(estimate_count(graph, random))
             if math.prod(estimate / room for estimate in estimates) > _ODDS:
+                rounded = float(f"{np.mean(estimates):.0e}")
                 raise TooLarge(
-                    f"At ε = {problem.eps:g} there are an estimated {float(f'{np.mean(estimates):.0e}'):,.0f} "
-                    f"groups, and at most {most:,} can be listed. {_ADVICE}"
+                    f"At ε = {problem.eps:g} there are an estimated {rounded:,.0f} groups, "
+                    f"and at most {most:,} can be listed. {_ADVICE}"
                 )
         walks = count_groups(graph, limits, monitor, room)
     if _total(walks) > room:

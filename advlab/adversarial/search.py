@@ -12,7 +12,7 @@ import numpy as np
 
 from advlab.adversarial.balls import reach
 from advlab.adversarial.graph import Graph, pieces_of
-from advlab.adversarial.trail import Trail, begin, join, load_row, narrow, new_trail
+from advlab.adversarial.trail import Trail, begin, join, keep_within_reach, load_row, narrow, new_trail
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.jit import inner_kernel, kernel
 from advlab.core.progress import Monitor
@@ -20,7 +20,7 @@ from advlab.core.threads import run_pieces, thread_count
 
 UNLIMITED = 2**62
 _WORK_A_PIECE = 2_000_000  # work counts the candidates looked at
-_WORK_A_NODE = 20
+_WORK_A_NODE = 30
 
 
 class _Task(NamedTuple):
@@ -43,9 +43,13 @@ class _Place(NamedTuple):
     cursors: Ints
     sums: Floats
     promises: Floats  # the most that the candidates from each position on can add
-    classes: Ints  # how many classes they have
+    values: Floats  # the candidates' potentials
+    successors: Ints  # the position of the next candidate of the same class, or -1
+    heads: Ints  # by class, the position of its best candidate that is left, or -1
+    present: Ints  # the classes that the candidates have
+    classes: Ints  # how many those are
     class_best: Floats
-    class_marks: Ints
+    marks: Ints
 
 
 @dataclass(frozen=True)
@@ -109,9 +113,13 @@ def _new_thread(graph: Graph) -> tuple[Trail, _Place]:
         cursors=np.zeros(graph.width, np.int64),
         sums=np.zeros(graph.width),
         promises=np.zeros(trail.pulls.shape),
-        classes=np.zeros(trail.pulls.shape, np.int32),
+        values=np.zeros(trail.pulls.shape),
+        successors=np.zeros(trail.pulls.shape, np.int32),
+        heads=np.full((graph.width, classes), -1, np.int32),
+        present=np.zeros((graph.width, classes + 1), np.uint32),
+        classes=np.zeros(graph.width, np.int64),
         class_best=np.zeros(classes),
-        class_marks=np.zeros(classes, np.int64),
+        marks=np.zeros(classes, np.int64),
     )
     return trail, place
 
@@ -129,52 +137,95 @@ def _list_lighter(graph: Graph, roots: Ints, lighter: Ints, counts: Ints, reache
 
 @inner_kernel
 def _open_level(graph: Graph, trail: Trail, place: _Place, potentials: Floats, level: int) -> None:
-    place.state[3] += 1
-    mark, total, classes = place.state[3], 0.0, 0
+    """Chain each class's candidates, and sum the classes' best from each position on."""
+    heads, present = place.heads[level], place.present[level]
+    for k in range(place.classes[level]):
+        heads[present[k]] = -1
+    total, classes = 0.0, 0
     for k in range(trail.counts[level] - 1, -1, -1):
         vertex = trail.candidates[level, k]
         label = np.uint32(graph.labels[vertex])
-        seen = place.class_marks[label] == mark
-        total += potentials[vertex] - place.class_best[label] * seen
-        classes += not seen
-        place.class_marks[label], place.class_best[label] = mark, potentials[vertex]
-        place.promises[level, k], place.classes[level, k] = total, classes
-    place.cursors[level] = 0
+        after = heads[label]
+        present[classes] = label
+        classes += after < 0
+        place.values[level, k] = potentials[vertex]
+        total += potentials[vertex] - (place.values[level, np.uint32(after)] if after >= 0 else 0.0)
+        place.promises[level, k], place.successors[level, k], heads[label] = total, after, k
+    place.classes[level], place.cursors[level] = classes, 0
 
 
 @inner_kernel
-def _might_add(
-    graph: Graph, trail: Trail, place: _Place, potentials: Floats, level: int, at: int, needed: float
-) -> bool:
-    """Whether the candidates after position `at` might add more than `needed` once that one has joined.
+def _shift_to(graph: Graph, trail: Trail, level: int, at: int) -> tuple[float, float]:
+    """The best share of the ball's weight to shift to a newcomer, and the largest pull that fits then.
 
-    Most branches end here, before any ball is solved: weight is only shifted to the newcomer.
+    A point without a conflict is infinitely far. With a share of 0 that makes NaN, which fails `<=` as well.
     """
-    room = min(graph.width - level - 2, place.classes[level, at] - 1)
-    candidates, pulls = trail.candidates[level], trail.pulls[level]
+    if not graph.curved:
+        return 0.0, 1e300
+    share, radius, pull = 0.0, trail.radii[level], trail.pulls[level, at]
+    if pull > 2 * radius:
+        share = (pull - 2 * radius) / (2 * (pull - radius))
+        radius += share * (pull - 2 * radius) / 2
+    return share, reach(graph.limit, radius)
+
+
+@inner_kernel
+def _few_might_add(graph: Graph, trail: Trail, place: _Place, level: int, at: int, needed: float) -> bool:
+    """Whether the few candidates that the order leaves room for might add more than `needed` after `at`."""
+    candidates, pulls, values = trail.candidates[level], trail.pulls[level], place.values[level]
     row = trail.rows[load_row(graph, trail, level + 1, np.int64(candidates[at]))]
-    share, most = 0.0, np.inf
-    if graph.curved:
-        radius, pull = trail.radii[level], pulls[at]
-        if pull > 2 * radius:
-            share = (pull - 2 * radius) / (2 * (pull - radius))
-            radius = pull * pull / (4 * (pull - radius))
-        most = reach(graph.limit, radius)
+    share, most = _shift_to(graph, trail, level, at)
+    room = graph.width - level - 2
     place.state[3] += 1
-    mark = place.state[3]
-    for k in range(np.uint64(at + 1), np.uint64(trail.counts[level])):
-        vertex = candidates[k]
-        if room * potentials[vertex] <= needed:
-            return False
-        if row[vertex] < np.inf and (1 - share) * pulls[k] + share * row[vertex] <= most:
-            label = np.uint32(graph.labels[vertex])
-            if place.class_marks[label] != mark:
-                place.class_marks[label] = mark
-                needed -= potentials[vertex]
-                room -= 1
-                if needed < 0:
-                    return True
+    for k in range(at + 1, trail.counts[level]):
+        if room * values[k] <= needed:
+            break
+        label = graph.labels[candidates[k]]
+        if (1 - share) * pulls[k] + share * row[candidates[k]] <= most and place.marks[label] != place.state[
+            3
+        ]:
+            place.marks[label] = place.state[3]
+            needed, room = needed - values[k], room - 1
+            if needed < 0:
+                return True
     return False
+
+
+@inner_kernel
+def _useful_after(graph: Graph, trail: Trail, place: _Place, level: int, at: int, needed: float) -> int:
+    """Hand the next level those later candidates that might help to add more than `needed` after `at`.
+
+    Most branches end here with none, after a look at the best few of each class and with no ball solved.
+    """
+    candidates, pulls, values = trail.candidates[level], trail.pulls[level], place.values[level]
+    row = trail.rows[load_row(graph, trail, level + 1, np.int64(candidates[at]))]
+    share, most = _shift_to(graph, trail, level, at)
+    spare = place.promises[level, at] - values[at] - needed
+    own = graph.labels[candidates[at]]
+    for position in range(place.classes[level] - 1, -1, -1):
+        label = place.present[level, np.uint64(position)]
+        k = place.heads[level, label]
+        place.class_best[label] = 0.0
+        if k < 0 or label == own:
+            continue
+        spare -= values[np.uint32(k)]
+        while k >= 0:
+            j = np.uint32(k)
+            if spare + values[j] <= 0:
+                return 0
+            if (1 - share) * pulls[j] + share * row[candidates[j]] <= most:
+                spare += values[j]
+                place.class_best[label] = values[j]
+                break
+            k = place.successors[level, j]
+        if spare <= 0:
+            return 0
+    kept, count = trail.candidates[level + 1], 0
+    for j in range(np.uint64(at + 1), np.uint64(trail.counts[level])):
+        kept[np.uint64(count)] = vertex = candidates[j]
+        heavy_enough = place.class_best[np.uint32(graph.labels[vertex])] - values[j] < spare
+        count += heavy_enough & ((1 - share) * pulls[j] + share * row[vertex] <= most)
+    return count
 
 
 @inner_kernel
@@ -216,18 +267,32 @@ def _descend(graph: Graph, trail: Trail, task: _Task, place: _Place, roots: Ints
             level = -1
             continue
         place.cursors[level] += 1
-        spent += trail.counts[level] - at + _WORK_A_NODE
+        spent += _WORK_A_NODE
         vertex = np.int64(trail.candidates[level, at])
+        place.heads[level, graph.labels[vertex]] = place.successors[level, at]
         total = place.sums[level] + potentials[vertex]
-        if total <= best and not _might_add(graph, trail, place, potentials, level, at, best - total):
-            continue
+        useful = -1
+        if total <= best:
+            if graph.width - level - 1 >= place.classes[level]:
+                useful = _useful_after(graph, trail, place, level, at, best - total)
+            elif not _few_might_add(graph, trail, place, level, at, best - total):
+                useful = 0
+            if useful == 0:
+                continue
+        spent += trail.counts[level] - at
         if not join(graph, trail, level + 1, vertex):
             continue
         if total > best:
             task.best[root] = total
             for k in range(graph.width):
                 task.groups[root, k] = trail.members[k] if k <= level + 1 else -1
-        if level + 2 < graph.width and narrow(graph, trail, level + 1, at + 1):
+        if level + 2 == graph.width:
+            continue
+        if useful < 0:
+            narrow(graph, trail, level + 1, at + 1)
+        else:
+            keep_within_reach(graph, trail, level + 1, useful)
+        if trail.counts[level + 1]:
             level += 1
             _open_level(graph, trail, place, potentials, level)
             place.sums[level] = total

@@ -29,7 +29,7 @@ _BYTES_AN_ENTRY = 36  # the list, the layout twice while it is renewed, and the 
 
 @dataclass(frozen=True)
 class Parameters:
-    """Iterate at strength `eta` until the marginals, mixed with `smoothing` of uniform ones, are within `tol`."""
+    """Iterate at `eta` until the marginals, mixed with `smoothing` of uniform ones, are within `tol`."""
 
     eta: float
     tol: float

@@ -34,20 +34,20 @@ def solve(
     accuracy: float | None = None,
     max_groups: int = MAX_GROUPS,
 ) -> Solution:
-    """The optimal attack on points `X` (n, d) with labels `y`, and the error that it forces on any classifier.
+    """The optimal attack on points `X` (n, d) with labels `y`, and the error it forces on any classifier.
 
-    The attacker moves each point by at most `eps` in `norm` ("l2" or "linf"). Points with distinct labels that
-    fit in one ball form a group, and meet at its centre. The risk is 1 - min Σ w_G over masses w on groups
-    that add up to each point's weight. `order` allows only groups of that many points at most, which can only
-    lower the risk. See García Trillos, Jacobs, Kim and Werenski, "An Optimal Transport Approach for Computing
-    Adversarial Training Lower Bounds in Multiclass Classification".
+    The attacker moves each point by at most `eps` in `norm` ("l2" or "linf"). Points with distinct labels
+    that fit in one ball form a group, and meet at its centre. The risk is 1 - min Σ w_G over masses w on
+    groups that add up to each point's weight. `order` allows only groups of that many points at most, which
+    can only lower the risk. See García Trillos, Jacobs, Kim and Werenski, "An Optimal Transport Approach for
+    Computing Adversarial Training Lower Bounds in Multiclass Classification".
 
     method="lp" is exact, and never lists the groups. It begins from `start`, if that is given: a solution for
     the same points and labels at any ε and order.
 
     method="sinkhorn" lists the groups, `max_groups` at most, and blurs the problem with entropy of strength
-    `eta` (0.01) until the marginals' error is `tol` (1e-3). `accuracy` instead chooses both, and goes on until
-    the gap is that small. It warns when it does not converge.
+    `eta` (0.01) until the marginals' error is `tol` (1e-3). `accuracy` instead chooses both, and goes on
+    until the gap is that small. It warns when it does not converge.
 
     After `time_limit` seconds, or once `callback` returns true, the result is the best proven bracket.
     """

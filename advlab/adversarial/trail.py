@@ -98,11 +98,18 @@ def join(graph: Graph, trail: Trail, level: int, vertex: int) -> bool:
 def narrow(graph: Graph, trail: Trail, level: int, first: int) -> int:
     """After a join, keep in order those earlier candidates from `first` on that might still fit."""
     row = trail.rows[load_row(graph, trail, level, np.int64(trail.members[level]))]
-    before, kept, pulls = trail.candidates[level - 1], trail.candidates[level], trail.pulls[level]
+    before, kept = trail.candidates[level - 1], trail.candidates[level]
     count = 0
     for k in range(np.uint64(first), np.uint64(trail.counts[level - 1])):
         kept[np.uint64(count)] = before[k]
         count += row[before[k]] < np.inf
+    return keep_within_reach(graph, trail, level, count)
+
+
+@inner_kernel
+def keep_within_reach(graph: Graph, trail: Trail, level: int, count: int) -> int:
+    """Of the first `count` candidates, all in conflict with every member, drop those out of reach."""
+    kept, pulls = trail.candidates[level], trail.pulls[level]
     if graph.curved:
         for j in range(count):
             pulls[j] = 0.0

@@ -50,4 +50,4 @@ def inner_kernel(function: Function) -> Function:
 
     Without reference counting, passing an array costs nothing; with it, a search spends half its time there.
     """
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
