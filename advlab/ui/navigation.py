@@ -22,6 +22,7 @@ class Page:
 # fmt: off
 PAGES = (
     Page("attack", "Attack", sidebar="live"),
+    Page("barycenter", "Barycenter"),
     Page("your_data", "Your data", sidebar="none"),
     Page("multimarginal", "Multimarginal", section="More transport", sidebar="none"),
     Page("equitable", "Equitable", section="More transport", sidebar="none"),

@@ -1,0 +1,210 @@
+"""The data beside its generalized barycenter, and one atom of it from close by."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import plotly.express as px
+import plotly.graph_objects as go
+
+from advlab.core.arrays import Floats, Ints
+from advlab.core.checks import whole_number
+from advlab.datasets import Dataset
+from advlab.plots import style
+from advlab.plots.classes import ranked_sets, set_color, set_name, shortened
+from advlab.plots.meetings import class_positions, move_sizes
+from advlab.plots.projection import Projection, project
+from advlab.plots.regions import region_traces
+
+if TYPE_CHECKING:
+    from advlab.adversarial.solution import Solution
+
+_ALONE, _SHARED = 0.14, 0.42  # the opacity of a region of one class, and of several
+_MOST_LABELS = 12
+_MOST_IN_LEGEND = 12
+_MOST_BLENDS = 60  # each colour is a trace, so more than this many are rounded
+_TILES_ACROSS = 4
+
+
+def data_figure(data: Dataset, *, view: Projection | None = None, height: int = 400) -> go.Figure:
+    """The points, on regions in the colour of the nearest one. `view` is `project(data)` by default."""
+    view = view or project(data)
+    points, positions = view(data.X), class_positions(data)
+    colors = [style.translucent(style.class_color(slot), _ALONE) for slot in data.class_slots]
+    fig = flat_figure(view, points, height)
+    fig.add_traces(region_traces(points, [colors[k] for k in positions], *_frame(points)))
+    return fig.add_traces(class_traces(data, points, np.arange(len(points))))
+
+
+def barycenter_figure(
+    data: Dataset, solution: "Solution", *, view: Projection | None = None, height: int = 400
+) -> go.Figure:
+    """The barycenter's atoms, on regions coloured by the classes that meet at the nearest one."""
+    view = view or project(data)
+    points, positions, atoms = view(data.X), class_positions(data), view(solution.centers)
+    sets = [tuple(sorted(positions[group[group >= 0]].tolist())) for group in solution.groups]
+    blends = {members: set_color(data, members) for members in set(sets)}
+    if len(blends) > _MOST_BLENDS:
+        blends |= {members: _rounded(color) for members, color in blends.items() if len(members) > 1}
+    fills = [style.translucent(blends[members], _SHARED if len(members) > 1 else _ALONE) for members in sets]
+    heaviest = np.argsort(-solution.masses, kind="stable")
+    fig = flat_figure(view, points, height)
+    fig.add_traces(region_traces(atoms[heaviest], [fills[k] for k in heaviest], *_frame(points)))
+    shared = np.array([len(members) > 1 for members in sets])
+    fig.add_traces(class_traces(data, points, solution.groups[~shared, 0], showlegend=False))
+    meeting = np.flatnonzero(shared)
+    fig.add_scatter(
+        x=atoms[meeting, 0],
+        y=atoms[meeting, 1],
+        mode="markers",
+        name="several classes meet",
+        showlegend=True,
+        marker={
+            "size": np.clip(1.3 * _pixels(points) * np.sqrt(solution.masses[meeting] * len(points)), 4, 24),
+            "color": [blends[sets[k]] for k in meeting],
+            "line": {"color": "white", "width": 1},
+            "opacity": 1,
+        },
+        hovertext=[
+            style.plotly_text(f"Atom {k + 1}: {set_name(data, sets[k], 100)}, mass {solution.masses[k]:.3%}")
+            for k in meeting
+        ],
+        hoverinfo="text",
+    )
+    places = defaultdict(list)
+    for k in meeting:
+        places[sets[k]].append(atoms[k])
+    named = {
+        set_name(data, members, 24): np.array(places[members]) for members in ranked_sets(data, solution)
+    }
+    return fig.update_layout(annotations=_labels(named, _frame(points)[1]))
+
+
+def atom_members(solution: "Solution", atom: int) -> tuple[Ints, Floats, Floats]:
+    """The rows that meet in group number `atom`, the place where they meet, and how far each moves."""
+    if whole_number("atom", atom, minimum=0) >= len(solution.groups):
+        raise ValueError(f"atom must be less than the {len(solution.groups):,} groups, not {atom}")
+    group = solution.groups[atom]
+    center = replace(solution, groups=group[None], masses=solution.masses[[atom]]).centers[0]
+    rows = group[group >= 0]
+    return rows, center, move_sizes(center - solution.X[rows], solution.norm)
+
+
+def atom_figure(
+    data: Dataset, solution: "Solution", atom: int, *, view: Projection | None = None, height: int = 340
+) -> go.Figure:
+    """The members of group number `atom`: as pictures if they are images, or else inside their ε-ball."""
+    rows, center, moves = atom_members(solution, atom)
+    if data.image_shape is not None:
+        return _pictures(data, rows, center, moves, height)
+    view = view or project(data)
+    points, middle = view(data.X), view(center)
+    # The whole of a ball far larger than the data would shrink the members to a dot.
+    outline = middle + solution.eps * view.ball(solution.norm)
+    in_sight = solution.eps <= 20 * _frame(points)[1]
+    fig = flat_figure(view, np.vstack([points, outline]) if in_sight else points, height)
+    others = np.setdiff1d(np.arange(len(points)), rows)
+    fig.add_traces(class_traces(data, points, others, opacity=0.25, showlegend=False))
+    quiet = {"mode": "lines", "hoverinfo": "skip", "line": {"color": style.ACCENT, "width": 1.5}}
+    if in_sight:
+        x, y = np.vstack([outline, outline[:1]]).T
+        fill = style.translucent(style.ACCENT, 0.08)
+        fig.add_scatter(x=x, y=y, fill="toself", fillcolor=fill, showlegend=False, **quiet)
+    x, y = np.vstack([[point, middle] for point in points[rows]]).T
+    fig.add_scatter(x=x, y=y, showlegend=False, **quiet)
+    fig.add_traces(class_traces(data, points, rows, marker_size=12))
+    marker = {"symbol": "circle-open-dot", "size": 14, "color": style.ACCENT, "line": {"width": 2}}
+    return fig.add_scatter(
+        x=middle[:1], y=middle[1:], mode="markers", marker=marker, name="the atom", hoverinfo="name"
+    )
+
+
+def flat_figure(view: Projection, points: Floats, height: int) -> go.Figure:
+    """An empty figure that frames `points`, so that two figures of the same data line up."""
+    fig = style.figure(*map(style.plotly_text, view.titles), height=height, equal_aspect=True)
+    margin = 0.12 * _frame(points)[1]
+    x_range, y_range = np.column_stack([points.min(axis=0) - margin, points.max(axis=0) + margin])
+    fig.update_xaxes(range=x_range, showgrid=False)
+    fig.update_yaxes(range=y_range, showgrid=False, showticklabels=bool(view.titles[1]))
+    return fig.update_layout(legend={"itemsizing": "constant"})
+
+
+def class_traces(data: Dataset, points: Floats, rows: Ints, **options: Any) -> list[go.Scatter]:
+    """The given `rows` of the flat `points`, in their classes' colours and markers."""
+    positions = class_positions(data)[rows]
+    present = np.unique(positions).tolist()
+    traces = []
+    for position in present:
+        own, slot, name = rows[positions == position], data.class_slots[position], data.class_names[position]
+        trace = go.Scatter(
+            x=points[own, 0],
+            y=points[own, 1],
+            mode="markers",
+            name=style.plotly_text(shortened(name)),
+            showlegend=len(present) <= _MOST_IN_LEGEND,
+            marker={
+                "color": style.class_color(slot),
+                "symbol": style.class_marker(slot),
+                "size": _pixels(points),
+            },
+            hovertemplate=f"Class {style.plotly_text(name)}<extra></extra>",
+        )
+        traces.append(trace.update(**options))
+    return traces
+
+
+def _frame(points: Floats) -> tuple[Floats, float]:
+    """The middle of the points, and half their longer side."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    return (low + high) / 2, float((high - low).max()) / 2 or 1.0
+
+
+def _pixels(points: Floats) -> int:
+    return 12 if len(points) <= 20 else 7 if len(points) <= 400 else 5
+
+
+def _rounded(color: str) -> str:
+    return "#" + bytes(part // 32 * 32 + 16 for part in bytes.fromhex(color[1:])).hex()
+
+
+def _labels(named: dict[str, Floats], extent: float) -> list[dict[str, Any]]:
+    """Each name above its most central atom, unless an earlier name is in the way."""
+    placed: list[tuple[Floats, float]] = []
+    labels = []
+    for name, atoms in list(named.items())[:_MOST_LABELS]:
+        half_width = extent * (0.04 + 0.017 * len(name))
+        central = np.argsort(np.abs(atoms - atoms.mean(axis=0)).sum(axis=1))[: 1 + len(atoms) // 2]
+        for place in atoms[central]:
+            if all((np.abs(place - at) > (half + half_width, 0.16 * extent)).any() for at, half in placed):
+                placed.append((place, half_width))
+                labels.append(
+                    {"text": style.plotly_text(name), "x": place[0], "y": place[1], "yshift": 15}
+                    | {"showarrow": False, "font": {"color": "white", "size": 11}, "bgcolor": "#1B2030B0"}
+                )
+                break
+    return labels
+
+
+def _pictures(data: Dataset, rows: Ints, center: Floats, moves: Floats, height: int) -> go.Figure:
+    assert data.image_shape is not None
+    names = [shortened(data.class_names[k], 12) for k in class_positions(data)[rows]]
+    titles = [f"{style.plotly_text(name)}, moves {move:.3g}" for name, move in zip(names, moves, strict=True)]
+    titles.append("<b>all become</b>" if len(rows) > 1 else "<b>stays as it is</b>")
+    tiles = np.vstack([data.X[rows], center]).reshape(len(titles), *data.image_shape[:2], -1)
+    tiles = np.rint(255 * tiles.clip(0, 1)).astype(np.uint8)
+    across = min(len(titles), max(_TILES_ACROSS, round(len(titles) ** 0.5)))
+    sheet = px.imshow(
+        tiles[..., :3] if tiles.shape[-1] >= 3 else tiles[..., 0],
+        facet_col=0,
+        facet_col_wrap=across,
+        facet_row_spacing=0.3 / -(-len(titles) // across),
+        binary_string=True,
+        zmin=0,
+        zmax=255,
+    )
+    sheet.for_each_annotation(lambda note: note.update(text=titles[int(note.text.split("=")[1])]))
+    look = style.figure(height=min(height, 60 + 150 * -(-len(titles) // across))).layout
+    sheet.update_layout({name: look[name] for name in ("height", "margin", "paper_bgcolor", "plot_bgcolor")})
+    sheet.update_traces(hoverinfo="skip", hovertemplate=None)
+    return sheet.update_xaxes(visible=False).update_yaxes(visible=False)

@@ -1,0 +1,126 @@
+"""Which classes an attack confuses."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import plotly.graph_objects as go
+
+from advlab.adversarial import analysis
+from advlab.core.checks import whole_number
+from advlab.datasets import Dataset
+from advlab.plots import style
+
+if TYPE_CHECKING:
+    from advlab.adversarial.solution import Solution
+
+MOST_CLASSES = 30  # in a heat map
+_MOST_NUMBERED = 10  # beyond this, cells are too small for their numbers
+
+
+def shortened(name: str, room: int = 18) -> str:
+    return name if len(name) <= room else f"{name[: room - 1]}…"
+
+
+def set_name(data: Dataset, positions: Sequence[int], room: int = 40) -> str:
+    """Such as "A + B", or "A + B + 7 more" if the names need over `room` characters. It is plain text."""
+    names = [shortened(data.class_names[k]) for k in positions]
+    if len(" + ".join(names)) <= room or len(names) <= 2:
+        return " + ".join(names)
+    if len(names) == len(data.classes):
+        return f"all {len(names)} classes"
+    shown = max([1, *(k for k in range(len(names) - 1) if len(" + ".join(names[:k])) <= room - 9)])
+    return " + ".join([*names[:shown], f"{len(names) - shown} more"])
+
+
+def set_color(data: Dataset, positions: Iterable[int]) -> str:
+    """The blend of the classes' colours."""
+    parts = [list(bytes.fromhex(style.class_color(data.class_slots[k])[1:])) for k in positions]
+    return "#" + bytes(np.mean(parts, axis=0).round().astype(int).tolist()).hex()
+
+
+def ranked_sets(data: Dataset, solution: "Solution") -> dict[tuple[int, ...], float]:
+    """{positions of two or more classes: the error caused where they meet}, the largest first."""
+    position = {label: k for k, label in enumerate(data.classes)}
+    return {
+        tuple(sorted(position[label] for label in labels)): (len(labels) - 1) * mass
+        for labels, mass in analysis.class_sets(solution).items()
+        if len(labels) > 1
+    }
+
+
+def confusion_figure(data: Dataset, solution: "Solution", *, height: int = 380) -> go.Figure:
+    """The share of each class that is taken for each other one, for the 30 most confused classes at most."""
+    matrix = analysis.confusion(solution, data.classes)
+    totals = matrix.sum(axis=1, keepdims=True)
+    kept = np.sort(np.argsort(matrix.diagonal() - totals[:, 0], kind="stable")[:MOST_CLASSES])
+    shares = (matrix / np.where(totals > 0, totals, 1))[np.ix_(kept, kept)]
+    names = [style.plotly_text(data.class_names[k]) for k in kept]
+    wrong = shares * (1 - np.eye(len(kept)))
+    part = f" (the {len(kept)} most confused of {len(matrix):,})" if len(kept) < len(matrix) else ""
+    fig = style.figure(f"is taken for{part}", "true class", height=height)
+    fig.add_heatmap(
+        z=wrong,
+        zmin=0,
+        zmax=wrong.max() or 1,
+        colorscale=[(0, style.translucent(style.ACCENT, 0.04)), (1, style.translucent(style.ACCENT, 0.75))],
+        showscale=len(kept) > _MOST_NUMBERED,
+        colorbar={"tickformat": ".1~%", "thickness": 10},
+        xgap=2,
+        ygap=2,
+        hovertext=[
+            [f"{share:.1%} of {true} is taken for {guess}" for guess, share in zip(names, row, strict=True)]
+            for true, row in zip(names, shares, strict=True)
+        ],
+        hoverinfo="text",
+    )
+    if len(kept) <= _MOST_NUMBERED:
+        # As text of their own, the numbers take the page's colour and not one that is guessed from the cell.
+        rows, columns = np.nonzero(shares)
+        texts = [f"{share:.0%}" if share >= 0.005 else "&lt;1%" for share in shares[rows, columns]]
+        fig.add_scatter(x=columns, y=rows, text=texts, mode="text", hoverinfo="skip", textfont={"size": 12})
+    ticks = [style.plotly_text(shortened(data.class_names[k])) for k in kept]
+    axis = {"tickvals": list(range(len(kept))), "ticktext": ticks, "showgrid": False, "fixedrange": True}
+    ends = [-0.5, len(kept) - 0.5]
+    return fig.update_layout(
+        xaxis=axis | {"range": ends}, yaxis=axis | {"range": ends[::-1]}, showlegend=False, margin={"t": 8}
+    )
+
+
+def class_sets_figure(
+    data: Dataset, solution: "Solution", *, count: int = 10, height: int = 380
+) -> go.Figure:
+    """The `count` sets of classes that cause the most error, and the rest as one bar. They add up to the risk."""
+    ranked = list(ranked_sets(data, solution).items())
+    count = whole_number("count", count)
+    shown = ranked if len(ranked) <= count + 1 else ranked[:count]
+    bars = [
+        (set_name(data, members, 30), set_name(data, members, 100), error, set_color(data, members))
+        for members, error in shown
+    ]
+    if rest := ranked[len(shown) :]:
+        name = f"{len(rest):,} other sets"
+        bars.append((name, name, sum(error for _, error in rest), style.translucent(style.NEUTRAL, 0.4)))
+    fig = style.figure("error caused where these classes meet", height=height)
+    if not bars:
+        fig.add_annotation(text="No classes meet.", showarrow=False)
+        return fig.update_xaxes(visible=False).update_yaxes(visible=False)
+    ticks, names, errors, colors = zip(*bars, strict=True)
+    fig.add_bar(
+        x=errors,
+        orientation="h",
+        marker={"color": colors},
+        text=[f"{error:.1%}" if error >= 0.001 else f"{error:.2%}" for error in errors],
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=[style.plotly_text(name) for name in names],
+        hoverinfo="text",
+    )
+    fig.update_xaxes(tickformat=".2~%", range=[0, 1.15 * max(errors)], fixedrange=True)
+    return fig.update_layout(margin={"t": 8}).update_yaxes(
+        tickvals=list(range(len(bars))),
+        ticktext=[style.plotly_text(tick) for tick in ticks],
+        range=[max(len(bars), 6) - 0.5, -0.5],
+        showgrid=False,
+        fixedrange=True,
+    )

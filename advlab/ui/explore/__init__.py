@@ -1,0 +1,1 @@
+"""The parts of the Barycenter, Interactions, Truncation and Solvers pages."""
