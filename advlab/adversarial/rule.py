@@ -1,0 +1,49 @@
+"""The classifier that a solution's potentials define, and the proof that it meets the bound.
+
+Every training point claims its potential for its class throughout its ball. Balls that overlap form a group,
+and a group's potentials sum to 1 at most, so all claims can be met at once.
+"""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from advlab.adversarial.problem import SLACK, inverse_power_of_two
+from advlab.adversarial.solution import Solution
+from advlab.core.arrays import Floats, Ints
+
+METRICS = {"l2": "euclidean", "linf": "chebyshev"}
+_PAIRS_A_BLOCK = 2**21
+_DIGITS = 13  # beyond these lies the solver's noise, which must not decide a tie between classes
+
+
+class Rule:
+    """Class probabilities for any point. `labels` numbers the class of each of the solution's points."""
+
+    def __init__(self, solution: Solution, labels: Ints, classes: int) -> None:
+        if solution.order is not None and solution.order < len(np.unique(labels)):
+            raise ValueError("a classifier needs untruncated potentials: solve with order=None")
+        rows = np.flatnonzero(solution.weights > 0)
+        rows = rows[np.argsort(labels[rows], kind="stable")]
+        self._present, self._starts = np.unique(labels[rows], return_index=True)
+        # A power of two changes no digit, and keeps the squares of huge or tiny lengths in range.
+        self._scale = inverse_power_of_two(float(np.abs(solution.X[rows]).max()) or 1.0)
+        self._points = solution.X[rows] * self._scale
+        self._radius = solution.eps * self._scale * (1 + SLACK)
+        self._potentials = solution.potentials[rows].round(_DIGITS)
+        self._metric = METRICS[solution.norm]
+        self.classes = classes
+
+    def probabilities(self, X: Floats) -> Floats:
+        """(len(X), classes). What no ball claims goes to the nearest class, or evenly to the nearest ones."""
+        result = np.zeros((len(X), self.classes))
+        step = max(1, _PAIRS_A_BLOCK // len(self._points))
+        for top in range(0, len(X), step):
+            with np.errstate(over="ignore"):
+                distances = cdist(X[top : top + step] * self._scale, self._points, self._metric)
+            claims = np.maximum.reduceat((distances <= self._radius) * self._potentials, self._starts, axis=1)
+            by_class = np.minimum.reduceat(distances, self._starts, axis=1)
+            nearest = by_class == by_class.min(axis=1, keepdims=True)
+            unclaimed = np.maximum(1 - claims.sum(axis=1, keepdims=True), 0).round(_DIGITS - 2)
+            claims += unclaimed * nearest / nearest.sum(axis=1, keepdims=True)
+            result[top : top + step, self._present] = claims / claims.sum(axis=1, keepdims=True)
+        return result
