@@ -32,14 +32,26 @@ def measure_rates(
     """
     costs, rng = problem.costs(points), np.random.default_rng(0)
 
-    def objective(potentials: Floats) -> tuple[float, Floats]:
-        values, p = problem.objective(costs, potentials)
-        return float(values.mean()), problem.masses - p.mean(axis=0)
-
     def draw(size: int) -> Floats:
         return costs.take(rng.integers(len(costs), size=size), axis=0)
 
-    start = np.zeros(len(problem.masses))
+    best = best_potentials(problem, costs, monitor)
+    optimum = problem.objective(costs, best)[0].mean()
+    errors = np.zeros((2, len(steps)))
+    for k, count in enumerate(steps):
+        for _ in range(runs):
+            found, _ = fixed_steps(problem, draw, count, 0.5 / math.sqrt(count), monitor)
+            errors[:, k] += optimum - problem.objective(costs, found)[0].mean(), np.sum((found - best) ** 2)
+    return Rates(steps, *(errors / runs))
+
+
+def best_potentials(problem: Problem, costs: Floats, monitor: Monitor) -> Floats:
+    """The optimum, with mean zero, for a source that is uniform on the rows of `costs`."""
+
+    def loss(potentials: Floats) -> tuple[float, Floats]:
+        values, p = problem.objective(costs, potentials)
+        return -float(values.mean()), p.mean(axis=0) - problem.masses
+
     if problem.model.kind == HARD:
         simplex = NetworkSimplex(costs.T.copy(), problem.masses, np.full(len(costs), 1 / len(costs)))
         while not simplex.improve() and not monitor.should_stop():
@@ -47,19 +59,5 @@ def measure_rates(
         best = simplex.potentials()[0]
     else:
         options = {"gtol": 1e-9, "ftol": 1e-15, "maxiter": 300}
-        best = minimize(
-            lambda phi: tuple(-part for part in objective(phi)),
-            start,
-            jac=True,
-            method="L-BFGS-B",
-            options=options,
-        ).x
-    best = best - best.mean()
-    optimum = objective(best)[0]
-
-    errors = np.zeros((2, len(steps)))
-    for k, count in enumerate(steps):
-        for _ in range(runs):
-            found, _ = fixed_steps(problem, draw, count, 0.5 / math.sqrt(count), monitor)
-            errors[:, k] += optimum - objective(found)[0], np.sum((found - best) ** 2)
-    return Rates(steps, *(errors / runs))
+        best = minimize(loss, np.zeros(len(problem.masses)), jac=True, method="L-BFGS-B", options=options).x
+    return best - best.mean()
