@@ -4,4 +4,10 @@ import streamlit as st
 
 from advlab.ui import server
 
-app = st.App(server.SHELL, lifespan=server.lifespan, routes=server.routes(), on_script_error=server.explain)
+app = st.App(
+    server.SHELL,
+    lifespan=server.lifespan,
+    routes=server.routes(),
+    middleware=server.middleware(),
+    on_script_error=server.explain,
+)

@@ -1,13 +1,14 @@
 """Shares the processor between visitors.
 
 Each job has its own thread, and pauses inside `Job.stopped` whenever it is someone else's turn. Turns go
-to the visitor who has lately had the least, and jobs that have run for long never hold every core, so a
-quick request does not wait behind a hard one.
+to the visitor who has lately had the least. Background work and jobs that have run for long never hold
+every core, so a quick request does not wait behind a hard one.
 """
 
 import contextlib
 import math
 import os
+import queue
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
@@ -27,7 +28,7 @@ MAX_HEAVY = 3  # heavy jobs that may hold memory at once
 
 @dataclass(frozen=True, eq=False)
 class Interest:
-    """One visitor's wish for a result. Background work runs only when nothing else waits."""
+    """One visitor's wish for a result. Background work is for results that nobody waits for yet."""
 
     visitor: str
     background: bool
@@ -104,6 +105,8 @@ class Scheduler:
         self._one_core = one_core
         self._jobs: dict[Hashable, Job] = {}
         self._use: dict[str, float] = {}
+        self._ahead_use = 0.0  # of all background work together
+        self._idle: list[queue.SimpleQueue[tuple[Job, bool]]] = []
         self._clock = time.monotonic()
         self._lock = threading.Lock()
 
@@ -146,39 +149,47 @@ class Scheduler:
                 del self._jobs[job.key]
 
         # Quick jobs have turns of their own, because a slow one may take a while to notice a pause.
-        free = {"quick": self._cores, "slow": max(1, self._cores - 1), "background": 1}
+        free = {"quick": self._cores, "slow": max(1, self._cores - 1)}
         holding = sum(job.heavy and job.started for job in self._jobs.values())
-        foreground = 0
+        may_look_ahead = True
         for job in sorted(self._jobs.values(), key=self._rank):
-            lane = "background" if job.background else "slow" if job.slow else "quick"
+            lane = "slow" if job.slow or job.background else "quick"
             needs_room = job.heavy and not job.started
-            job.running = (
-                bool(job.interests)
-                and free[lane] > 0
-                and not (job.background and (foreground >= self._cores or (job.slow and not free["slow"])))
-                and not (needs_room and holding >= (1 if job.background else MAX_HEAVY))
+            was_running, job.running = (
+                job.running,
+                (
+                    bool(job.interests)
+                    and free[lane] > 0
+                    and (may_look_ahead or not job.background)
+                    and not (needs_room and holding >= (1 if job.background else MAX_HEAVY))
+                ),
             )
             if job.running:
                 free[lane] -= 1
                 holding += needs_room
-                foreground += not job.background
-                self._resume(job)
+                may_look_ahead &= not job.background and free["quick"] > 0
+                if not was_running:
+                    self._resume(job)
 
     def _charge_time(self) -> None:
         now = time.monotonic()
         elapsed, self._clock = now - self._clock, now
         fade = math.exp(-elapsed / MEMORY_SECONDS)
         self._use = {visitor: use * fade for visitor, use in self._use.items() if use * fade > 1e-4}
+        self._ahead_use *= fade
         for job in self._jobs.values():
             if job.running:
                 job.seconds += elapsed
                 for interest in job.interests:
                     share = elapsed / len(job.interests)
                     self._use[interest.visitor] = self._use.get(interest.visitor, 0.0) + share
+                self._ahead_use += elapsed * job.background
 
-    def _rank(self, job: Job) -> tuple[bool, float]:
+    def _rank(self, job: Job) -> tuple[bool, float, float]:
+        """Looking ahead counts as one more visitor, so it neither starves a hard solve nor is starved by it."""
         use = min((self._use.get(interest.visitor, 0.0) for interest in job.interests), default=math.inf)
-        return job.background, use - TURN_SECONDS * job.running
+        use -= TURN_SECONDS * job.running
+        return job.slow or job.background, self._ahead_use if job.background else use, use
 
     def _resume(self, job: Job) -> None:
         if job.started:
@@ -186,7 +197,17 @@ class Scheduler:
             return
         job.started = True
         alone = not job.background and self._use.keys() <= {interest.visitor for interest in job.interests}
-        threading.Thread(target=self._run, args=(job, alone), name="advlab-job", daemon=True).start()
+        # Starting a thread waits for it, which would hold up the server's event loop on every request.
+        if not self._idle:
+            self._idle.append(queue.SimpleQueue())
+            threading.Thread(target=self._serve, args=self._idle[-1:], name="advlab-job", daemon=True).start()
+        self._idle.pop().put((job, alone))
+
+    def _serve(self, inbox: "queue.SimpleQueue[tuple[Job, bool]]") -> None:
+        while True:
+            self._run(*inbox.get())
+            with self._lock:
+                self._idle.append(inbox)
 
     def _run(self, job: Job, alone: bool) -> None:
         try:

@@ -8,10 +8,13 @@ from collections.abc import AsyncIterator
 from pathlib import Path
 
 import streamlit as st
+from starlette.middleware import Middleware
 from starlette.routing import BaseRoute
+from threadpoolctl import threadpool_limits
 
 from advlab.ui import warmup
 from advlab.ui.live import routes as live_routes
+from advlab.ui.static_files import RememberStaticFiles
 from advlab.ui.widgets import markdown_text
 
 SHELL = Path(__file__).with_name("shell.py")
@@ -21,9 +24,11 @@ SHELL = Path(__file__).with_name("shell.py")
 async def lifespan(_app: object) -> AsyncIterator[None]:
     # With Python's 5 ms, every read and write of the server waits that long behind a computing thread.
     sys.setswitchinterval(0.001)
-    # Streamlit needs these for its first widgets, and importing beside the compiler is many times slower.
-    for library in ("pandas", "pyarrow"):
+    # The first widgets and the first PCA need these, and an import beside other work holds everyone up.
+    for library in ("pandas", "pyarrow", "sklearn.utils.extmath"):
         importlib.import_module(library)
+    # The scheduler hands out the cores. BLAS's own threads would spin on them, waiting for each other.
+    threadpool_limits(1)
     # The libraries and compiled kernels are millions of objects that no collection needs to visit again.
     warmup.start().add_done_callback(lambda _: gc.freeze())
     yield
@@ -31,6 +36,10 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
 
 def routes() -> list[BaseRoute]:
     return live_routes.routes(st.get_option("server.baseUrlPath"))
+
+
+def middleware() -> list[Middleware]:
+    return [Middleware(RememberStaticFiles)]
 
 
 def explain(error: Exception) -> bool:

@@ -65,7 +65,8 @@ def test_many_hard_jobs_of_one_visitor_starve_nobody(cores):
             until(lambda: hard.seconds > 5 * module.QUICK_SECONDS)
 
 
-def test_background_work_yields_the_core():
+def test_background_work_yields_the_core(monkeypatch):
+    monkeypatch.setattr(module, "QUICK_SECONDS", PATIENCE)
     scheduler = Scheduler(1)
     with scheduler.wanting("ahead", endless, "first", background=True) as ahead:
         assert ahead.running
@@ -87,3 +88,14 @@ def test_a_failure_reaches_the_visitor_and_is_tried_afresh():
         job.future.result(PATIENCE)
     with scheduler.wanting("key", lambda _: 1, "visitor") as job:
         assert job.future.result(PATIENCE) == 1
+
+
+def test_looking_ahead_and_a_hard_solve_take_turns_on_one_core():
+    scheduler = Scheduler(2)
+    with contextlib.ExitStack() as stack:
+        hard = stack.enter_context(scheduler.wanting("hard", endless, "hog", heavy=True))
+        ahead = [
+            stack.enter_context(scheduler.wanting(k, endless, str(k), background=True)) for k in range(9)
+        ]
+        until(lambda: min(job.seconds for job in ahead) > 0)
+        assert hard.seconds > sum(job.seconds for job in ahead) / 4

@@ -1,0 +1,187 @@
+"""Thirty visitors on one server, one of them on a hard MNIST setting.
+
+Run `python -m benchmarks.room`; it takes under a minute. The visitors share the machine with the server.
+An update lasts from letting a control go until the page has run and the final frame has arrived.
+"""
+
+import argparse
+import asyncio
+import contextlib
+import random
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Awaitable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import psutil
+
+from benchmarks.tab import Tab
+from tests.browser.driver import Server, serve
+
+VISITORS = 30
+SECONDS = 40.0
+ARRIVAL_SECONDS = 5.0
+PAUSE_SECONDS = (1.0, 4.0)  # between one visitor's actions
+DRAG_STEP_SECONDS = 0.06
+TARGET_SECONDS = 1.0
+PATIENCE_SECONDS = 10.0  # an update that is still open this long after the end is an error
+DATA_SETS = {"gaussians": "Gaussians", "iris": "Iris", "glass": "Glass", "mnist": "MNIST", "draw": "Draw"}
+HARD = {"data": "mnist", "n": 500, "eps": 5}
+HARD_MNIST_FROM = {"ℓ2": 4.0, "ℓ∞": 0.498}  # only the one visitor goes beyond these
+
+
+@dataclass
+class Record:
+    """Seconds by kind of update, and the server's greatest resident memory."""
+
+    delays: defaultdict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    errors: list[str] = field(default_factory=list)
+    hard_answers: int = 0
+    peak_bytes: int = 0
+
+    async def time(self, kind: str, update: Awaitable[None]) -> None:
+        started = time.monotonic()
+        try:
+            await update
+        finally:
+            self.delays[kind].append(time.monotonic() - started)
+
+
+class Student:
+    """Acts at random, from a seed. Typed values, seeds and drawings are in nobody else's cache."""
+
+    def __init__(self, tab: Tab, record: Record, seed: int) -> None:
+        self._tab, self._time, self._random = tab, record.time, random.Random(seed)
+
+    async def attend(self, until: float) -> None:
+        await asyncio.sleep(self._random.uniform(0, ARRIVAL_SECONDS))
+        await self._time("Open the app", self._tab.open(data=self._random.choice(list(DATA_SETS))))
+        shares = {self._drag: 45, self._truncate: 15, self._type: 10, self._own: 15, self._switch: 15}
+        while (pause := self._random.uniform(*PAUSE_SECONDS)) < until - time.monotonic():
+            await asyncio.sleep(pause)
+            await self._random.choices(list(shares), list(shares.values()))[0]()
+
+    @property
+    def _steps(self) -> list[float]:
+        scene = self._tab.scene
+        return [
+            eps for eps in scene["steps"] if not scene["imageShape"] or eps <= HARD_MNIST_FROM[scene["norm"]]
+        ]
+
+    async def _drag(self) -> None:
+        steps = self._steps
+        here = min(range(len(steps)), key=lambda k: abs(steps[k] - self._tab.values["eps"]))
+        there = self._random.choice([k for k in range(len(steps)) if k != here])
+        for k in np.linspace(here, there, 10).round().astype(int)[1:-1]:
+            await self._tab.hold(eps=steps[k])
+            await asyncio.sleep(DRAG_STEP_SECONDS)
+        await self._time("Drag ε", self._tab.release(eps=steps[there]))
+
+    async def _truncate(self) -> None:
+        order = self._random.randint(2, max(2, self._tab.scene["classCount"]))
+        await self._time("Change the order", self._tab.release(order=order))
+
+    async def _type(self) -> None:
+        await self._time(
+            "Type an ε", self._tab.release(eps=round(self._random.uniform(0, self._steps[-1]), 4))
+        )
+
+    async def _own(self) -> None:
+        tab = self._tab
+        if tab.scene["maxPoints"]:
+            rows = [
+                [*point, label] for point, label in zip(tab.scene["points"], tab.scene["labels"], strict=True)
+            ]
+            added = [self._random.uniform(-3, 3), self._random.uniform(-3, 3), self._random.randrange(3)]
+            await self._time("Draw a point", tab.release(points=[*rows, added]))
+        else:
+            await self._time(
+                "Change the seed", tab.set_widget("Seed", double_value=self._random.randrange(10**6))
+            )
+
+    async def _switch(self) -> None:
+        if self._random.random() < 0.3:
+            norm = {"data": [self._random.choice(self._tab.widgets["Distance"].options).content]}
+            update = self._tab.set_widget("Distance", string_array_value=norm)
+        else:
+            update = self._tab.set_widget(
+                "Data set", string_value=self._random.choice(list(DATA_SETS.values()))
+            )
+        await self._time("Change the data or the norm", update)
+
+
+async def _work_hard(tab: Tab, record: Record) -> None:
+    """Always has a long solve under way."""
+    await tab.open(**HARD)
+    while True:
+        record.hard_answers += 1
+        await (tab.release(eps=tab.values["eps"] + 0.1) if tab.frame.get("converged", True) else tab.go_on())
+
+
+async def _watch_memory(server: Server, record: Record) -> None:
+    process = psutil.Process(server.pid)
+    while True:
+        record.peak_bytes = max(record.peak_bytes, process.memory_info().rss)
+        await asyncio.sleep(0.1)
+
+
+async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 0) -> Record:
+    # The lecturer opens the app before the class does, which compiles the solver.
+    lecturer = Tab(server.url)
+    await lecturer.open(data="two-points")
+    await lecturer.close()
+
+    record, tabs = Record(), [Tab(server.url) for _ in range(visitors)]
+    until = time.monotonic() + seconds
+    endless = [
+        asyncio.create_task(job) for job in (_work_hard(tabs[0], record), _watch_memory(server, record))
+    ]
+    students = [Student(tab, record, seed * visitors + k).attend(until) for k, tab in enumerate(tabs[1:])]
+    ends = await asyncio.gather(
+        *(asyncio.wait_for(student, seconds + PATIENCE_SECONDS) for student in students),
+        return_exceptions=True,
+    )
+    for task in endless:
+        task.cancel()
+    ends += await asyncio.gather(*endless, return_exceptions=True)
+    for tab in tabs:
+        record.errors += tab.errors
+        with contextlib.suppress(OSError):
+            await tab.close()
+    record.errors += [repr(end) for end in ends if isinstance(end, Exception)]
+    record.errors += ["a traceback in the server's log"] * server.log.read_text().count("Traceback")
+    return record
+
+
+def table(record: Record) -> str:
+    rows = dict(sorted(record.delays.items()))
+    rows["**All**"] = [delay for delays in rows.values() for delay in delays]
+    lines = [f"| Update | Count | Median | 95% | Worst | Within {TARGET_SECONDS:g} s |", "|---|" + "--:|" * 5]
+    for kind, delays in rows.items():
+        times = " | ".join(f"{delay:.2f} s" for delay in np.percentile(delays, [50, 95, 100]))
+        lines.append(
+            f"| {kind} | {len(delays)} | {times} | {np.mean(np.array(delays) <= TARGET_SECONDS):.1%} |"
+        )
+    summary = (
+        f"Errors: {len(record.errors)}. The server's peak memory: {record.peak_bytes / 1e9:.2f} GB. "
+        f"Answers to the hard visitor: {record.hard_answers}."
+    )
+    return "\n".join([*lines, "", summary, *(f"- {error}" for error in sorted(set(record.errors)))])
+
+
+def main(arguments: Sequence[str] = ()) -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.room", description=__doc__)
+    parser.add_argument("--visitors", type=int, default=VISITORS)
+    parser.add_argument("--seconds", type=float, default=SECONDS)
+    parser.add_argument("--seed", type=int, default=0, help="of the visitors' actions")
+    options = parser.parse_args(arguments)
+    with tempfile.TemporaryDirectory() as folder, serve(folder) as server:
+        print(table(asyncio.run(hold_class(server, options.visitors, options.seconds, options.seed))))
+
+
+if __name__ == "__main__":
+    import sys
+
+    main(sys.argv[1:])
