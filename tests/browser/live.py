@@ -1,5 +1,6 @@
 """Uses the live picture as a visitor would."""
 
+import math
 import re
 
 from playwright.sync_api import expect
@@ -39,10 +40,13 @@ class Live:
 
     def expect_risk(self, risk, eps, badge="Exact"):
         """The page states this risk, to the six decimals that it shows."""
-        expect(self.headline).to_have_text(re.compile(f"^No classifier .* at ε = {re.escape(str(eps))}$"))
+        tenths = math.floor(1000 * risk + 1e-4) / 10
+        number = re.escape(f"{tenths:g}")
+        expect(self.headline).to_have_text(
+            re.compile(rf"^No classifier can get below {number}(\.0)?% error at ε = {re.escape(str(eps))}$")
+        )
         expect(self.badge).to_have_text(badge)
         expect(self.root).to_have_attribute("data-state", badge.lower())
-        assert 0 <= 100 * risk - first_percentage(self.headline) + 1e-5 < 0.1
         if risk > 0:
             assert abs(100 * risk - first_percentage(self.sentence)) < 1.1e-4
 
