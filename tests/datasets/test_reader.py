@@ -116,15 +116,15 @@ def test_a_number_that_reads_two_ways_is_asked_about(text):
 @pytest.mark.parametrize(
     ("row", "fault"),
     [
-        ("1,,a", ', column "{q}" is empty'),
-        ("n/a,n/a,b", ', column "{p}" holds "n/a"'),
-        ("few,many,b", ', column "{p}" holds "few"'),
-        ("1,inf,a", ', column "{q}" holds "inf"'),
-        ("1,1e999,a", ', column "{q}" holds "1e999"'),
-        ("1_0,2,a", ', column "{p}" holds "1_0"'),
-        ("1,#DIV/0!,a", ', column "{q}" holds "#DIV/0!"'),
-        ("1,2,", ', column "{kind}" is empty'),
-        ("1", ', column "{q}" is empty'),
+        ("1,,a", ", column {q} is empty"),
+        ("n/a,n/a,b", ', column {p} holds "n/a"'),
+        ("few,many,b", ', column {p} holds "few"'),
+        ("1,inf,a", ', column {q} holds "inf"'),
+        ("1,1e999,a", ', column {q} holds "1e999"'),
+        ("1_0,2,a", ', column {p} holds "1_0"'),
+        ("1,#DIV/0!,a", ', column {q} holds "#DIV/0!"'),
+        ("1,2,", ", column {kind} is empty"),
+        ("1", ", column {q} is empty"),
         ("1,2,a,b", " has more cells"),
     ],
 )
@@ -132,14 +132,8 @@ def test_a_bad_row_is_named_and_dropped_only_on_request(header, position, row, f
     lines = ROWS.split()
     lines.insert(position, row)
     text, number = header + "\n".join(lines), position + 1 + bool(header)
-    names = dict(
-        zip(
-            ("p", "q", "kind"),
-            header.split(",") if header else ("column 1", "column 2", "column 3"),
-            strict=True,
-        )
-    )
-    refused(text, f"row {number}{fault.format(**{key: name.strip() for key, name in names.items()})}")
+    names = {name: f'"{name}"' if header else k for k, name in enumerate(("p", "q", "kind"), 1)}
+    refused(text, f"row {number}{fault.format(**names)}")
     data, notices = read(text, drop_bad_rows=True)
     assert data.X.tolist() == POINTS and number not in data.source_rows
     assert f"Dropped 1 row with missing or unreadable cells: row {number}." in notices
@@ -158,6 +152,25 @@ def test_similar_labels_are_raised(usual, odd):
 
 def test_a_column_of_mostly_unreadable_numbers_is_reported():
     refused("v,w,label\n1.5,<0.1,a\n2.5,<0.1,b\n3.5,0.4,b\n", 'row 2, column "w" holds "<0.1"')
+
+
+def test_a_long_column_of_half_unreadable_numbers_is_no_id():
+    rows = "".join(f"{k % 7}.5,{'~' * (k % 2)}{k}.25,{'ab'[k % 2]}\n" for k in range(30))
+    refused("v,w,label\n" + rows, 'row 3, column "w" holds "~1.25"')
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"), [("(1,234.5)", -1234.5), ("0.25-", -0.25), ("－５．１", -5.1), ("３", 3)]
+)
+def test_other_spellings_of_numbers(cell, value):
+    data, notices = read(f"{cell}\t(1)\n2.5\t(2)\n{cell}\t(1)\n0.5\t(2)\n")
+    assert (data.X.ravel().tolist(), data.classes) == ([value, 2.5, value, 0.5], ("(1)", "(2)"))
+    assert (f'read as negative: "{cell}"' in notices) == cell.isascii()
+
+
+def test_faults_name_their_column():
+    refused("p,species\n1.5,\n2.5,\n", 'there is nothing in "species"')
+    refused(ROWS.replace("4.75", "?"), 'row 2, column 2 holds "?"')
 
 
 def test_labels_are_not_retyped():

@@ -1,5 +1,6 @@
 """The last step for every kind of file: checking the cells, and making the data set."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -86,7 +87,8 @@ def _sound_rows(parts: Parts, drop: bool, notices: list[str]) -> Bools:
         else:
             column, text, wanted = label.name, label.cells.text(row), "label"
         problem = f"holds {quoted(text)}, which is not a {wanted}" if text else "is empty"
-        return f"row {parts.row_numbers[row]}, column {quoted(column)} {problem}"
+        place = column if re.fullmatch(r"column \d+", column) else f"column {quoted(column)}"
+        return f"row {parts.row_numbers[row]}, {place} {problem}"
 
     if bad.any():
         rows = np.flatnonzero(bad)

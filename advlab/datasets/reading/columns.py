@@ -48,6 +48,12 @@ class Column:
         return self._kinds[0] < 2 * self._kinds[1]
 
     @property
+    def bookkeeping_negative(self) -> str | None:
+        """The first negative number that is written like (5) or 5-."""
+        negatives = (self.cells.texts[code] for code in np.flatnonzero(self.numbers < 0).tolist())
+        return next((text for text in negatives if text[0] == "(" or text[-1] == "-"), None)
+
+    @property
     def distinct(self) -> int:
         return len(self.cells.texts) - ("" in self.cells.texts)
 
@@ -61,7 +67,8 @@ class Column:
 def interpret(
     table: Sequence[Cells], delimiter: str | None, decimal: str | None, notices: list[str]
 ) -> list[Column]:
-    stripped = [numerals.without_unit(cells.texts) or (cells.texts, "") for cells in table]
+    spelled = [numerals.respelled(cells.texts) for cells in table]
+    stripped = [numerals.without_unit(texts) or (texts, "") for texts in spelled]
     marks = [decimal or numerals.evident_mark(texts) for texts, _ in stripped]
     usual = next((mark for mark, _ in Counter(filter(None, marks)).most_common()), None)
     columns, grouped = [], []

@@ -80,7 +80,8 @@ def classes(
 
 def _is_integer(text: str, number: float) -> bool:
     padded = text[:1] == "0" and text[1:2].isdigit()  # 007 is a code, not seven
-    return abs(number) < 2**53 and number % 1 == 0 and not padded and numerals.is_number(text)
+    plain = numerals.is_number(text) and numerals.respelled([text]) == [text]  # and (1) is not minus one
+    return abs(number) < 2**53 and number % 1 == 0 and plain and not padded
 
 
 def _essence(text: str) -> str:

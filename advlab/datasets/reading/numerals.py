@@ -24,16 +24,32 @@ _PLAIN = {mark: str.maketrans({mark: ".", "−": "-"} | dict.fromkeys(_OTHER[mar
 _WITH_UNIT = re.compile(
     r"([$€£¥]?)\s?([-+−]?\d(?:[\d.,\s]{0,30}\d)?)\s?([%‰°$€£¥]?[^\W\d_]{0,5}(?:/\w{1,3})?)"
 )
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
+_BOOKKEEPING = re.compile(r"\((\d[^()]*)\)|(\d[^-]*)-")
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def is_number(text: str) -> bool:
-    return len(text) < 400 and any(pattern.fullmatch(text) for pattern in _NUMBER.values())
+    return len(text) < 400 and any(pattern.fullmatch(_usual_spelling(text)) for pattern in _NUMBER.values())
 
 
 def is_quantity(text: str) -> bool:
     """A number, with or without a unit."""
     return is_number(text) or without_unit([text]) is not None
+
+
+def respelled(texts: list[str]) -> list[str]:
+    """The usual spelling of numbers in full-width digits, and of (5) and 5- for -5. Other text is kept."""
+    joined = "\n".join([*texts, ""])
+    if joined.isascii() and "(" not in joined and "-\n" not in joined:
+        return texts
+    return [_usual_spelling(text) if is_number(text) else text for text in texts]
+
+
+def _usual_spelling(text: str) -> str:
+    text = text if text.isascii() else text.translate(_FULL_WIDTH)
+    negative = _BOOKKEEPING.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def is_missing(text: str) -> bool:

@@ -203,6 +203,8 @@ def _table_parts(grid: Grid, options: Options, limits: Limits, reading: Reading)
         )
     if units := [f"{quoted(column.unit)} in {quoted(column.name)}" for column in features if column.unit]:
         reading.notices.append(f"The numbers were read without their unit: {listed(units)}.")
+    if signs := [f"{quoted(text)} in {quoted(c.name)}" for c in features if (text := c.bookkeeping_negative)]:
+        reading.notices.append(f"Numbers like these were read as negative: {listed(signs)}.")
     limits.check_shape(len(table.row_numbers), len(features))
     X = np.empty((len(table.row_numbers), len(features)))
     for first in range(0, len(features), 64):  # several columns at once, since X is stored by rows

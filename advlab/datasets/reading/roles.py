@@ -15,6 +15,7 @@ _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{1,2}[ -][^\W\d]{3,9}[ -
 
 def guess_label(columns: Sequence[Column], has_header: bool) -> Column:
     """The one column that the names or the contents single out. Raises a Question if there is none."""
+    empty = [quoted(column.name) for column in columns if column.is_empty]
     columns = [column for column in columns if not column.is_empty]
     named = [c for c in columns if vocabulary.is_label_name(c.cells.title) and not _is_measurement(c)]
     if len(named) == 1:
@@ -50,7 +51,8 @@ def guess_label(columns: Sequence[Column], has_header: bool) -> Column:
     if candidates:
         names = listed([quoted(column.name) for column in columns if column in candidates])
         raise Question(f"the label column cannot be told: {names} could each hold the classes", "label")
-    raise Question("the label column cannot be told: no column at either end looks like classes", "label")
+    cause = "the label column cannot be told: no column at either end looks like classes"
+    raise Question(f"{cause}, and there is nothing in {listed(empty)}" if empty else cause, "label")
 
 
 def default_features(
@@ -80,7 +82,7 @@ def is_identifier(column: Column, columns: Sequence[Column], has_header: bool) -
     if column.distinct < rows or vocabulary.is_feature_name(title):
         return False
     is_first = column is columns[0]
-    if column.is_text:
+    if column.is_text and not column.is_numeric:  # numbers with unreadable cells among them are no IDs
         return rows > _FEW or (has_header and is_first and not title)
     numbers = column.whole_numbers
     if numbers is None:
