@@ -3,14 +3,11 @@
 import json
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import advlab
-from advlab.cli import sources, table
+from advlab.cli import cluster, sources, table
 from advlab.cli.terminal import INTERRUPTED, StatusLine, say
 from advlab.core.progress import Step
 from advlab.export.records import record
@@ -18,7 +15,6 @@ from advlab.export.records import record
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
 
-CONNECT_SECONDS = 10
 _SOLVER_FLAGS = ("norm", "order", "method", "time_limit", "eta", "tol", "accuracy")
 
 
@@ -44,7 +40,10 @@ def run(arguments: Namespace) -> int:
     data = sources.load(arguments)
     status.show("Starting the solver. The first run compiles it, which takes a while.")
     try:
-        with _executor(arguments.scheduler) as executor, warnings.catch_warnings(record=True) as caught:
+        with (
+            cluster.executor(arguments.scheduler) as executor,
+            warnings.catch_warnings(record=True) as caught,
+        ):
             advlab.sweep(
                 data.X,
                 data.y,
@@ -110,22 +109,3 @@ def _save_paths(pattern: str | None, budgets: list[float]) -> list[Path]:
                 f"cannot save to {path}: {'it is a folder' if path.is_dir() else 'no such folder'}"
             )
     return paths
-
-
-@contextmanager
-def _executor(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('--scheduler needs Dask; install it with: pip install "dask[distributed]"') from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"cannot reach a Dask scheduler at {address} ({error})") from None
-    with client:
-        if not client.nthreads():
-            say("note: The scheduler has no workers yet; waiting for one.")
-        yield client.get_executor()

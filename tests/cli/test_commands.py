@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import CancelledError
 from pathlib import Path
 
 import pytest
@@ -174,13 +175,35 @@ def test_ctrl_c_keeps_the_json_valid(run, monkeypatch):
     assert status == 130 and [row["eps"] for row in json.loads(out)] == [0.25]
 
 
-def test_a_dask_scheduler(run):
+@pytest.fixture(scope="module")
+def cluster():
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as cluster:
-        result = run(f"bound iris --eps 1 0.25 0.5 --json --scheduler {cluster.scheduler_address}")
-        assert cluster.scheduler.n_tasks > 0
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as running:
+        yield running
+
+
+def test_a_dask_scheduler(run, cluster):
+    result = run(f"bound iris --eps 1 0.25 0.5 --json --scheduler {cluster.scheduler_address}")
+    assert cluster.scheduler.n_tasks > 0
     assert risks(result) == [1 / 3, 0.06, 0.18666667]
+
+
+@pytest.mark.parametrize(
+    ("trouble", "message"), [("scheduler", "was lost"), ("worker", "died"), ("import", "same version")]
+)
+def test_a_failing_cluster_gives_one_line_and_keeps_the_rows(run, cluster, monkeypatch, trouble, message):
+    from distributed import KilledWorker
+
+    def failing(X, y, budgets, *, on_result, **options):
+        on_result(0, advlab.solve(X, y, budgets[0]))
+        killed = KilledWorker("task", next(iter(cluster.scheduler.workers.values())), 3)
+        raise {"scheduler": CancelledError(), "worker": killed, "import": ImportError("advlab")}[trouble]
+
+    monkeypatch.setattr(advlab, "sweep", failing, raising=False)
+    status, out, err = run(f"bound iris --eps 0.25 1 --json --scheduler {cluster.scheduler_address}")
+    assert status == 1 and [row["eps"] for row in json.loads(out)] == [0.25]
+    assert len(err.splitlines()) == 2 and message in err
 
 
 def test_the_command_needs_neither_streamlit_nor_a_unicode_terminal(tmp_path):
