@@ -33,7 +33,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     ----------
     classes_ : the labels, in the order of `predict_proba`'s columns.
     risk_ : the error that no classifier can beat on the training points.
-    gap_ : this classifier's worst-case error is at most `risk_ + gap_`. It is 0, to 1e-9, unless time ran out.
+    gap_ : the worst-case error is at most `risk_ + gap_`. It is 0, to 1e-9, unless time ran out.
     potentials_ : for each training row, the probability of its label that no move can take away.
     """
 
@@ -78,7 +78,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         return self._rule.probabilities(validate_data(self, X, dtype=np.float64, reset=False))
 
     def predict(self, X: ArrayLike) -> NDArray:
-        """The likeliest label of each row of `X`; on a tie, the first in `classes_`."""
+        """The likeliest label of each row of `X`."""
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
 

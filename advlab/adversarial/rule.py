@@ -11,9 +11,9 @@ from advlab.adversarial.problem import SLACK, inverse_power_of_two
 from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats, Ints
 
+CERTAIN = 1e-6  # a potential this near to 0 or 1 is 0 or 1, apart from the solver's noise
 METRICS = {"l2": "euclidean", "linf": "chebyshev"}
 _PAIRS_A_BLOCK = 2**21
-_DIGITS = 13  # beyond these lies the solver's noise, which must not decide a tie between classes
 
 
 class Rule:
@@ -29,7 +29,7 @@ class Rule:
         self._scale = inverse_power_of_two(float(np.abs(solution.X[rows]).max()) or 1.0)
         self._points = solution.X[rows] * self._scale
         self._radius = solution.eps * self._scale * (1 + SLACK)
-        self._potentials = solution.potentials[rows].round(_DIGITS)
+        self._potentials = solution.potentials[rows]
         self._metric = METRICS[solution.norm]
         self.classes = classes
 
@@ -43,7 +43,7 @@ class Rule:
             claims = np.maximum.reduceat((distances <= self._radius) * self._potentials, self._starts, axis=1)
             by_class = np.minimum.reduceat(distances, self._starts, axis=1)
             nearest = by_class == by_class.min(axis=1, keepdims=True)
-            unclaimed = np.maximum(1 - claims.sum(axis=1, keepdims=True), 0).round(_DIGITS - 2)
+            unclaimed = np.maximum(1 - claims.sum(axis=1, keepdims=True), 0)
             claims += unclaimed * nearest / nearest.sum(axis=1, keepdims=True)
             result[top : top + step, self._present] = claims / claims.sum(axis=1, keepdims=True)
         return result

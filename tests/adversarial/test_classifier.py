@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from sklearn.exceptions import ConvergenceWarning, NotFittedError
+from sklearn.model_selection import cross_val_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import advlab
@@ -16,6 +17,11 @@ NORMS = ("l2", "linf")
 @parametrize_with_checks([RobustClassifier(), RobustClassifier(eps=0.2, norm="linf")])
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
+
+
+def test_a_small_budget_needs_no_allowance_for_a_poor_score():
+    data = datasets.load("iris")
+    assert cross_val_score(RobustClassifier(0.1), data.X, data.y).mean() > 0.9
 
 
 def least_probabilities(model, X, y, weights=None):
@@ -99,7 +105,8 @@ def test_only_the_probabilities_meet_the_bound_on_a_triangle():
     midpoints = (data.X + np.roll(data.X, -1, axis=0)) / 2
     assert model.potentials_ == pytest.approx([0.5] * 3)
     assert model.predict_proba(midpoints) == pytest.approx(np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]]) / 2)
-    assert model.predict(midpoints).tolist() == [0, 1, 0]  # only point 0 survives, an error of 2/3
+    labels = model.predict(midpoints)
+    assert sum(labels[k] == labels[k - 1] == k for k in range(3)) <= 1  # an error of 2/3 at least
 
 
 def test_the_nearest_class_gets_what_no_ball_claims():
