@@ -18,7 +18,8 @@ WATCH = """(root) => {
     root.querySelector("#exact").addEventListener("change", note);
     const headline = root.querySelector("#headline");
     new MutationObserver(() => {
-        if (moved === null || !headline.textContent.endsWith(`= ${root.querySelector("#exact").value}`)) return;
+        const eps = root.querySelector("#exact").value;
+        if (moved === null || !headline.textContent.endsWith(`= ${eps}`)) return;
         const since = moved;
         moved = null;
         setTimeout(() => delays.push(performance.now() - since));
@@ -56,12 +57,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, serve(folder) as server, launch_chromium() as browser:
         app = App(browser, server.url).open()
         app.page.locator(".live").evaluate(WATCH)
-        for measure in (dragged, typed):
+        print("| Move of ε | Frames | Median | 95% | Worst |\n|---|--:|--:|--:|--:|")
+        for name, measure in {"Dragged, solved ahead": dragged, "Typed, solved on request": typed}.items():
             delays = measure(app)
-            median, high, worst = np.percentile(delays, [50, 95, 100])
-            print(
-                f"{measure.__name__}: {len(delays)} frames, median {median:.0f} ms, 95% {high:.0f} ms, worst {worst:.0f} ms"
-            )
+            times = " | ".join(f"{delay:.0f} ms" for delay in np.percentile(delays, [50, 95, 100]))
+            print(f"| {name} | {len(delays)} | {times} |")
 
 
 if __name__ == "__main__":

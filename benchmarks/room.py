@@ -17,6 +17,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import psutil
 
+from advlab.ui.navigation import PAGES
 from benchmarks.tab import Tab
 from tests.browser.driver import Server, serve
 
@@ -52,16 +53,19 @@ class Record:
 class Student:
     """Acts at random, from a seed. Typed values, seeds and drawings are in nobody else's cache."""
 
-    def __init__(self, tab: Tab, record: Record, seed: int) -> None:
+    def __init__(self, tab: Tab, record: Record, seed: int, roams: bool) -> None:
+        self._roams = roams
         self._tab, self._time, self._random = tab, record.time, random.Random(seed)
 
     async def attend(self, until: float) -> None:
         await asyncio.sleep(self._random.uniform(0, ARRIVAL_SECONDS))
         await self._time("Open the app", self._tab.open(data=self._random.choice(list(DATA_SETS))))
         shares = {self._drag: 45, self._truncate: 15, self._type: 10, self._own: 15, self._switch: 15}
+        shares[self._roam] = 15 * self._roams
         while (pause := self._random.uniform(*PAUSE_SECONDS)) < until - time.monotonic():
             await asyncio.sleep(pause)
-            await self._random.choices(list(shares), list(shares.values()))[0]()
+            act = self._random.choices(list(shares), list(shares.values()))[0]
+            await (act() if self._tab.values else self._time("Return to Attack", self._tab.go_to("attack")))
 
     @property
     def _steps(self) -> list[float]:
@@ -101,6 +105,10 @@ class Student:
                 "Change the seed", tab.set_widget("Seed", double_value=self._random.randrange(10**6))
             )
 
+    async def _roam(self) -> None:
+        page = self._random.choice([page for page in PAGES[1:] if page.sidebar != "none"])
+        await self._time(f"Open {page.title}", self._tab.go_to(page.name))
+
     async def _switch(self) -> None:
         if self._random.random() < 0.3:
             norm = {"data": [self._random.choice(self._tab.widgets["Distance"].options).content]}
@@ -127,7 +135,9 @@ async def _watch_memory(server: Server, record: Record) -> None:
         await asyncio.sleep(0.1)
 
 
-async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 0) -> Record:
+async def hold_class(
+    server: Server, visitors: int, seconds: float, seed: int = 0, roam: bool = False
+) -> Record:
     # The lecturer opens the app before the class does, which compiles the solver.
     lecturer = Tab(server.url)
     await lecturer.open(data="two-points")
@@ -138,7 +148,9 @@ async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 
     endless = [
         asyncio.create_task(job) for job in (_work_hard(tabs[0], record), _watch_memory(server, record))
     ]
-    students = [Student(tab, record, seed * visitors + k).attend(until) for k, tab in enumerate(tabs[1:])]
+    students = [
+        Student(tab, record, seed * visitors + k, roam).attend(until) for k, tab in enumerate(tabs[1:])
+    ]
     ends = await asyncio.gather(
         *(asyncio.wait_for(student, seconds + PATIENCE_SECONDS) for student in students),
         return_exceptions=True,
@@ -176,9 +188,14 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--visitors", type=int, default=VISITORS)
     parser.add_argument("--seconds", type=float, default=SECONDS)
     parser.add_argument("--seed", type=int, default=0, help="of the visitors' actions")
+    parser.add_argument("--roam", action="store_true", help="also open the other adversarial pages")
     options = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as folder, serve(folder) as server:
-        print(table(asyncio.run(hold_class(server, options.visitors, options.seconds, options.seed))))
+        print(
+            table(
+                asyncio.run(hold_class(server, options.visitors, options.seconds, options.seed, options.roam))
+            )
+        )
 
 
 if __name__ == "__main__":

@@ -36,7 +36,8 @@ def run(
     """The result of `work(job)`, which `key` must determine. Treat it as read-only: visitors share it.
 
     `work` runs in another thread and must not call Streamlit. It passes `job.callback` or `job.limit(s)`
-    to solvers, or asks `job.stopped()` between short pieces; what it returns once stopped is thrown away.
+    to solvers, or asks `job.stopped()` between short pieces; what it returns once stopped is thrown away,
+    and on a crowded server it may then be called again.
     `show` is called here, at most twice a second, with the latest `job.report(partial=...)`.
     `heavy` says that the work takes much memory, so that few such jobs are begun at once.
     Whatever `work` raises is raised here.

@@ -3,6 +3,9 @@
 Each job has its own thread, and pauses inside `Job.stopped` whenever it is someone else's turn. Turns go
 to the visitor who has lately had the least. Background work and jobs that have run for long never hold
 every core, so a quick request does not wait behind a hard one.
+
+A paused job keeps its memory, so slow jobs need one of a few seats. A job that turns out slow while all are
+taken is stopped, and begins again once it has one.
 """
 
 import contextlib
@@ -23,7 +26,9 @@ QUICK_SECONDS = 0.3  # a job that has run for longer is slow
 TURN_SECONDS = 0.2  # a running job's head start, so that equal jobs do not swap at every chance
 GRACE_SECONDS = 1.0  # an unwanted job waits this long, paused, for the rerun that may want it again
 MEMORY_SECONDS = 10.0  # how quickly a visitor's past use is forgotten
-MAX_HEAVY = 3  # heavy jobs that may hold memory at once
+MAX_HEAVY = 3  # seats for heavy jobs
+MAX_SLOW = 6  # seats for the other slow jobs
+SEATS_EACH = 2  # of either kind, for one visitor
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,8 @@ class Job:
         self.cancelled = False
         self.running = False
         self.started = False
+        self.seated = False
+        self.postponed = False
         self.heavy = heavy
         self.work = work
         self.interests: list[Interest] = []
@@ -59,7 +66,7 @@ class Job:
 
     def stopped(self) -> bool:
         """Wait for this job's turn, and say whether nobody wants the result any more. Call it often."""
-        self._scheduler.reschedule()
+        self._scheduler.check_in(self)
         while not (self.running or self.cancelled):
             self.wake.wait(GRACE_SECONDS / 4)
             self.wake.clear()
@@ -85,12 +92,16 @@ class Job:
             self.partial = partial
 
     @property
+    def visitors(self) -> set[str]:
+        return {interest.visitor for interest in self.interests}
+
+    @property
     def background(self) -> bool:
         return all(interest.background for interest in self.interests)
 
     @property
     def slow(self) -> bool:
-        return self.heavy or self.seconds > QUICK_SECONDS
+        return self.heavy or self.postponed or self.seconds > QUICK_SECONDS
 
 
 class Scheduler:
@@ -140,6 +151,20 @@ class Scheduler:
         with self._lock:
             self._assign_turns()
 
+    def check_in(self, job: Job) -> None:
+        """`reschedule`, from the one place where `job` can be stopped."""
+        with self._lock:
+            self._assign_turns()
+            if job.slow and not (job.seated or job.cancelled):
+                job.seated = self._has_seat_for(job)
+                job.postponed = job.cancelled = not job.seated
+
+    def _has_seat_for(self, job: Job) -> bool:
+        seats = MAX_HEAVY if job.heavy else MAX_SLOW
+        taken = [other for other in self._jobs.values() if other.seated and other.heavy == job.heavy]
+        own = sum(bool(other.visitors & job.visitors) for other in taken)
+        return len(taken) < (seats // 2 if job.background else seats) and own < SEATS_EACH
+
     def _assign_turns(self) -> None:
         self._charge_time()
         for job in list(self._jobs.values()):
@@ -150,23 +175,20 @@ class Scheduler:
 
         # Quick jobs have turns of their own, because a slow one may take a while to notice a pause.
         free = {"quick": self._cores, "slow": max(1, self._cores - 1)}
-        holding = sum(job.heavy and job.started for job in self._jobs.values())
         may_look_ahead = True
         for job in sorted(self._jobs.values(), key=self._rank):
             lane = "slow" if job.slow or job.background else "quick"
-            needs_room = job.heavy and not job.started
-            was_running, job.running = (
-                job.running,
-                (
-                    bool(job.interests)
-                    and free[lane] > 0
-                    and (may_look_ahead or not job.background)
-                    and not (needs_room and holding >= (1 if job.background else MAX_HEAVY))
-                ),
+            needs_seat = job.slow and not job.started
+            was_running = job.running
+            job.running = (
+                bool(job.interests)
+                and free[lane] > 0
+                and (may_look_ahead or not job.background)
+                and (not needs_seat or self._has_seat_for(job))
             )
             if job.running:
                 free[lane] -= 1
-                holding += needs_room
+                job.seated |= needs_seat
                 may_look_ahead &= not job.background and free["quick"] > 0
                 if not was_running:
                     self._resume(job)
@@ -186,9 +208,10 @@ class Scheduler:
                 self._ahead_use += elapsed * job.background
 
     def _rank(self, job: Job) -> tuple[bool, float, float]:
-        """Looking ahead counts as one more visitor, so it neither starves a hard solve nor is starved by it."""
-        use = min((self._use.get(interest.visitor, 0.0) for interest in job.interests), default=math.inf)
-        use -= TURN_SECONDS * job.running
+        """Looking ahead counts as one more visitor, so that it and a hard solve do not starve each other."""
+        use = min((self._use.get(visitor, 0.0) for visitor in job.visitors), default=math.inf)
+        if job.running:  # a quick job keeps its turn, so that few are half done at once
+            use -= TURN_SECONDS if job.slow else math.inf
         return job.slow or job.background, self._ahead_use if job.background else use, use
 
     def _resume(self, job: Job) -> None:
@@ -196,7 +219,7 @@ class Scheduler:
             job.wake.set()
             return
         job.started = True
-        alone = not job.background and self._use.keys() <= {interest.visitor for interest in job.interests}
+        alone = not job.background and self._use.keys() <= job.visitors
         # Starting a thread waits for it, which would hold up the server's event loop on every request.
         if not self._idle:
             self._idle.append(queue.SimpleQueue())
@@ -214,18 +237,25 @@ class Scheduler:
             with contextlib.nullcontext() if alone else self._one_core():
                 result = job.work(job)
         except Exception as error:
-            self._forget(job)
-            job.future.set_exception(error)
+            if self._retire(job):
+                job.future.set_exception(error)
         else:
-            self._forget(job)
-            job.future.set_result(result)
+            if self._retire(job):
+                job.future.set_result(result)
 
-    def _forget(self, job: Job) -> None:
+    def _retire(self, job: Job) -> bool:
+        """False if the job was only stopped to wait for a seat."""
         with self._lock:
             self._charge_time()
-            if self._jobs.get(job.key) is job:
+            listed = self._jobs.get(job.key) is job
+            again = listed and job.cancelled
+            if again:
+                job.cancelled = job.started = job.running = False
+                job.seconds, job.step = 0.0, None
+            elif listed:
                 del self._jobs[job.key]
             self._assign_turns()
+        return not again
 
 
 def _usable_cores() -> int:

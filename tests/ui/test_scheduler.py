@@ -7,7 +7,7 @@ import pytest
 from advlab.ui import scheduler as module
 from advlab.ui.scheduler import Scheduler
 
-PATIENCE = 60
+PATIENCE = 20
 
 
 def endless(job):
@@ -97,5 +97,24 @@ def test_looking_ahead_and_a_hard_solve_take_turns_on_one_core():
         ahead = [
             stack.enter_context(scheduler.wanting(k, endless, str(k), background=True)) for k in range(9)
         ]
-        until(lambda: min(job.seconds for job in ahead) > 0)
+        until(lambda: all(job.slow for job in ahead))
         assert hard.seconds > sum(job.seconds for job in ahead) / 4
+
+
+def test_slow_jobs_without_a_seat_let_go_and_begin_again_later():
+    scheduler, holding, release = Scheduler(2), set(), threading.Event()
+
+    def work(job):
+        holding.add(job)
+        while not (job.stopped() or release.is_set()):
+            time.sleep(0.002)
+        holding.remove(job)
+        return "stopped" if job.cancelled else "finished"
+
+    with contextlib.ExitStack() as stack:
+        jobs = [stack.enter_context(scheduler.wanting(k, work, str(k))) for k in range(2 * module.MAX_SLOW)]
+        until(lambda: all(job.slow for job in jobs) and len(holding) == module.MAX_SLOW)
+        with scheduler.wanting("quick", lambda _: 42, "student") as quick:
+            assert quick.future.result(PATIENCE) == 42
+        release.set()
+        assert {job.future.result(PATIENCE) for job in jobs} == {"finished"}
