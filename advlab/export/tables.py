@@ -1,5 +1,6 @@
 """Results as CSV, in which no text can become a spreadsheet formula."""
 
+import io
 import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from advlab.core.archives import require_memory
 from advlab.datasets import Dataset
 from advlab.export.records import record
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 # A spreadsheet set to another locale also starts a new cell after a semicolon, a tab or a line end.
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@＝＋－＠])")
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
+_BYTES_A_CELL = 40  # a number's 20 characters, and a copy on their way out
 
 
 def literal(value: Any) -> Any:
@@ -36,7 +39,10 @@ def csv_bytes(table: Any) -> bytes:
             frame.isetitem(
                 position, np.array([literal(cell) for cell in frame.iloc[:, position]], dtype=object)
             )
-    return frame.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig", errors="replace")
+    require_memory(_BYTES_A_CELL * frame.size, "writing the table")
+    buffer = io.BytesIO()
+    frame.to_csv(buffer, index=False, lineterminator="\r\n", encoding="utf-8-sig", errors="replace")
+    return buffer.getvalue()
 
 
 def curve_table(solutions: Iterable["Solution"]) -> pd.DataFrame:
@@ -58,6 +64,7 @@ def attack_table(data: Dataset, solution: "Solution") -> pd.DataFrame:
     """One row for each move: `mass` of the point in `row` goes to where the rest of its `group` goes."""
     group, place = np.nonzero(solution.groups >= 0)
     point = solution.groups[group, place]
+    require_memory(32 * len(point) * data.X.shape[1], "listing the moves")
     centers = solution.centers[group]
     moves = {
         "group": group + 1,

@@ -1,12 +1,14 @@
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 from concurrent.futures import CancelledError
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import advlab
@@ -212,3 +214,28 @@ def test_the_command_needs_neither_streamlit_nor_a_unicode_terminal(tmp_path):
     command = [sys.executable, "-c", check, "bound", str(tmp_path / "pets.csv"), "--eps", "1"]
     done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert done.returncode == 0 and b"0.500000" in done.stdout, done.stderr
+
+
+def test_the_docs_name_every_flag(run):
+    page = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
+    helps = "".join(run(f"{command}--help")[1] for command in ("", "bound ", "fetch ", "verify "))
+    flags = set(re.findall(r"(?<=\s)--[a-z]+(?:-[a-z]+)*", helps)) - {"--help", "--version"}
+    assert len(flags) > 25 and [flag for flag in flags if f"`{flag}" not in page] == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="free memory is known only on Linux")
+def test_very_many_conflicts_under_a_memory_cap_are_refused(tmp_path):
+    advlab.solve([[0.0], [1.0]], [0, 1], 1)  # so that the command finds the kernels compiled
+    np.savez(tmp_path / "dense.npz", X=np.random.default_rng(0).random((7000, 2)), y=np.arange(7000) % 10)
+    capped = (
+        "import resource, sys, psutil, advlab, advlab.cli\n"
+        "advlab.solve([[0.0], [1.0]], [0, 1], 1), advlab.datasets.read\n"
+        "cap = psutil.Process().memory_info().vms + 400_000_000\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (cap, cap))\n"
+        "sys.exit(advlab.cli.main())"
+    )
+    command = [sys.executable, "-c", capped, "bound", str(tmp_path / "dense.npz"), "--eps", "0", "0.4"]
+    # Each further thread would reserve address space of its own.
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"MALLOC_ARENA_MAX": "1"})
+    assert done.returncode == 1 and "free memory" in done.stderr.splitlines()[-1], done.stderr
+    assert done.stdout.splitlines()[1].split() == ["0", "0.000000", "0.000000", "exact"]
