@@ -11,7 +11,7 @@ from advlab.datasets import Dataset
 from advlab.datasets.reading.options import Question, counted
 from advlab.datasets.reading.reader import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 from advlab.datasets.scaling import EPS_UNITS
-from advlab.plots.style import class_color
+from advlab.plots.style import class_color, class_marker
 from advlab.ui import upload
 from advlab.ui.upload import OwnFile
 from advlab.ui.widgets import markdown_text
@@ -51,8 +51,8 @@ def summary(data: Dataset, scaling: str) -> None:
     st.markdown("**{} with {} in {}.** {}.".format(*sizes, EPS_UNITS[scaling]))
     counts = np.unique(data.y, return_counts=True)[1]
     chips = [
-        f'<span><i style="background:{class_color(slot)}"></i>{html.escape(name)} '
-        f"<small>({count:,})</small></span>"
+        f'<span><i class="{class_marker(slot)}" style="background:{class_color(slot)}"></i>'
+        f"{html.escape(name)} <small>({count:,})</small></span>"
         for slot, name, count in zip(data.class_slots[:MOST_CLASSES], data.class_names, counts, strict=False)
     ]
     if len(counts) > MOST_CLASSES:
