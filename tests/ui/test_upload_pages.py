@@ -1,11 +1,15 @@
 """Every adversarial page on awkward uploads, run without a browser."""
 
+import io
+from pathlib import Path
+
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import advlab
 from advlab.core import resources
-from advlab.ui import navigation, server
+from advlab.ui import downloads, navigation, server
 from tests.datasets.files import AWKWARD, table
 
 PAGES = [page.name for page in navigation.PAGES if page.sidebar != "none"]
@@ -32,14 +36,34 @@ def by_label(widgets, label):
     return next(widget for widget in widgets if widget.label == label)
 
 
+@pytest.mark.filterwarnings("ignore::advlab.datasets.ReadWarning")
 @pytest.mark.parametrize("shape", AWKWARD)
-def test_every_page_works(shape, subtests):
+def test_every_page_and_its_downloads_work(shape, subtests, monkeypatch, tmp_path):
+    offered = {}
+    monkeypatch.setattr(downloads, "_button", lambda label, name, make, about: offered.update({name: make()}))
+    monkeypatch.chdir(tmp_path)
+    Path("mine.csv").write_bytes(AWKWARD[shape])
     app = uploaded(AWKWARD[shape])
     for page in PAGES:
         with subtests.test(page=page):
             go(app, page)
             assert [warning.value for warning in app.warning if "cannot be used" in warning.value] == []
-            assert page == "lessons" or app.session_state["controls"].data == "upload"
+            if page != "lessons":  # a lesson brings its own data
+                assert app.session_state["controls"].data == "upload"
+                offered.clear()
+                app.session_state["downloads"] = True  # opens the menu
+                go(app, page)
+                check_downloads(offered)
+
+
+def check_downloads(offered):
+    """The script, run beside the upload, finds the risk that the saved solution proves."""
+    files = {Path(name).suffix: content for name, content in offered.items()}
+    saved, names = advlab.load(io.BytesIO(files[".npz"])), {}
+    advlab.verify(saved)
+    exec(files[".py"], names)
+    assert names["solution"].X.tolist() == saved.X.tolist()
+    assert saved.risk - 1e-7 <= names["solution"].risk <= saved.risk + saved.gap + 1e-7
 
 
 def test_questions_are_answered_on_the_page():

@@ -28,6 +28,7 @@ def page():
     st.session_state["script"] = downloads.python_for(problem, shown[1:], "classes = len(data.classes)")
 
 
+@pytest.mark.filterwarnings("ignore::advlab.datasets.ReadWarning")
 @pytest.mark.parametrize(
     "values",
     [
