@@ -15,7 +15,7 @@ from advlab.plots import style
 from advlab.plots.classes import ranked_sets, set_color, set_name, shortened
 from advlab.plots.meetings import class_positions, move_sizes
 from advlab.plots.projection import Projection, project
-from advlab.plots.regions import region_traces
+from advlab.plots.voronoi import region_traces
 
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution

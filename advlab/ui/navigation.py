@@ -23,6 +23,10 @@ class Page:
 PAGES = (
     Page("attack", "Attack", sidebar="live"),
     Page("barycenter", "Barycenter"),
+    Page("interactions", "Interactions"),
+    Page("truncation", "Truncation"),
+    Page("solvers", "Solvers"),
+    Page("lessons", "Lessons", sidebar="none"),
     Page("your_data", "Your data", sidebar="none"),
     Page("multimarginal", "Multimarginal", section="More transport", sidebar="none"),
     Page("equitable", "Equitable", section="More transport", sidebar="none"),

@@ -1,0 +1,110 @@
+"""What a limit on the order costs."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import plotly.graph_objects as go
+
+from advlab.adversarial.analysis import truncation_bound
+from advlab.plots import style
+from advlab.plots.orders import (
+    BUDGET_TITLE,
+    ERROR_TITLE,
+    by_budget,
+    gap_bars,
+    order_color,
+    order_look,
+    risk_text,
+    risk_trace,
+)
+
+if TYPE_CHECKING:
+    from advlab.adversarial.solution import Solution
+
+_BOUND = "Proposition 1"
+_UNTRUNCATED = {"color": style.translucent(style.NEUTRAL, 0.45), "width": 8}
+
+
+def truncation_figure(
+    solutions: Sequence["Solution"], *, bounds: bool = True, height: int = 400
+) -> go.Figure:
+    """Risk against ε for each order among `solutions`, over a broad line for the untruncated ones.
+
+    `bounds` adds what Proposition 1 guarantees for each order, given the untruncated attacks.
+    """
+    lines: dict[int | None, list[Solution]] = defaultdict(list)
+    for solution in by_budget(solutions):
+        lines[solution.order].append(solution)
+    whole = lines.pop(None, [])
+    fig = style.figure(BUDGET_TITLE, ERROR_TITLE, height=height)
+    fig.add_trace(
+        risk_trace(whole, "untruncated", mode="lines" if whole[1:] else "markers", line=_UNTRUNCATED)
+    )
+    for order in sorted(filter(None, lines), reverse=True):
+        line, name = lines[order], f"order {order}"
+        look = order_look(order, [found.converged for found in line])
+        fig.add_trace(risk_trace(line, name, legendgroup=name, legendrank=1000 + order, **look))
+        if bounds:
+            least = [truncation_bound(found, order) for found in whole]
+            fig.add_scatter(
+                x=[found.eps for found in whole],
+                y=least,
+                mode="lines",
+                name=f"{_BOUND}, {name}",
+                line={"color": order_color(order), "dash": "dot", "width": 1.5},
+                legendgroup=name,
+                showlegend=False,
+                hovertext=[f"{_BOUND}: {name} gives at least {style.percent_down(low)}" for low in least],
+                hoverinfo="text",
+            )
+    if bounds and lines and whole:
+        line_style = {"color": style.NEUTRAL, "dash": "dot", "width": 1.5}
+        fig.add_scatter(x=[None], y=[None], mode="lines", name=_BOUND, line=line_style, legendrank=10**6)
+    fig.update_yaxes(tickformat=".0%", rangemode="tozero")
+    return fig.update_layout(showlegend=True, legend={"tracegroupgap": 0})
+
+
+def orders_figure(whole: "Solution", truncated: Sequence["Solution"], *, height: int = 400) -> go.Figure:
+    """At one ε: a bar for each of the `truncated` solutions, its bound, and the level of the `whole` one."""
+    at = {found.order or len(set(found.y.tolist())): found for found in truncated}
+    orders = sorted(at)
+    places, risks = list(range(len(orders))), [at[order].risk for order in orders]
+    top = whole.risk + whole.gap
+    fig = style.figure(f"truncation order, at ε = {whole.eps:g}", height=height)
+    fig.add_bar(
+        x=places,
+        y=risks,
+        marker={"color": [style.translucent(order_color(order), 0.75) for order in orders]},
+        error_y=gap_bars([0.0 if at[k].converged else at[k].gap for k in orders]) | {"color": style.NEUTRAL},
+        hovertext=[f"order {order}: {risk_text(at[order])}" for order in orders],
+        hoverinfo="text",
+        showlegend=False,
+    )
+    if len(orders) <= 7:
+        texts = [style.percent_down(risk) for risk in risks]
+        fig.add_scatter(
+            x=places, y=[1.07 * top or 0.05] * len(risks), text=texts, mode="text", hoverinfo="skip"
+        ).data[-1].showlegend = False
+    fig.add_scatter(
+        x=[-0.5, len(orders) - 0.5],
+        y=[whole.risk] * 2,
+        mode="lines",
+        name="untruncated" if whole.converged else "untruncated, so far",
+        line=_UNTRUNCATED | {"width": 4},
+        hovertext=f"untruncated: {risk_text(whole)}",
+        hoverinfo="text",
+    )
+    least = [truncation_bound(whole, order) for order in orders]
+    fig.add_scatter(
+        x=places,
+        y=least,
+        mode="markers",
+        name=_BOUND,
+        marker={"symbol": "diamond", "size": 9, "color": "white", "line": {"color": "#1B2030", "width": 1.5}},
+        cliponaxis=False,
+        hovertext=[f"{_BOUND}: at least {style.percent_down(low)}" for low in least],
+        hoverinfo="text",
+    )
+    fig.update_xaxes(tickvals=places, ticktext=orders, showgrid=False, range=[-0.5, len(orders) - 0.5])
+    return fig.update_yaxes(tickformat=".1~%", range=[0, 1.14 * top or 1])
