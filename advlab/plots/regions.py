@@ -1,42 +1,171 @@
-"""The plane, coloured by whichever point is nearest."""
+"""A classifier's decision regions, with the points that it keeps and those that it loses."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
+import plotly.express as px
 import plotly.graph_objects as go
-from scipy.spatial import Voronoi
 
-from advlab.core.arrays import Floats
+from advlab.adversarial.rule import CERTAIN
+from advlab.core.arrays import Floats, Ints
+from advlab.datasets import Dataset
 from advlab.plots import style
+from advlab.plots.meetings import class_positions
+from advlab.plots.projection import Projection
 
-_FAR_CORNERS = 40.0 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])  # they close every real cell
-_GAP = np.full((1, 2), np.nan)
+ASPECT = 1.4
+_PIXELS_ACROSS = 560  # at least, so that stripes stay fine where the cells are coarse
+_STRIPE_PIXELS = 12
+_HOVER_ACROSS = 56
+_OPACITY = 0.3
+_MOST_IN_LEGEND = 12
+
+Window = tuple[float, float, float, float]  # left, right, bottom, top
 
 
-def region_traces(points: Floats, colors: Sequence[str], middle: Floats, extent: float) -> list[go.Scatter]:
-    """Each point's Voronoi cell in its colour, with a border where two colours touch.
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """`pixels` holds a class's position for each pixel of the `window`, from the bottom row up.
 
-    The points lie within `extent` of `middle`. Of points that coincide, the first gives the colour.
+    Where the classifier draws lots, the classes take turns in stripes as wide as their probabilities.
+    `notes` gives the probabilities in words, on a coarser grid.
     """
-    sites, firsts = np.unique(np.round((points - middle) / extent, 4), axis=0, return_index=True)
-    diagram = Voronoi(np.vstack([sites, _FAR_CORNERS]))
-    corners = diagram.vertices * extent + middle
-    cells: dict[str, list[Floats]] = defaultdict(list)
-    for site, first in enumerate(firsts):
-        ring = diagram.regions[diagram.point_region[site]]
-        offsets = diagram.vertices[ring] - sites[site]
-        ring = np.take(ring, np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0])))
-        cells[colors[first]] += [corners[np.append(ring, ring[0])], _GAP]
-    borders = [_GAP]
-    for (one, other), ends in zip(diagram.ridge_points, diagram.ridge_vertices, strict=True):
-        if max(one, other) < len(sites) and colors[firsts[one]] != colors[firsts[other]]:
-            borders += [corners[ends], _GAP]
-    fills = [_trace(rings, mode="none", fill="toself", fillcolor=color) for color, rings in cells.items()]
-    line = {"color": style.translucent(style.NEUTRAL, 0.55), "width": 0.7}
-    return [*fills, _trace(borders, mode="lines", line=line)]
+
+    window: Window
+    pixels: Ints
+    notes: list[list[str]]
 
 
-def _trace(pieces: list[Floats], **options: object) -> go.Scatter:
-    x, y = np.vstack(pieces).T
-    return go.Scatter(x=x, y=y, hoverinfo="skip", showlegend=False, **options)
+def window_around(points: Floats, margin: float) -> Window:
+    """A window on flat `points`, with room for a `margin` unless that would make them a speck."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    spread = float((high - low).max()) or margin or 1.0
+    half = (high - low) / 2 + 0.06 * spread + min(margin, 0.6 * spread)
+    height = max(half[1], half[0] / ASPECT)
+    x, y = (low + high) / 2
+    return x - height * ASPECT, x + height * ASPECT, y - height, y + height
+
+
+def sample_regions(
+    data: Dataset, view: Projection, window: Window, probabilities: Callable[[Floats], Floats], cells: int
+) -> Regions:
+    """Ask the classifier at about `cells` places on the view's plane through the data's mean."""
+    across = max(8, round(math.sqrt(cells * ASPECT)))
+    up = round(across / ASPECT)
+    mean = data.X.mean(axis=0)
+    flat = np.stack(np.meshgrid(_middles(*window[:2], across), _middles(*window[2:], up)), axis=-1)
+    flat -= view(mean)
+    zoom, stride = math.ceil(_PIXELS_ACROSS / across), math.ceil(across / _HOVER_ACROSS)
+    names = [style.plotly_text(name) for name in data.class_names]
+    columns = _middles(0, across, across // stride).astype(int)
+    noted = set(_middles(0, up, up // stride).astype(int).tolist())
+    strips, notes = [], []
+    for row in range(up):
+        found = probabilities(mean + flat[row] @ view.axes)
+        diagonals = np.arange(across * zoom) + np.arange(row * zoom, (row + 1) * zoom)[:, None]
+        lots = (diagonals % _STRIPE_PIXELS + 0.5) / _STRIPE_PIXELS
+        strips.append((found.cumsum(axis=1).repeat(zoom, axis=0) > lots[..., None]).argmax(axis=-1))
+        if row in noted:
+            notes.append([_in_words(shares, names) for shares in found[columns]])
+    return Regions(window, np.vstack(strips).astype(np.int16), notes)
+
+
+def regions_figure(
+    data: Dataset,
+    view: Projection,
+    window: Window,
+    kept: Floats | None,
+    regions: Regions | None,
+    *,
+    outline: Floats | None = None,
+    height: int = 440,
+    small: bool = False,
+) -> go.Figure:
+    """The points over the `regions`, each as full as `kept`, the probability that it keeps under attack.
+
+    `outline` is a shape to draw around every point. A `small` figure has no axes and no legend.
+    """
+    line = data.X.shape[1] == 1
+    titles = ("", "") if small else map(style.plotly_text, view.titles)
+    fig = style.figure(*titles, height=height, equal_aspect=True)
+    if regions is not None:
+        _paint(fig, data, regions, hover=not small)
+    points, positions = view(data.X), class_positions(data)
+    size = float(np.clip(110 / math.sqrt(len(points)), 5, 16)) * (0.6 if small else 1)
+    for position, (name, slot) in enumerate(zip(data.class_names, data.class_slots, strict=True)):
+        color, rows = style.class_color(slot), np.flatnonzero(positions == position)
+        if outline is not None:
+            ring = np.vstack([outline, outline[:1], [np.nan, np.nan]])
+            x, y = (points[rows, None] + ring).reshape(-1, 2).T
+            fill = {} if regions else {"fill": "toself", "fillcolor": style.translucent(color, 0.08)}
+            edge = {"color": style.translucent(color, 0.8 if len(points) <= 12 else 0.3), "width": 1}
+            fig.add_scatter(x=x, y=y, mode="lines", line=edge, showlegend=False, hoverinfo="skip", **fill)
+        shares = np.ones(len(rows)) if kept is None else kept[rows]
+        label = style.plotly_text(name)
+        marker = {"symbol": style.class_marker(slot), "size": size, "line": {"color": color, "width": 1.3}}
+        fig.add_scatter(
+            x=points[rows, 0],
+            y=points[rows, 1],
+            mode="markers",
+            marker=marker | {"color": [style.translucent(color, _fullness(share)) for share in shares]},
+            hovertext=[
+                f"Point {row} of class {label}" + ("" if kept is None else f"<br>{_fate(share)}")
+                for row, share in zip(rows, shares, strict=True)
+            ],
+            hoverinfo="text",
+            showlegend=False,
+        )
+        if not small and len(data.classes) <= _MOST_IN_LEGEND:
+            key = marker | {"color": color, "size": 9}
+            fig.add_scatter(x=[None], y=[None], mode="markers", marker=key, name=label, hoverinfo="skip")
+    fixed = {"constrain": "domain", "showgrid": regions is None}
+    fig.update_xaxes(range=window[:2], visible=not small, **fixed)
+    fig.update_yaxes(range=window[2:], visible=not (small or line), constraintoward="top", **fixed)
+    if small:
+        fig.update_layout(margin={"l": 0, "r": 0, "t": 0, "b": 0})
+    return fig.update_layout(showlegend=not small, legend={"itemclick": False, "itemdoubleclick": False})
+
+
+def _paint(fig: go.Figure, data: Dataset, regions: Regions, hover: bool) -> None:
+    left, right, bottom, top = regions.window
+    palette = [[*bytes.fromhex(style.class_color(slot)[1:]), 255 * _OPACITY] for slot in data.class_slots]
+    image = np.array(palette).astype(np.uint8)[regions.pixels[::-1]]
+    fig.add_layout_image(
+        source=px.imshow(image, binary_string=True).data[0].source,
+        **{"x": left, "y": top, "sizex": right - left, "sizey": top - bottom, "xref": "x", "yref": "y"},
+        sizing="stretch",
+        layer="below",
+    )
+    if hover:
+        up, across = len(regions.notes), len(regions.notes[0])
+        fig.add_heatmap(
+            x=_middles(left, right, across),
+            y=_middles(bottom, top, up),
+            z=np.zeros((up, across), np.int8),
+            text=regions.notes,
+            hoverinfo="text",
+            opacity=0,
+            showscale=False,
+        )
+
+
+def _middles(low: float, high: float, count: int) -> Floats:
+    return low + (high - low) * (np.arange(count) + 0.5) / count
+
+
+def _in_words(shares: Floats, names: list[str]) -> str:
+    likeliest = [k for k in np.argsort(-shares, kind="stable")[:10] if shares[k] > CERTAIN]
+    return "Near here it answers<br>" + "<br>".join(f"{names[k]}: {shares[k]:.0%}" for k in likeliest)
+
+
+def _fullness(share: float) -> float:
+    """Three clear steps, because nobody can read a probability from a tint."""
+    return 0.0 if share < CERTAIN else 1.0 if share > 1 - CERTAIN else 0.45
+
+
+def _fate(share: float) -> str:
+    if share < CERTAIN:
+        return "lost under attack"
+    return "kept under attack" if share > 1 - CERTAIN else f"kept with a probability of {share:.0%}"

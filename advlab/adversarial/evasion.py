@@ -1,0 +1,208 @@
+"""Attacks on one given classifier. Every error counted here comes from a move within the budget.
+
+A linear model is attacked exactly. Any other attack is a search, so the true error can only be higher.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from advlab.adversarial.models import Logistic, Model, go_on
+from advlab.adversarial.problem import SLACK
+from advlab.adversarial.rule import METRICS, Rule
+from advlab.adversarial.solution import Solution
+from advlab.core.arrays import Floats, Ints
+from advlab.core.progress import Monitor
+
+_ORDERS = {"l2": 2, "linf": np.inf}
+_DUAL_ORDERS = {"l2": 2, "linf": 1}
+_OVERSHOOT = 1.02
+_SEARCH_PRODUCTS = 1e9  # points × points × features × starts, beyond which fewer starts are tried
+
+
+def fooling_radii(model: Model, X: Floats, labels: Ints, norm: str, monitor: Monitor) -> Floats:
+    """For each point, the shortest move found that makes `model` wrong: 0 if it is wrong already."""
+    right = np.flatnonzero(model.predict(X) == labels)
+    radii = np.zeros(len(X))
+    if len(right):
+        if isinstance(model, Logistic):
+            found = _linear_radii(model, X[right], labels[right], norm)
+        else:
+            found = _Search(model, X[right], labels[right], norm, monitor).run(X)
+        radii[right] = np.maximum(found, np.finfo(float).tiny)  # a point on the boundary is safe at ε = 0
+    return radii
+
+
+def kept_by_model(model: Model, radii: Floats, labels: Ints, attack: Solution) -> Floats:
+    """1 for each point that survives both its own search and its meeting points in `attack`, and else 0."""
+    survives = radii > attack.eps * (1 + SLACK)
+    return np.minimum(survives, kept_at_meetings(model.probabilities, labels, attack))
+
+
+def kept_at_meetings(probabilities: Callable[[Floats], Floats], labels: Ints, attack: Solution) -> Floats:
+    """For each point, the least probability of its label at the places where `attack` sends it.
+
+    The probabilities at a meeting point sum to 1, so any classifier loses at least `attack.risk` here.
+    """
+    group, column = np.nonzero(attack.groups >= 0)
+    rows = attack.groups[group, column]
+    kept = np.ones(len(labels))
+    np.minimum.at(kept, rows, probabilities(attack.centers)[group, labels[rows]])
+    return kept
+
+
+def kept_by_rule(
+    rule: Rule, training: Solution, training_labels: Ints, X: Floats, labels: Ints, monitor: Monitor
+) -> Floats:
+    """For new points, the least probability of their label that a search of their balls finds."""
+    kept = np.ones(len(X))
+    for moves in _rule_moves(training, training_labels, X, labels):
+        left = np.flatnonzero(kept > 0)
+        go_on(monitor)
+        found = rule.probabilities(X[left] + moves[left])[np.arange(len(left)), labels[left]]
+        kept[left] = np.minimum(kept[left], found)
+    return kept
+
+
+def _rule_moves(training: Solution, training_labels: Ints, X: Floats, labels: Ints) -> Iterator[Floats]:
+    """The rule has no gradient. A point loses by leaving its own class's balls and entering another's."""
+    eps, norm = training.eps, training.norm
+    count = _starts(len(X) * training.X.size * 5, 2, 12)
+    distances = _distances(X, training.X, norm)
+    same = labels[:, None] == training_labels
+    friends = training.X[np.where(same, distances, np.inf).argmin(axis=1)]
+    rng = np.random.default_rng(0)
+    yield np.zeros_like(X)
+    for foes in np.argsort(np.where(same, np.inf, distances), axis=1)[:, :count].T:
+        towards = training.X[foes] - X
+        yield eps * _steepest(training.X[foes] - friends, norm)
+        if norm == "linf":
+            yield towards.clip(-eps, eps)
+        else:
+            yield _steepest(towards, norm) * np.minimum(_lengths(towards, 2), eps)[:, None]
+    for _ in range(4 * count if X.shape[1] <= 10 else 0):
+        yield eps * _unit(rng.normal(size=X.shape), norm)
+
+
+def _linear_radii(model: Model, X: Floats, labels: Ints, norm: str) -> Floats:
+    """The distance to the plane where a rival draws level is the lead over it, over the slope's dual norm."""
+    scores, radii = model.scores(X), np.full(len(X), np.inf)
+    leads = scores[np.arange(len(X)), labels, None] - scores
+    for rival in range(model.classes):
+        slopes = _lengths(model.gradient(X, labels, np.full(len(X), rival)), _DUAL_ORDERS[norm])
+        radii = np.minimum(radii, _quotient(leads[:, rival], slopes, np.inf))
+    return radii
+
+
+class _Search:
+    """Keeps each point's shortest move that fools the model.
+
+    It starts from rays to points that are classed otherwise, and from walks up a rival's score. Each boundary
+    point that it reaches is then replaced by the foot of the perpendicular on the boundary's tangent plane.
+    """
+
+    def __init__(self, model: Model, X: Floats, labels: Ints, norm: str, monitor: Monitor) -> None:
+        self._model, self._X, self._labels, self._norm, self._monitor = model, X, labels, norm, monitor
+        self._rows = np.arange(len(X))
+        self._moves, self._radii = np.zeros_like(X), np.full(len(X), np.inf)
+
+    def run(self, targets: Floats) -> Floats:
+        X, labels = self._X, self._labels
+        count = _starts(len(X) * targets.size * 4, 1, 8)
+        distances = _distances(X, targets, self._norm)
+        distances[labels[:, None] == self._model.predict(targets)] = np.inf
+        for nearest in np.argsort(distances, axis=1)[:, :count].T:
+            self._polish(self._shorten(targets[nearest] - X), 1)
+        for rivals in np.argsort(-self._rival_scores(X), axis=1)[:, : min(count, self._model.classes - 1)].T:
+            self._shorten(self._walk(rivals))
+        self._polish(self._moves, 3)
+        rng = np.random.default_rng(0)
+        # With few features, random rays find the pockets that no gradient points to.
+        for _ in range(8 * count if X.shape[1] <= 10 else 0):
+            lengths = np.where(np.isfinite(self._radii), self._radii, _lengths(X - X.mean(axis=0), 2))
+            self._shorten(_unit(rng.normal(size=X.shape), self._norm) * lengths[:, None])
+        if X.shape[1] <= 10:
+            self._polish(self._moves, 2)
+        return self._radii
+
+    def _rival_scores(self, points: Floats) -> Floats:
+        """Each class's score minus that of the point's own, which is itself ruled out."""
+        go_on(self._monitor)
+        scores = self._model.scores(points)
+        scores -= scores[self._rows, self._labels, None]
+        scores[self._rows, self._labels] = -np.inf
+        return scores
+
+    def _to_tangent(self, moves: Floats, lead: Floats, rivals: Ints, from_start: bool) -> Floats:
+        """The shortest move onto the plane where the rival, if scores were linear, would draw level."""
+        slopes = self._model.gradient(self._X + moves, self._labels, rivals)
+        if from_start:
+            lead = lead + np.einsum("ij,ij->i", slopes, moves)
+        length = _quotient(np.maximum(lead, 0), _lengths(slopes, _DUAL_ORDERS[self._norm]), 0.0)
+        # Where the scores are flat, the plane is far away and means nothing.
+        length = np.minimum(length, 2 * np.where(np.isfinite(self._radii), self._radii, np.ptp(self._X)))
+        return _steepest(slopes, self._norm) * length[:, None]
+
+    def _walk(self, rivals: Ints) -> Floats:
+        moves = np.zeros_like(self._X)
+        for _ in range(5):
+            scores = self._rival_scores(self._X + moves)
+            lead = np.where(scores.max(axis=1) > 0, 0, -scores[self._rows, rivals])
+            moves += _OVERSHOOT * self._to_tangent(moves, lead, rivals, from_start=False)
+        return moves * _OVERSHOOT
+
+    def _polish(self, moves: Floats, rounds: int) -> None:
+        for _ in range(rounds):
+            scores = self._rival_scores(self._X + moves)
+            foot = self._to_tangent(moves, -scores.max(axis=1), scores.argmax(axis=1), from_start=True)
+            moves = self._shorten(foot * 1.25)
+
+    def _fooled(self, rows: Ints, moves: Floats) -> np.ndarray:
+        go_on(self._monitor)
+        return self._model.predict(self._X[rows] + moves) != self._labels[rows]
+
+    def _shorten(self, moves: Floats) -> Floats:
+        """Each move that fools the model, cut back by bisection. The others are left as they are."""
+        rows = np.flatnonzero(self._fooled(self._rows, moves))
+        rays, low, high = moves[rows], np.zeros((len(rows), 1)), np.ones((len(rows), 1))
+        for _ in range(16 if moves.shape[1] <= 10 else 7):
+            middle = (low + high) / 2
+            fooled = self._fooled(rows, rays * middle)[:, None]
+            low, high = np.where(fooled, low, middle), np.where(fooled, middle, high)
+        moves = moves.copy()
+        moves[rows] = rays * high
+        lengths = _lengths(moves[rows], _ORDERS[self._norm])
+        better = lengths < self._radii[rows]
+        self._moves[rows[better]], self._radii[rows[better]] = moves[rows[better]], lengths[better]
+        return moves
+
+
+def _starts(products: float, least: int, most: int) -> int:
+    return int(np.clip(_SEARCH_PRODUCTS // products, least, most))
+
+
+def _distances(A: Floats, B: Floats, norm: str) -> Floats:
+    """Only for ranking. Among many features, ℓ∞ distances are nearly all alike, so ℓ2 ranks better."""
+    unit = float(np.abs(B).max()) or 1.0
+    return cdist(A / unit, B / unit, METRICS[norm if A.shape[1] <= 10 else "l2"])
+
+
+def _lengths(vectors: Floats, order: float) -> Floats:
+    """Each row's norm, without squaring anything huge or tiny."""
+    largest = np.abs(vectors).max(axis=1, initial=0.0)
+    return largest * np.linalg.norm(_quotient(vectors, largest[:, None], 0.0), order, axis=1)
+
+
+def _unit(vectors: Floats, norm: str) -> Floats:
+    return _quotient(vectors, _lengths(vectors, _ORDERS[norm])[:, None], 0.0)
+
+
+def _steepest(slopes: Floats, norm: str) -> Floats:
+    """The move of length 1 that gains most on each slope."""
+    return _unit(slopes, norm) if norm == "l2" else np.sign(slopes)
+
+
+def _quotient(above: Floats, below: Floats, otherwise: float) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.divide(above, below, out=np.full(above.shape, otherwise), where=below > 0)

@@ -1,0 +1,34 @@
+"""What Sinkhorn proves at several strengths of entropy."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import plotly.graph_objects as go
+
+from advlab.plots import style
+
+if TYPE_CHECKING:
+    from advlab.adversarial.solution import Solution
+
+
+def brackets_figure(by_eta: Mapping[float, "Solution"], exact: "Solution", *, height: int = 380) -> go.Figure:
+    """One bar for each η, from its lower bound to its upper bound, across the `exact` value."""
+    fig = style.figure("", "error that no classifier can beat", height=height)
+    names = [f"η = {eta:g}<br>{found.history[-1].iteration:,} iterations" for eta, found in by_eta.items()]
+    lower, gaps = [found.risk for found in by_eta.values()], [found.gap for found in by_eta.values()]
+    color = {"color": style.translucent(style.ACCENT, 0.45), "line": {"color": style.ACCENT, "width": 1.5}}
+    fig.add_bar(x=names, base=lower, y=gaps, width=0.3, marker=color, name="proven range", hoverinfo="skip")
+    for name, low, gap in zip(names, lower, gaps, strict=True):
+        ends = (low, style.percent_down(low), "top"), (low + gap, style.percent_up(low + gap), "bottom")
+        for y, text, anchor in ends:
+            fig.add_annotation(x=name, y=y, text=text, yanchor=anchor, showarrow=False, font={"size": 15})
+    kind = "exact value" if exact.converged else "best attack found"
+    fig.add_hline(
+        exact.risk,
+        line={"color": style.NEUTRAL, "dash": "dash", "width": 1.5},
+        name=f"{kind}, {style.percent_down(exact.risk)}",
+        showlegend=True,
+    )
+    top = max(low + gap for low, gap in zip(lower, gaps, strict=True))
+    fig.update_yaxes(tickformat=".0%", range=(-0.03, top + 0.05))
+    return fig.update_xaxes(tickfont={"size": 15}).update_layout(showlegend=True)

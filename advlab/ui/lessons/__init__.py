@@ -1,0 +1,1 @@
+"""Guided lessons: reading their files, computing their numbers, and showing them."""

@@ -1,0 +1,9 @@
+"""Guided lessons: predict, then see."""
+
+from advlab.ui.lessons import files, place, screens
+
+lessons, faults = files.find_lessons()
+if here := place.from_url(lessons):
+    screens.step(lessons, here)
+else:
+    screens.contents(lessons, faults)
