@@ -23,18 +23,24 @@ class Goal:
     eta: float | None
     tol: float
     max_iterations: int
+    step: float | None = None
 
     @classmethod
-    def checked(cls, method: str, accuracy: Any, eta: Any, tol: Any, max_iterations: Any) -> "Goal":
+    def checked(
+        cls, method: str, accuracy: Any, eta: Any, tol: Any, max_iterations: Any, step: Any
+    ) -> "Goal":
         if method == "lp" and eta is not None:
             raise ValueError("eta is for the entropic methods, not for method='lp'")
         if tol is not None and eta is None:
             raise ValueError("tol needs a fixed eta; without one, ask for an accuracy")
+        if step is not None and eta is None:
+            raise ValueError("step needs a fixed eta")
         return cls(
             None if accuracy is None else checks.positive("accuracy", accuracy),
             None if eta is None else checks.positive("eta", eta),
             DEFAULT_TOL if tol is None else checks.positive("tol", tol),
             checks.whole_number("max_iterations", max_iterations),
+            None if step is None else checks.positive("step", step),
         )
 
     def exact_enough(self, certificate: Certificate[Any, Any], unit: float) -> bool:
@@ -110,16 +116,16 @@ def run(
     eta = goal.eta or max(scale / 32, noise)
     iteration.restart(eta, goal.tol if goal.eta else eta / max(scale, noise))
     done = certified = 0
+    wants_proofs = accuracy is not None or monitor.watched
     while not monitor.should_stop() and done < goal.max_iterations:
         batch = max(1, min(done // 6, _ENTRIES_PER_BATCH // iteration.entries, goal.max_iterations - done))
         count, error, settled = iteration.advance(batch)
         done += count
         if settled and accuracy is None:
-            certificate.upper = (
-                math.inf
-            )  # the entropic plan was asked for, even if an earlier one was cheaper
+            # The entropic plan was asked for, even if an earlier one was cheaper.
+            certificate.upper = math.inf
         # A proof costs many iterations, so ask for one each time that their number has doubled.
-        if settled or done >= max(2 * certified, 8) or done >= goal.max_iterations:
+        if settled or (wants_proofs and done >= max(2 * certified, 8)) or done >= goal.max_iterations:
             iteration.certify()
             certified = done
         monitor.record(done, *certificate.bounds, error)

@@ -52,6 +52,10 @@ class Monitor:
         return 0.0 if self.cancelled else max(0.0, self._time_limit - self.seconds)
 
     @property
+    def watched(self) -> bool:
+        return self._callback is not None
+
+    @property
     def history(self) -> tuple[Step, ...]:
         return tuple(self._steps)
 

@@ -72,11 +72,7 @@ def solve(
         callback: Called with each `Step`. A true result stops the solve.
     """
     checks.one_of("method", method, METHODS)
-    goal = annealing.Goal.checked(method, accuracy, eta, tol, max_iterations)
-    if step is not None:
-        step = checks.positive("step", step)
-        if eta is None:
-            raise ValueError("step needs a fixed eta")
+    goal = annealing.Goal.checked(method, accuracy, eta, tol, max_iterations, step)
     if not isinstance(utilities, bool | np.bool_):
         raise ValueError(f"utilities must be True or False, not {utilities!r}; pass the utilities as costs")
     monitor = annealing.checked_monitor(callback, time_limit)
@@ -102,7 +98,7 @@ def solve(
         converged = solve_exactly(problem, proofs, goal, monitor, unit)
     else:
         zero = Dual(np.full(len(used), 1 / len(used)), np.zeros(len(rows)), np.zeros(len(columns)))
-        ascent = ITERATIONS[method](problem, proofs, proofs.dual if eta is None else zero, step)
+        ascent = ITERATIONS[method](problem, proofs, proofs.dual if eta is None else zero, goal.step)
         converged, objectives = annealing.run(ascent, proofs, goal, monitor, unit), ascent.objectives
     if not converged:
         warn_unconverged(f"Equitable transport {goal.shortfall(proofs, monitor)}")

@@ -26,8 +26,10 @@ from advlab.multimarginal.problem import Problem, Proofs
 class Sinkhorn:
     """An `advlab.core.annealing.Iteration`. It starts at the given potentials."""
 
-    def __init__(self, problem: Problem, proofs: Proofs, start: Floats, accelerated: bool) -> None:
-        self._problem, self._proofs, self._accelerated = problem, proofs, accelerated
+    def __init__(
+        self, problem: Problem, proofs: Proofs, start: Floats, accelerated: bool, step: float | None = None
+    ) -> None:
+        self._problem, self._proofs, self._accelerated, self._step = problem, proofs, accelerated, step
         self._gibbs = allocate(problem)
         self._gibbs.numbers[ETA] = 1.0
         self._point = Point(start.copy(), np.zeros(len(start)), np.zeros(1))
@@ -51,7 +53,7 @@ class Sinkhorn:
         common = self._gibbs, self._point, self._targets, self._tol, count
         if self._accelerated:
             done, error, self._theta, self._axis = _accelerate(
-                *common, self._estimate, self._theta, self._axis
+                *common, self._estimate, self._theta, self._axis, self._step or 0.0
             )
         else:
             done, error = _iterate(*common)
@@ -120,8 +122,13 @@ def _accelerate(
     estimate: Floats,
     theta: float,
     axis: int,
+    fixed: float,
 ) -> tuple[int, float, float, int]:
-    """`point` is the paper's β̌ and `estimate` its β̃."""
+    """`point` is the paper's β̌ and `estimate` its β̃. The gradient step is `fixed`, unless that is zero.
+
+    The paper's step suits a point that holds all the mass, so among many points its trial never wins.
+    Scaled to each point's own mass, the step is a share of Sinkhorn's, and the momentum takes effect.
+    """
     size, axes = len(targets), len(gibbs.offsets) - 1
     trial = Point(np.empty(size), np.empty(size), np.empty(1))
     done, error = 0, np.inf
@@ -130,7 +137,8 @@ def _accelerate(
             trial.beta[i] = (1 - theta) * point.beta[i] + theta * estimate[i]
         evaluate(gibbs, trial)
         for i in range(size):
-            step = (targets[i] - trial.shares[i]) / axes
+            want, have = targets[i], trial.shares[i]
+            step = fixed * (want - have) if fixed > 0 else math.log(want / have) / axes
             estimate[i] += step / theta
             trial.beta[i] += step
         evaluate(gibbs, trial)
@@ -144,6 +152,10 @@ def _accelerate(
             point.log_total[0] = trial.log_total[0]
             for i in range(size):
                 point.beta[i], point.shares[i] = trial.beta[i], trial.shares[i]
+        elif fixed == 0:  # the momentum has overshot, so start it afresh
+            theta = 1.0
+            for i in range(size):
+                estimate[i] = point.beta[i]
         axis = _greedy_axis(gibbs.offsets, point.shares, targets)
         _match(gibbs.offsets, point, targets, axis)
         evaluate(gibbs, point)

@@ -43,6 +43,7 @@ def solve(
     *,
     eta: float | None = None,
     tol: float | None = None,
+    step: float | None = None,
     max_iterations: int = 1_000_000,
     time_limit: float | None = None,
     callback: Callback | None = None,
@@ -57,11 +58,15 @@ def solve(
             the gap is about a thousandth of that of the independent coupling.
         eta: Run the paper's iteration from zero at this fixed regularisation.
         tol: With `eta`, stop at this ℓ1 violation of the marginals (default 1e-6).
+        step: With `eta`, a fixed gradient step for "accelerated". The paper's is 1/len(marginals). By default
+            each point's step follows its mass.
         max_iterations, time_limit: A solve that reaches either one warns and still returns both proofs.
         callback: Called with each `Step`. A true result stops the solve.
     """
     checks.one_of("method", method, METHODS)
-    goal = annealing.Goal.checked(method, accuracy, eta, tol, max_iterations)
+    goal = annealing.Goal.checked(method, accuracy, eta, tol, max_iterations, step)
+    if step is not None and method != "accelerated":
+        raise ValueError(f"step is for method='accelerated', not for {method!r}")
     monitor = annealing.checked_monitor(callback, time_limit)
     masses = [
         checks.probabilities(f"marginals[{k}]", r) for k, r in enumerate(listed("marginals", marginals))
@@ -83,7 +88,7 @@ def solve(
         converged = solve_exactly(problem, proofs, goal, monitor, unit)
     else:
         start = np.concatenate(proofs.dual) * (goal.eta is None)
-        iteration = Sinkhorn(problem, proofs, start, accelerated=method == "accelerated")
+        iteration = Sinkhorn(problem, proofs, start, method == "accelerated", goal.step)
         converged = annealing.run(iteration, proofs, goal, monitor, unit)
     if not converged:
         warn_unconverged(f"Multimarginal transport {goal.shortfall(proofs, monitor)}")

@@ -9,7 +9,9 @@ from scipy.special import kl_div, logsumexp
 from sklearn.exceptions import ConvergenceWarning
 
 from advlab.core.errors import TooLarge
+from advlab.datasets.transport import pixel_positions, random_squares
 from advlab.multimarginal import barycenter, solve
+from advlab.multimarginal.barycenters import barycenter_cost
 
 METHODS = ["lp", "sinkhorn", "accelerated"]
 
@@ -98,9 +100,47 @@ def test_iterates_are_those_of_the_paper(shape, method):
         beta = match(beta, axis)
 
     with pytest.warns(ConvergenceWarning, match="max_iterations=30"):
-        last = solve(cost, r, method, eta=eta, tol=1e-13, max_iterations=count).history[-1]
+        step = 1 / len(shape) if method == "accelerated" else None
+        last = solve(cost, r, method, eta=eta, tol=1e-13, step=step, max_iterations=count).history[-1]
     expected = np.abs(np.concatenate(shares(beta)) - np.concatenate(r)).sum()
     assert (last.iteration, last.error) == (count, pytest.approx(expected, rel=1e-3))
+
+
+def test_the_scaled_step_reaches_the_same_plan_in_far_fewer_iterations():
+    cost, r = (
+        barycenter_cost([pixel_positions(5)] * 3, np.full(3, 1 / 3)),
+        random_squares(5, 0).reshape(3, -1),
+    )
+    greedy, accelerated = (solve(cost, r, method, eta=0.02) for method in ("sinkhorn", "accelerated"))
+    assert np.abs(greedy.plan - accelerated.plan).sum() < 1e-4
+    assert 3 * accelerated.history[-1].iteration < greedy.history[-1].iteration
+
+
+def test_a_callback_sees_the_bounds_close_and_does_not_change_the_plan():
+    (cost, r), seen = random_problem((6, 7, 8)), []
+    watched = solve(cost, r, "sinkhorn", eta=0.005, callback=seen.append)
+    assert len({step.upper for step in seen}) > 3
+    np.testing.assert_allclose(watched.plan, solve(cost, r, "sinkhorn", eta=0.005).plan, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "accelerated", "step": 0.1}, "step needs a fixed eta"),
+        ({"method": "accelerated", "eta": 1, "step": 0}, "step must be positive"),
+        ({"method": "sinkhorn", "eta": 1, "step": 0.1}, "step is for method='accelerated'"),
+    ],
+)
+def test_a_step_that_would_be_ignored_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        solve(*random_problem((2, 3)), **options)
+
+
+@pytest.mark.parametrize("step", [1e-300, 1e3, 1e300])
+def test_a_hopeless_step_falls_back_on_the_greedy_one(step):
+    cost, r = random_problem((4, 5, 6))
+    solution = solve(cost, r, "accelerated", eta=0.05, step=step, max_iterations=2000)
+    np.testing.assert_allclose(solution.plan, solve(cost, r, "sinkhorn", eta=0.05).plan, atol=1e-5)
 
 
 def test_three_marginals_can_force_a_split_plan():
