@@ -15,7 +15,7 @@ from advlab.core.simd import exp, larger
 
 HARD, ENTROPIC, CHI2, TSALLIS, HYPERBOLIC, CHEBYSHEV, TABULATED = range(7)
 
-_TOLERANCE = 1e-10
+TOLERANCE = 1e-10
 _HYPERBOLIC_K = math.sqrt(2) - 1 - math.asinh(1)
 
 
@@ -79,7 +79,7 @@ def _chebyshev(u: Floats, p: Floats) -> None:
             p[i] = larger(0.5 + 0.5 * s * inverse, 0.0)
             excess += p[i]
             slope += 0.5 * inverse * inverse * inverse
-        if abs(excess) < _TOLERANCE or count == 1:
+        if abs(excess) < TOLERANCE or count == 1:
             return
         low, high = (low, level) if excess > 0 else (level, high)
         level -= excess / slope
@@ -190,7 +190,7 @@ def _find_level(
                 slope += density
             p[i] = mass
             excess += mass
-        if abs(excess) < _TOLERANCE:
+        if abs(excess) < TOLERANCE:
             return
         low, high = (low, level) if excess > 0 else (level, high)
         following = level - excess / slope
@@ -214,9 +214,10 @@ def divergence(model: Model, p: Floats) -> Floats:
     elif model.kind == CHI2:
         terms = s * s - s
     elif model.kind == TSALLIS:
-        terms = (s**q - s) / (q - 1)
+        terms = ((s * np.sqrt(s) if q == 1.5 else s**q) - s) / (q - 1)
     elif model.kind == HYPERBOLIC:
-        terms = s * (np.arcsinh(s) + _HYPERBOLIC_K) - np.sqrt(s * s + 1) + 1
+        root = np.sqrt(s * s + 1)
+        terms = s * (np.log(s + root) + _HYPERBOLIC_K) - root + 1
     elif model.kind == CHEBYSHEV:
         terms = s * math.sqrt(count - 1) - np.sqrt(np.maximum(s * (count - s), 0))
     else:  # Proposition 3.6: the integral of the noise's quantiles

@@ -8,6 +8,7 @@ import numpy as np
 from advlab.core.arrays import Floats
 from advlab.core.jit import vector_kernel
 from advlab.core.simd import larger
+from advlab.semidiscrete import lanes
 from advlab.semidiscrete.oracles import Model, choose, divergence
 
 NORMS = ("l2", "l1", "linf")
@@ -42,7 +43,8 @@ class Problem:
 
     def choices(self, costs: Floats, potentials: Floats) -> Floats:
         """Each row's probabilities of going to the atoms."""
-        return _choices(self.model, costs, potentials)
+        run = lanes.choices if lanes.suits(self.model, len(potentials)) else _choices
+        return run(self.model, costs, potentials)
 
     def objective(self, costs: Floats, potentials: Floats) -> tuple[Floats, Floats]:
         """For each row, ν·φ less the smooth c-transform; and the rows' choices."""
@@ -50,9 +52,15 @@ class Problem:
         paid = np.einsum("ij,ij->i", p, costs) + divergence(self.model, p)
         return paid - p @ potentials + self.masses @ potentials, p
 
-    def descend(self, costs: Floats, steps: Floats, potentials: Floats, totals: Floats) -> None:
-        """One step of Algorithm 1 for each row. `totals` gathers the potentials and the choices."""
-        _descend(self.model, costs, self.masses, steps, potentials, totals)
+    def descend(
+        self, costs: Floats, steps: Floats, potentials: Floats, totals: Floats, batches: bool
+    ) -> None:
+        """One step of Algorithm 1 for each row. `totals` gathers the potentials and the choices.
+
+        `batches` allows several steps to start from the same potentials.
+        """
+        run = lanes.descend if batches and lanes.suits(self.model, len(potentials)) else _descend
+        run(self.model, costs, self.masses, steps, potentials, totals)
 
 
 @vector_kernel

@@ -15,6 +15,7 @@ Draw = Callable[[int], Floats]
 
 _PILOT_SAMPLES = 256
 _WANTED_DRIFT = 0.5
+_SINGLE_STEPS = 4096  # after these the steps are so short that a batch of them hardly moves the cells
 
 
 def fixed_steps(
@@ -49,7 +50,9 @@ def adaptive_steps(problem: Problem, draw: Draw, steps: int, monitor: Monitor) -
     while done < steps and not monitor.should_stop():
         length = min(max(16, done // 8), steps - done)
         now = sizes / math.sqrt(done + length / 2 + count)
-        sums, surplus, taken = _epoch(problem, draw, potentials, now, done, length, monitor)
+        sums, surplus, taken = _epoch(
+            problem, draw, potentials, now, done, length, monitor, batches=done >= _SINGLE_STEPS
+        )
         drift = math.sqrt(np.mean(surplus**2 / (taken * shares + 1)))
         sizes *= math.sqrt(min(max(drift / _WANTED_DRIFT, 0.6), 1.6))
         done += taken
@@ -59,12 +62,20 @@ def adaptive_steps(problem: Problem, draw: Draw, steps: int, monitor: Monitor) -
 
 
 def _epoch(
-    problem: Problem, draw: Draw, potentials: Floats, sizes: Floats, done: int, length: int, monitor: Monitor
+    problem: Problem,
+    draw: Draw,
+    potentials: Floats,
+    sizes: Floats,
+    done: int,
+    length: int,
+    monitor: Monitor,
+    *,
+    batches: bool = False,
 ) -> tuple[Floats, Floats, int]:
     """Returns the sum of the iterates, what each atom got beyond its due, and the number of steps."""
     totals, taken = np.zeros((2, len(potentials))), 0
     for part in problem.blocks(length):
-        problem.descend(draw(part.stop - part.start), sizes, potentials, totals)
+        problem.descend(draw(part.stop - part.start), sizes, potentials, totals, batches)
         taken = part.stop
         if monitor.should_stop():
             break

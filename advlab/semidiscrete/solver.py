@@ -88,7 +88,8 @@ def solve(
         seed: For `numpy.random.default_rng`.
         norm, power: The cost is the "l2", "l1" or "linf" distance to this power.
         q: The index of the Tsallis divergence. 2 gives "chi2", and the limit at 1 is "entropic".
-        step: Run the paper's Algorithm 1 with this fixed step γ. By default the step adapts.
+        step: Run the paper's Algorithm 1 with this fixed step γ. By default the step adapts, and late
+            steps among few atoms are taken in batches.
         time_limit: For the steps. A solve that reaches it warns and returns the average so far.
         callback: Called with each `Step`. A true result stops the solve.
     """

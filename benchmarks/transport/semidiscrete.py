@@ -1,7 +1,8 @@
 """Semi-discrete transport: the time that another averaged SGD needs to be as near the optimum.
 
 The source is uniform on a fixed sample, so that the optimum can be computed. The other solver takes batches,
-which NumPy needs to be fast, and is given the best of several batch sizes.
+which NumPy needs to be fast, and is given the better of two batch sizes. Both sides end with a pass over
+`STEPS` fresh samples, as an estimate of the value and the masses needs.
 """
 
 import math
@@ -23,7 +24,7 @@ from benchmarks.transport import baselines
 from benchmarks.transport.measuring import Row, duration, table
 
 STEPS, STRENGTH, POINTS, SEEDS = 50_000, 0.02, 10_000, range(3)
-BATCHES = (64, 512)
+BATCHES, BLOCK = (128, 512), 2000
 GIVE_UP = 12  # times our own time
 
 SOURCE = np.random.default_rng(0).random((POINTS, 2))
@@ -43,15 +44,31 @@ def theirs(atoms: Floats, regularizer: str | None, batch: int, steps: int, seed:
     """POT, or its iteration with a NumPy oracle."""
     draw, count = partial(sample, np.random.default_rng(seed)), len(atoms)
     metric = partial(cdist, metric="sqeuclidean")  # faster than POT's own
+    first_step = math.sqrt(count) / 3  # with POT's default, √(N·batch), it takes tens of times longer
     if regularizer in (None, "entropic"):
-        options = {"reg": STRENGTH * bool(regularizer), "max_iter": steps // batch, "batch_size": batch}
-        # POT's default first step, √(N·batch), is far too long here without this bound on the potentials.
-        return ot.semidiscrete.solve_semidiscrete(atoms, draw, metric=metric, max_cost=2.0, **options)
+        options = {"metric": metric, "reg": STRENGTH * bool(regularizer)}
+        average = ot.semidiscrete.solve_semidiscrete(
+            atoms,
+            draw,
+            max_iter=steps // batch,
+            batch_size=batch,
+            lr0=first_step,
+            decreasing_reg=False,
+            **options,
+        )
+        for _ in range(STEPS // BLOCK):
+            ot.semidiscrete.semidiscrete_atom_weights(atoms, draw(BLOCK), average, **options)
+        return average
+
+    def choices(potentials: Floats, size: int) -> Floats:
+        return baselines.choices(str(regularizer), (potentials - metric(draw(size), atoms)) / STRENGTH)
+
     potentials, average = np.zeros(count), np.zeros(count)
     for t in range(1, steps // batch + 1):
-        p = baselines.choices(str(regularizer), (potentials - metric(draw(batch), atoms)) / STRENGTH)
-        potentials += math.sqrt(count) / t ** (2 / 3) * (1 / count - p.mean(axis=0))
+        potentials += 3 * first_step / t ** (2 / 3) * (1 / count - choices(potentials, batch).mean(axis=0))
         average += (potentials - average) * 2 / (t + 1)
+    for _ in range(STEPS // BLOCK):
+        choices(average, BLOCK)
     return average
 
 
@@ -89,7 +106,6 @@ def comparison(count: int, regularizer: str | None) -> Row:
                 their_error,
             )
         )
-        print(batch, steps, their_seconds, their_error)
     behind, _, their_seconds, their_error = min(tries)
     return (
         f"`{regularizer}`, {count} atoms",

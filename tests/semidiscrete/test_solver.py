@@ -72,6 +72,22 @@ def test_each_oracle_agrees_with_bisection_and_with_its_noise(name, q, count):
     np.testing.assert_allclose(table_values, values, rtol=1e-3, atol=2e-3)
 
 
+@pytest.mark.parametrize("regularizer", [None, "entropic", "chi2", "tsallis", "hyperbolic"])
+@pytest.mark.parametrize("count", [1, 3, 32])
+def test_many_samples_at_once_choose_as_each_does_alone(regularizer, count):
+    rng = np.random.default_rng(0)
+    costs = rng.integers(6, size=(150, count)) * np.logspace(-9, 9, 150)[:, None]  # with many ties
+    problem, zero, alone = problem_for(regularizer, count), np.zeros(count), []
+    for row in costs:
+        totals = np.zeros((2, count))
+        problem.descend(row[None], zero, zero, totals, batches=False)
+        alone.append(totals[1])
+    np.testing.assert_allclose(problem.choices(costs, zero), alone, atol=1e-9)
+    totals = np.zeros((2, count))
+    problem.descend(costs, zero, zero, totals, batches=True)
+    np.testing.assert_allclose(totals[1], np.sum(alone, axis=0), atol=1e-7)
+
+
 def test_on_a_line_the_cells_are_quantile_intervals():
     atoms, masses = np.array([0.1, 0.4, 0.5, 2.0]), np.array([0.3, 0.1, 0.4, 0.2])
     edges = np.append(0, np.cumsum(masses))
