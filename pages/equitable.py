@@ -8,6 +8,8 @@ from advlab.plots.equitable import loads_figure, routes_figure
 from advlab.ui import widgets
 from advlab.ui.transport import common, equitable
 
+PRICES = ("the distance", "its square", "(ℓ1 distance)$^{1.5}$")
+
 
 def show_routes() -> None:
     controls, result = common.panels()
@@ -21,9 +23,9 @@ def show_routes() -> None:
         figure = loads_figure(list(METRICS), [own.value for own in alone], list(shared.agent_values))
         widgets.chart(figure, "costs", "Each agent's cost alone and when sharing")
     with result:
-        for k, (column, metric) in enumerate(zip(st.columns(3), METRICS, strict=True)):
+        for k, column in enumerate(st.columns(3)):
             with column:
-                st.markdown(f"**Agent {k + 1}** pays {metric.lower()}", text_alignment="center")
+                st.markdown(f"**Agent {k + 1}** pays {PRICES[k]}", text_alignment="center")
                 for name, plan, cost in (
                     ("Alone", alone[k].plans[0], alone[k].value),
                     ("Sharing", shared.plans[k], shared.agent_values[k]),
@@ -34,7 +36,8 @@ def show_routes() -> None:
                     )
         proof = "proven optimal" if shared.converged else f"not converged: the gap is {shared.gap:.2g}"
         st.caption(
-            f"Mass moves from the dots to the squares, and a thinner line carries less. The shared plan is {proof}."
+            "Mass moves from the dots to the squares, and a thinner line carries less. The shared plan is "
+            f"{proof}."
         )
 
 
@@ -55,7 +58,8 @@ def show_race() -> None:
             "Blur η",
             [0.05, 0.1, 0.2, 0.5],
             0.2,
-            help="The weight of the entropy. Less blur ends nearer the exact optimum and takes more iterations.",
+            help="The weight of the entropy. Less blur ends nearer the exact optimum and takes more "
+            "iterations.",
             **common.linked("eta"),
         )
     runs, trusted = equitable.race(data, agents, points, eta, step == "Paper")
@@ -70,45 +74,41 @@ def show_race() -> None:
         with right:
             figure = convergence.error_figure({name: run.history for name, run in runs.items()}, log_x=False)
             widgets.chart(figure, "gap", "Each iteration's proven gap against time")
-        endings = [
-            f"{name} {'converged' if run.converged else 'was stopped, unconverged,'} after "
-            f"{run.history[-1].iteration:,} iterations."
-            for name, run in runs.items()
-        ]
+        endings = [common.ending(name, run.history, run.converged) for name, run in runs.items()]
         st.caption(
-            f"The first chart is the paper's measure: the distance from the value that a "
-            f"{'converged' if trusted else 'longer, but unconverged,'} run reaches at this η. The second is proven "
-            "against the exact optimum, and the blur keeps it above zero. Each method has "
+            "The first chart is the paper's measure: the distance from the value that a "
+            f"{'converged' if trusted else 'longer, but unconverged,'} run reaches at this η. The second is "
+            "proven against the exact optimum, and the blur keeps it above zero. Each method has "
             f"{equitable.ITERATIONS:,} iterations or {equitable.SECONDS_EACH} s. {' '.join(endings)}"
         )
 
 
 widgets.page_header(
     "Equitable transport",
-    "Several agents share one delivery job, and each has its own idea of what a route costs. The fairest plan "
-    "makes the largest bill as small as possible. Look at who takes the long routes, and at the bills: they come "
-    "out exactly equal.",
+    "Several agents share one delivery job, and each has its own idea of what a route costs. The fairest "
+    "plan makes the largest bill as small as possible. Look at who takes the long routes, and at the bills: "
+    "they come out exactly equal.",
 )
 for tab, show in zip(common.tabs("Routes", "Convergence"), (show_routes, show_race), strict=True):
     if tab.open:
         with tab:
             show()
 
-with st.expander("The maths"):
-    st.markdown(r"""
+common.maths(r"""
 Agent $k$ has the costs $C^k$ and a plan $\pi^k \ge 0$. The plans together must move $a$ to $b$:
 
 $$
-\min_\pi \max_k \langle \pi^k, C^k\rangle = \max_{\lambda} \min_\pi \sum_k \lambda_k \langle \pi^k, C^k\rangle,
+\min_\pi \max_k \langle \pi^k, C^k\rangle
+= \max_{\lambda} \min_\pi \sum_k \lambda_k \langle \pi^k, C^k\rangle,
 $$
 
 where the weights $\lambda_k \ge 0$ sum to 1. For fixed weights, each route goes to the agent with the least
-$\lambda_k C^k_{ij}$, which is ordinary transport and proves a lower bound. With positive costs, an agent who paid
-less than the others could take over some of their work, so the optimal bills are equal.
+$\lambda_k C^k_{ij}$, which is ordinary transport and proves a lower bound. With positive costs, an agent who
+paid less than the others could take over some of their work, so the optimal bills are equal.
 
-The iterations subtract $\eta$ times the plans' entropy. PAM alternates Sinkhorn's two steps with a gradient step
-in $\lambda$. PAME adds momentum to that step. APGA takes accelerated gradient steps in all variables. The paper's
-step is $5\eta / c_\infty^2$, where $c_\infty$ is the largest cost.
+The iterations subtract $\eta$ times the plans' entropy. PAM alternates Sinkhorn's two steps with a gradient
+step in $\lambda$. PAME adds momentum to that step. APGA takes accelerated gradient steps in all variables.
+The paper's step is $5\eta / c_\infty^2$, where $c_\infty$ is the largest cost.
 
 After Huang, Ma and Lai, *On the Convergence of Projected Alternating Maximization for Equitable and Optimal
 Transport*.

@@ -25,8 +25,8 @@ def show_barycenter(choice: multimarginal.Choice) -> None:
     best = found.transport
     proof = "proven optimal" if best.converged else f"not converged: up to {best.gap:.2g} above the optimum"
     st.caption(
-        f"The best plan uses {len(found.masses):,} of the {best.plan.size:,} ways to pick one inked pixel from "
-        f"each image that counts. It costs {best.value:.4f} ({proof})."
+        f"The best plan uses {len(found.masses):,} of the {best.plan.size:,} ways to pick one inked pixel "
+        f"from each image that counts. It costs {best.value:.4f} ({proof})."
     )
 
 
@@ -45,23 +45,20 @@ def show_convergence(choice: multimarginal.Choice) -> None:
     with right:
         figure = convergence.error_figure(histories, of="error", against=against).update_layout(height=340)
         widgets.chart(figure, "marginals", "How far each method's plan is from the three images")
-    endings = [
-        f"{name} {'converged' if converged else 'ran out of time'} after {history[-1].iteration:,} "
-        f"iterations, with a proven gap of {history[-1].upper - history[-1].lower:.2g}."
-        for name, (history, converged) in runs.items()
-    ]
+    endings = [common.ending(name, *run) for name, run in runs.items()]
     st.caption(
-        f"Each band is proven to hold the optimum, {exact.value:.4f}, which the linear program finds exactly. "
-        f"{'The digits have half their resolution here. ' * choice.coarse}{' '.join(endings)} An accelerated "
-        "iteration evaluates the plan four times, so compare by seconds too."
+        f"Each band is proven to hold the optimum, {exact.value:.4f}, which the linear program finds "
+        f"exactly. {'The digits have half their resolution here. ' * choice.coarse}{' '.join(endings)} An "
+        "accelerated iteration evaluates the plan four times, so compare by seconds too."
     )
 
 
 def show_teams() -> None:
     st.markdown(
-        "Form two teams from three pairs of people, A, B and C, with one of each pair in a team. Blue teams "
-        "cost nothing and orange teams cost 1. The people left over from a blue team always make an orange one, so "
-        "whole teams cost 1. Yet half of each blue team gives everyone a full place and costs nothing."
+        "Form two teams from three pairs of people, A, B and C, with one of each pair in a team. Round "
+        "teams are free and square teams cost 1. The people left over from a round team always make a "
+        "square one, so whole teams cost 1. Yet half of each round team gives everyone a full place and "
+        "costs nothing."
     )
     cost, whole, split = multimarginal.teams()
     for column, plan, name in zip(st.columns(2), (whole, split), ("whole teams", "plan"), strict=True):
@@ -69,18 +66,18 @@ def show_teams() -> None:
             figure = cube_figure(cost, plan, f"Best {name}: cost {(cost * plan).sum():g}")
             widgets.chart(figure, name.replace(" ", "_"), f"The best {name}, on the corners of a cube")
     st.caption(
-        "A flow problem with whole supplies always has a best answer in whole numbers. This has none, so from "
-        "three marginals on, the fast flow algorithms of ordinary transport do not apply."
+        "A flow problem with whole supplies always has a best answer in whole numbers. This has none, so "
+        "from three marginals on, the fast flow algorithms of ordinary transport do not apply."
     )
 
 
 widgets.page_header(
     "Multimarginal transport",
-    "Ordinary transport pairs up two piles of mass. Here ink from three images is grouped in threes, and each "
-    "group meets at its weighted centre, as an attacker's points do. Move the weights: the barycenter bends one "
-    "shape into another, where the pixel average only overlays them.",
+    "Ordinary transport pairs up two piles of mass. Here ink from three images is grouped in threes, and "
+    "each group meets at its weighted centre, as an attacker's points do. Move the weights: the barycenter "
+    "bends one shape into another, where the pixel average only overlays them.",
 )
-picture, speed, flow = common.tabs("Barycenter", "Convergence", "No flow problem")
+picture, speed, flow = common.tabs("Barycenter", "Convergence", "Not a flow problem")
 if flow.open:
     with flow:
         show_teams()
@@ -101,18 +98,19 @@ else:
                     "Blur η",
                     ["1", "0.5", "0.2", "0.1", "0.05", "0.02", "Falling"],
                     "0.05",
-                    help="The weight of the entropy. Less blur ends nearer the optimum and takes more iterations. "
-                    "Falling lowers it step by step.",
+                    help="The weight of the entropy. Less blur ends nearer the optimum and takes more "
+                    "iterations. Falling lowers it step by step.",
                     **common.linked("blur"),
                 )
                 axis = common.switch("Compare by", ["Iteration", "Seconds"], "axis", "The horizontal axis.")
         if chosen is None:
             st.info("Give at least one image some weight.")
+        elif speed.open and np.count_nonzero(chosen.weights) == 1:
+            st.info("One image is its own barycenter, so nothing iterates. Give a second image some weight.")
         else:
             (show_barycenter if picture.open else show_convergence)(chosen)
 
-with st.expander("The maths"):
-    st.markdown(r"""
+common.maths(r"""
 Given masses $r_1, \dots, r_m$ and a cost tensor $C$, find the tensor $X \ge 0$ with those marginals that
 minimises $\langle C, X\rangle$. For a barycenter with weights $\lambda_k$,
 
@@ -121,12 +119,16 @@ C_{i_1 \dots i_m} = \tfrac12 \sum_k \lambda_k \lVert x_{i_k} - \bar x\rVert^2, \
 \bar x = \sum_k \lambda_k x_{i_k},
 $$
 
-and the barycenter puts the mass $X_{i_1 \dots i_m}$ at $\bar x$. Sinkhorn subtracts $\eta$ times the entropy of
-$X$ and keeps rescaling the marginal that is most wrong. Rounding its plan proves an upper bound, and potentials
-whose sums never exceed $C$ prove a lower one.
+and the barycenter puts the mass $X_{i_1 \dots i_m}$ at $\bar x$. Sinkhorn subtracts $\eta$ times the entropy
+of $X$ and keeps rescaling the marginal that is most wrong. Rounding its plan proves an upper bound, and
+potentials whose sums never exceed $C$ prove a lower one.
 
-In the team example, the constraints' columns for the four blue teams have determinant $\pm 2$. Those of a flow
-problem have only determinants $0$ and $\pm 1$.
+The accelerated method also tries a gradient step with momentum, and keeps it if it helps. The paper's step of
+$1/m$ is so short for light pixels that it hardly ever does. Scaled to each pixel's mass, it saves most
+iterations.
+
+In the team example, the constraints' columns for the four free teams have determinant $\pm 2$. Those of a
+flow problem have only determinants $0$ and $\pm 1$.
 
 After Lin, Ho, Cuturi and Jordan, *On the Complexity of Approximating Multimarginal Optimal Transport*.
 """)

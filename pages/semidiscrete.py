@@ -33,14 +33,14 @@ def show_cells() -> None:
                 widgets.chart(figures[name], f"cells_{k}", f"The {name} cells")
         error = max(solution.standard_error for solution in solutions.values())
         st.caption(
-            f"Each title gives the estimated cost, regulariser included, with a standard error of {error:.1g} at "
-            f"most, after {semidiscrete.STEPS:,} samples. Entropic and Chebyshev cells reach everywhere. The "
-            "other smooth cells overlap only near their borders."
+            "Each title gives the estimated cost, regulariser included, with a standard error of "
+            f"{error:.1g} at most, after {semidiscrete.STEPS:,} samples. Entropic and Chebyshev cells reach "
+            "everywhere. The other smooth cells overlap only near their borders."
         )
         if missed := [name for name, solution in solutions.items() if not solution.converged]:
             st.warning(
-                f"Not converged: {', '.join(missed)}. The atoms miss their masses. With ℓ1 and ℓ∞ costs, whole "
-                "regions are tied between two atoms, and only enough smoothing can split them."
+                f"Not converged: {', '.join(missed)}. The atoms miss their masses. With ℓ1 and ℓ∞ costs, "
+                "whole regions are tied between two atoms, and only enough smoothing can split them."
             )
         widgets.chart(masses_figure(masses, solutions), "masses", "Each atom's target and achieved mass")
 
@@ -72,10 +72,11 @@ def show_rates() -> None:
 
         draw(semidiscrete.rates(cost, strength, draw))
         st.caption(
-            "Compare the slopes at the right-hand end: theory promises 1/√T for hard cells, and 1/T with enough "
-            f"smoothness. Each point is the mean of {semidiscrete.RUNS} runs with the paper's step 1/(2√T). The "
-            f"source is {semidiscrete.POINTS:,} fixed Gaussian points, so the optimum can be computed. Hard cells "
-            "may have many best potentials, and their error is measured from one of them."
+            "Compare the slopes at the right-hand end: theory promises 1/√T for hard cells, and 1/T with "
+            f"enough smoothness. Each point is the mean of {semidiscrete.RUNS} runs with the paper's step "
+            f"1/(2√T). The source is {semidiscrete.POINTS:,} fixed Gaussian points, so the optimum can be "
+            "computed. Hard cells may have many best potentials, and their error is measured from one of "
+            "them."
         )
 
 
@@ -85,7 +86,7 @@ def show_knapsack() -> None:
         items = st.slider("Items", 2, 12, 2, help=about, **common.linked("items"))
         about = "What the knapsack holds, as a share of the weight of all items."
         percent = st.slider("Capacity", 10, 90, 40, 5, "%d%%", help=about, **common.linked("capacity"))
-        example = common.draw_number("knapsack", "Other random weights for the items.")
+        example = common.draw_number("knapsack", "Other random weights for the items.", start=2)
     found = semidiscrete.volume(items, percent, example)
     with controls:
         st.metric("Estimated by transport", f"{found.estimate:.1%}", help="The cheapest share, from samples.")
@@ -93,9 +94,9 @@ def show_knapsack() -> None:
     with result:
         st.markdown(
             f"The items weigh {', '.join(f'{w:g}' for w in found.weights)}, and the knapsack holds "
-            f"{found.capacity:g}. What share of all ways to pack fractions of them fits? Put atom 1 at the empty "
-            "packing and atom 2 at its mirror image beyond the limit. Transport is cheapest when every point goes "
-            "to its nearer atom, so the cheapest share is that volume."
+            f"{found.capacity:g}. What share of all ways to pack fractions of them fits? Put atom 1 at the "
+            "empty packing and atom 2 at its mirror image beyond the limit. Transport is cheapest when "
+            "every point goes to its nearer atom, so the cheapest share is that volume."
         )
         columns = st.columns([3, 2] if found.figure else 1)
         with columns[0]:
@@ -108,9 +109,9 @@ def show_knapsack() -> None:
 
 widgets.page_header(
     "Semi-discrete transport",
-    "A continuous spread of mass is divided among a few atoms, and each must receive its share. The cheapest way "
-    "cuts the plane into one cell for each atom, which need not contain it. A regulariser blurs the borders, which "
-    "makes them quicker to learn from samples.",
+    "A continuous spread of mass is divided among a few atoms, and each must receive its share. The "
+    "cheapest way cuts the plane into one cell for each atom, which need not contain it. A regulariser "
+    "blurs the borders, which makes them quicker to learn from samples.",
 )
 views = show_cells, show_rates, show_knapsack
 for tab, show in zip(common.tabs("Cells", "Convergence", "Knapsack"), views, strict=True):
@@ -119,10 +120,9 @@ for tab, show in zip(common.tabs("Cells", "Convergence", "Knapsack"), views, str
             controls, result = common.panels()
         show()
 
-with st.expander("The maths"):
-    st.markdown(r"""
-Atom $y_i$ must receive the mass $\nu_i$ and has a potential $\phi_i$, like a reward for coming to it. The cost
-of the transport is
+common.maths(r"""
+Atom $y_i$ must receive the mass $\nu_i$ and has a potential $\phi_i$, like a reward for coming to it. The
+cost of the transport is
 
 $$
 \max_\phi\; \nu^\top \phi - \mathbb E_x \Big[\max_{p} \sum_i p_i \big(\phi_i - c(x, y_i)\big)

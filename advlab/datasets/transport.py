@@ -11,7 +11,7 @@ from advlab.core.arrays import Floats
 METRICS = {
     "Distance": ("euclidean", 1.0),
     "Squared distance": ("euclidean", 2.0),
-    "ℓ1 distance to the 1.5": ("cityblock", 1.5),
+    "ℓ1 distance to the power 1.5": ("cityblock", 1.5),
 }
 
 

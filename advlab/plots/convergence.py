@@ -102,7 +102,11 @@ def decay_figure(
             name=style.plotly_text(name),
             mode=_mode(len(points)),
             marker={"size": 6, "symbol": style.class_marker(slot)},
-            line={"color": style.class_color(slot)},
+            # Without markers, the dash is what tells the curves apart besides their colour.
+            line={
+                "color": style.class_color(slot),
+                "dash": "solid" if len(points) <= _MOST_MARKERS else _dash(slot),
+            },
             hovertemplate="%{y:.3g} at %{x:.4~g}",
         )
     if slopes and shown:
@@ -130,6 +134,10 @@ def _log_axis(values: Sequence[float]) -> dict[str, object]:
 
 def _mode(points: int) -> str:
     return "lines+markers" if points <= _MOST_MARKERS else "lines"
+
+
+def _dash(slot: int) -> str:
+    return style.LINE_DASHES[slot % len(style.LINE_DASHES)]
 
 
 def _guide_line(dash: str) -> dict[str, object]:

@@ -10,6 +10,12 @@ from advlab.multimarginal import Barycenter
 from advlab.plots import style
 from advlab.plots.canvas import canvas
 
+# For each corner of the cube, a side on which its name crosses no edge.
+_FREE_SIDES = (
+    *("middle left", "top right", "middle left", "top center"),
+    *("bottom center", "middle right", "bottom left", "middle right"),
+)
+
 
 def image_figure(image: Floats, title: str = "", *, height: int = 380) -> go.Figure:
     """An image of masses, the first row at the top."""
@@ -77,19 +83,20 @@ def cube_figure(cost: Floats, plan: Floats, title: str) -> go.Figure:
     names = [
         " ".join(f"{group}{member + 1}" for group, member in zip("ABC", c, strict=True)) for c in corners
     ]
-    colors = [style.class_color(1 if price > prices.min() else 0) for price in prices]
+    slots = [int(price > prices.min()) for price in prices]
     fig.add_scatter(
         x=places[:, 0],
         y=places[:, 1],
         mode="markers+text",
         marker={
-            "size": np.maximum(44 * np.sqrt(amounts), 8),
-            "color": colors,
+            "size": np.maximum(44 * np.sqrt(amounts), 11),
+            "color": [style.class_color(slot) for slot in slots],
+            "symbol": [style.class_marker(slot) for slot in slots],
             "opacity": 1,
             "line": {"width": 0},
         },
         text=names,
-        textposition=["top center" if corner[1] else "bottom center" for corner in corners],
+        textposition=_FREE_SIDES,
         customdata=np.column_stack([prices, amounts]),
         hovertemplate="%{text}: costs %{customdata[0]:g}, formed %{customdata[1]:g} times<extra></extra>",
     )
@@ -103,4 +110,4 @@ def cube_figure(cost: Floats, plan: Floats, title: str) -> go.Figure:
         textfont_color="white",
         hoverinfo="skip",
     )
-    return fig.update_layout(xaxis_range=[-0.25, 1.75], yaxis_range=[-0.25, 1.6])
+    return fig.update_layout(xaxis_range=[-0.5, 2.0], yaxis_range=[-0.2, 1.56])

@@ -42,6 +42,17 @@ def draw_number(name: str, about: str, most: int = 999, start: int = 1) -> int:
     return st.number_input("Example", 1, most, start, help=about, **linked(name))
 
 
+def maths(text: str) -> None:
+    with st.expander("The maths"):
+        st.markdown(text)
+
+
+def ending(name: str, history: Sequence[Step], converged: bool) -> str:
+    """A sentence on how a run has ended."""
+    outcome = "converged after" if converged else "was stopped, unconverged, after"
+    return f"**{name}** {outcome} {history[-1].iteration:,} iterations."
+
+
 def compiled(name: str, small_solves: Callable[[], object]) -> None:
     """Run some small solves once, with progress, so that compilation is in nobody's timing."""
     jobs.run(("compile", name), lambda job: bool(small_solves()), warmup.LABEL)

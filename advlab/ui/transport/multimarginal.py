@@ -17,7 +17,7 @@ from advlab.ui.scheduler import Job
 from advlab.ui.transport import common
 
 SECONDS_EACH = 2
-METHODS = {"Greedy Sinkhorn": "sinkhorn", "Accelerated": "accelerated"}
+GREEDY, SCALED, PAPER = "Greedy", "Accelerated", "Accelerated, paper's step"
 
 _EXAMPLES = 20
 _SQUARE_SIDE = 10
@@ -60,7 +60,7 @@ def choose(coarse: bool) -> Choice | None:
                 st.selectbox(
                     f"No. {k + 1}", range(10), start, help=f"The {place} digit.", **common.linked(place)
                 )
-                for k, (place, start) in enumerate(zip(_PLACES, (3, 5, 8), strict=True))
+                for k, (place, start) in enumerate(zip(_PLACES, (3, 3, 3), strict=True))
             )
     example = common.draw_number("example", "Other handwriting, or other random squares.", _EXAMPLES)
     weights = [
@@ -98,9 +98,12 @@ def race(choice: Choice, eta: float | None) -> dict[str, tuple[list[Step], bool]
     def work(job: Job) -> dict[str, tuple[list[Step], bool]]:
         clouds, masses, weights = choice.measures()
         cost, results = barycenter_cost(clouds, weights), {}
-        options: dict[str, Any] = {"eta": eta, "tol": 1e-4} if eta else {}
-        for k, (name, method) in enumerate(METHODS.items()):
-            job.report(k / len(METHODS), name)
+        fixed: dict[str, Any] = {"eta": eta, "tol": 1e-4} if eta else {}
+        runs = {GREEDY: ("sinkhorn", fixed), SCALED: ("accelerated", fixed)}
+        if eta:
+            runs[PAPER] = "accelerated", fixed | {"step": 1 / len(masses)}
+        for k, (name, (method, options)) in enumerate(runs.items()):
+            job.report(k / len(runs), name)
             watch = common.Stopwatch(job, SECONDS_EACH)
             solution = multimarginal.solve(cost, masses, method, callback=watch, **options)
             results[name] = watch.without_pauses(solution.history), solution.converged
