@@ -1,13 +1,15 @@
 """Thirty visitors on one server, one of them on a hard MNIST setting.
 
-Run `python -m benchmarks.room`; it takes under a minute. The visitors share the machine with the server.
-An update lasts from letting a control go until the page has run and the final frame has arrived.
+Run `python -m benchmarks.room`; it takes about a minute. The visitors share the machine with the server.
+An update lasts from letting a control go until the page has run and the final frame has arrived. On the
+other pages it lasts until every curve has filled in.
 """
 
 import argparse
 import asyncio
 import contextlib
 import random
+import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -27,7 +29,7 @@ ARRIVAL_SECONDS = 5.0
 PAUSE_SECONDS = (1.0, 4.0)  # between one visitor's actions
 DRAG_STEP_SECONDS = 0.06
 TARGET_SECONDS = 1.0
-PATIENCE_SECONDS = 10.0  # an update that is still open this long after the end is an error
+PATIENCE_SECONDS = 30.0  # an update that is still open this long after the end is an error
 DATA_SETS = {"gaussians": "Gaussians", "iris": "Iris", "glass": "Glass", "mnist": "MNIST", "draw": "Draw"}
 HARD = {"data": "mnist", "n": 500, "eps": 5}
 HARD_MNIST_FROM = {"ℓ2": 4.0, "ℓ∞": 0.498}  # only the one visitor goes beyond these
@@ -53,19 +55,24 @@ class Record:
 class Student:
     """Acts at random, from a seed. Typed values, seeds and drawings are in nobody else's cache."""
 
-    def __init__(self, tab: Tab, record: Record, seed: int, roams: bool) -> None:
-        self._roams = roams
+    def __init__(self, tab: Tab, record: Record, seed: int) -> None:
         self._tab, self._time, self._random = tab, record.time, random.Random(seed)
 
     async def attend(self, until: float) -> None:
         await asyncio.sleep(self._random.uniform(0, ARRIVAL_SECONDS))
         await self._time("Open the app", self._tab.open(data=self._random.choice(list(DATA_SETS))))
-        shares = {self._drag: 45, self._truncate: 15, self._type: 10, self._own: 15, self._switch: 15}
-        shares[self._roam] = 15 * self._roams
+        shares = {
+            self._drag: 9,
+            self._truncate: 3,
+            self._type: 2,
+            self._own: 3,
+            self._switch: 3,
+            self._roam: 3,
+        }
         while (pause := self._random.uniform(*PAUSE_SECONDS)) < until - time.monotonic():
             await asyncio.sleep(pause)
             act = self._random.choices(list(shares), list(shares.values()))[0]
-            await (act() if self._tab.values else self._time("Return to Attack", self._tab.go_to("attack")))
+            await (act() if self._tab.values else self._time("Return to Attack", self._tab.go_to("")))
 
     @property
     def _steps(self) -> list[float]:
@@ -135,9 +142,7 @@ async def _watch_memory(server: Server, record: Record) -> None:
         await asyncio.sleep(0.1)
 
 
-async def hold_class(
-    server: Server, visitors: int, seconds: float, seed: int = 0, roam: bool = False
-) -> Record:
+async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 0) -> Record:
     # The lecturer opens the app before the class does, which compiles the solver.
     lecturer = Tab(server.url)
     await lecturer.open(data="two-points")
@@ -148,9 +153,7 @@ async def hold_class(
     endless = [
         asyncio.create_task(job) for job in (_work_hard(tabs[0], record), _watch_memory(server, record))
     ]
-    students = [
-        Student(tab, record, seed * visitors + k, roam).attend(until) for k, tab in enumerate(tabs[1:])
-    ]
+    students = [Student(tab, record, seed * visitors + k).attend(until) for k, tab in enumerate(tabs[1:])]
     ends = await asyncio.gather(
         *(asyncio.wait_for(student, seconds + PATIENCE_SECONDS) for student in students),
         return_exceptions=True,
@@ -188,17 +191,10 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--visitors", type=int, default=VISITORS)
     parser.add_argument("--seconds", type=float, default=SECONDS)
     parser.add_argument("--seed", type=int, default=0, help="of the visitors' actions")
-    parser.add_argument("--roam", action="store_true", help="also open the other adversarial pages")
     options = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as folder, serve(folder) as server:
-        print(
-            table(
-                asyncio.run(hold_class(server, options.visitors, options.seconds, options.seed, options.roam))
-            )
-        )
+        print(table(asyncio.run(hold_class(server, options.visitors, options.seconds, options.seed))))
 
 
 if __name__ == "__main__":
-    import sys
-
     main(sys.argv[1:])

@@ -1,6 +1,7 @@
 """How a page gets anything heavy done: cached for all visitors, solved once, queued fairly, with progress."""
 
 import concurrent.futures
+import threading
 import time
 from collections.abc import Callable, Hashable
 from contextlib import AbstractContextManager
@@ -73,6 +74,29 @@ def visitor() -> str:
     return context.session_id if context else ""
 
 
+class _Ration:
+    """Lets one thread at a time in, and for a `share` of the time at most."""
+
+    def __init__(self, share: float) -> None:
+        self._share = share
+        self._lock = threading.Lock()
+        self._taken = self._next = 0.0
+
+    def take(self) -> bool:
+        if time.monotonic() < self._next or not self._lock.acquire(blocking=False):
+            return False
+        self._taken = time.thread_time()
+        return True
+
+    def give_back(self) -> None:
+        self._next = time.monotonic() + (time.thread_time() - self._taken) * (1 / self._share - 1)
+        self._lock.release()
+
+
+# Drawing unfinished results is not queued like a job, and holds the interpreter lock against all visitors.
+_sketches = _Ration(0.15)
+
+
 class Progress:
     """A progress bar that appears only if the wait is long enough to notice."""
 
@@ -108,11 +132,13 @@ class Progress:
         if self._slot is None:
             self._slot = _placeholder()
         self._slot.progress(value, f"{self._label}{': ' if text else ''}{text} ({seconds:.0f} s)")
-        if self._show is not None and partial is not None and partial is not self._shown:
-            self._shown = partial
-            self._show(partial)
-        # Drawing is not queued like a job, so keep it to a small share of the time.
-        self._next_draw = time.monotonic() + max(REDRAW_SECONDS, 5 * (time.monotonic() - now))
+        if self._show is not None and partial is not None and partial is not self._shown and _sketches.take():
+            try:
+                self._shown = partial
+                self._show(partial)
+            finally:
+                _sketches.give_back()
+        self._next_draw = time.monotonic() + REDRAW_SECONDS
 
 
 def reserve_progress_slot() -> None:

@@ -25,6 +25,7 @@ from advlab.core.progress import Callback, Step
 QUICK_SECONDS = 0.3  # a job that has run for longer is slow
 TURN_SECONDS = 0.2  # a running job's head start, so that equal jobs do not swap at every chance
 GRACE_SECONDS = 1.0  # an unwanted job waits this long, paused, for the rerun that may want it again
+TICK_SECONDS = 0.02  # how often the passing of time alone may change the turns
 MEMORY_SECONDS = 10.0  # how quickly a visitor's past use is forgotten
 MAX_HEAVY = 3  # seats for heavy jobs
 MAX_SLOW = 6  # seats for the other slow jobs
@@ -149,15 +150,19 @@ class Scheduler:
 
     def reschedule(self) -> None:
         with self._lock:
-            self._assign_turns()
+            self._keep_up()
 
     def check_in(self, job: Job) -> None:
         """`reschedule`, from the one place where `job` can be stopped."""
         with self._lock:
-            self._assign_turns()
+            self._keep_up()
             if job.slow and not (job.seated or job.cancelled):
                 job.seated = self._has_seat_for(job)
                 job.postponed = job.cancelled = not job.seated
+
+    def _keep_up(self) -> None:
+        if time.monotonic() - self._clock >= TICK_SECONDS:
+            self._assign_turns()
 
     def _has_seat_for(self, job: Job) -> bool:
         seats = MAX_HEAVY if job.heavy else MAX_SLOW

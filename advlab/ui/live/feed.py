@@ -72,8 +72,11 @@ class Feed:
         await self._supply(scene, focus, wish.page, seconds, urgent=True)
         if wish.hidden or wish.points is not None:
             return
-        for problem, seconds in ahead_of(focus):
+        for problem, seconds in ahead_of(focus, self._is_final):
             await self._supply(scene, problem, 0, seconds, urgent=False)
+
+    def _is_final(self, eps: float, order: int | None) -> bool:
+        return self._sent.get((eps, order, 0)) == math.inf
 
     async def _supply(self, scene: Scene, problem: Settings, page: int, seconds: float, urgent: bool) -> None:
         """Send a frame with `seconds` of work behind it, unless the browser has one."""

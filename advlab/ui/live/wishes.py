@@ -3,7 +3,7 @@
 import itertools
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,8 +58,13 @@ def _number(value: Any, low: float, high: float) -> float:
     return abs(float(value))
 
 
-def ahead_of(focus: Settings) -> Iterator[tuple[Settings, float]]:
-    """The problems that one slider can reach from `focus`, each with the seconds of work it deserves."""
+def ahead_of(
+    focus: Settings, is_final: Callable[[float, int | None], bool]
+) -> Iterator[tuple[Settings, float]]:
+    """The problems that one slider can reach from `focus`, each with the seconds of work it deserves.
+
+    `is_final(eps, order)` says that the browser has a frame which more work would not improve.
+    """
     steps = focus.scale.including(focus.eps)
     here = steps.index(focus.eps)
     near = [steps[k] for k in sorted(range(len(steps)), key=lambda k: abs(k - here))[1:]]
@@ -71,22 +76,28 @@ def ahead_of(focus: Settings) -> Iterator[tuple[Settings, float]]:
         yield from ((focus.at(eps=eps), solving.FIRST_SECONDS) for eps in [*near[:2], *outline[:8]])
         return
     mixed = [eps for pair in itertools.zip_longest(near, outline, fillvalue=0.0) for eps in pair]
-    problems = [
-        *(focus.at(eps=eps) for eps in near[:NEAREST]),
-        *(focus.at(order=order) for order in [count, *orders[:NEAREST_ORDERS]]),
-        *(focus.at(eps=eps) for eps in mixed),
-        *(focus.at(eps=eps, order=None) for eps in outline),  # the curve to compare a truncated one with
+    places = [
+        (focus.eps, focus.order),
+        *((eps, focus.order) for eps in near[:NEAREST]),
+        *((focus.eps, order if order < count else None) for order in [count, *orders[:NEAREST_ORDERS]]),
+        *((eps, focus.order) for eps in mixed),
+        *((eps, None) for eps in outline),  # the curve to compare a truncated one with
     ]
     # Beyond an ε that was hard, the others will be too. They wait until the easy ones are done.
     hard_from: dict[int | None, float] = {}
-    for problem in [focus, *problems]:
-        if problem.eps < hard_from.get(problem.order, math.inf):
+    unfinished = []
+    for eps, order in dict.fromkeys(places):
+        if is_final(eps, order):
+            continue
+        problem = focus.at(eps=eps, order=order)
+        if eps < hard_from.get(order, math.inf):
             yield problem, GLANCE_SECONDS
-            outcome = solving.known(problem)
-            if outcome is None or not outcome.solution.converged:
-                hard_from[problem.order] = problem.eps
+            if is_final(eps, order):
+                continue
+            hard_from[order] = eps
+        unfinished.append(problem)
     for seconds in (GLANCE_SECONDS, solving.FIRST_SECONDS):
-        yield from ((problem, seconds) for problem in problems)
+        yield from ((problem, seconds) for problem in unfinished)
 
 
 def _coarse_to_fine(values: Sequence[float]) -> list[float]:
