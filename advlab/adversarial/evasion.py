@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from advlab.adversarial.models import Logistic, Model, go_on
+from advlab.adversarial.models import Logistic, Model, go_on, squared_distances
 from advlab.adversarial.problem import SLACK
 from advlab.adversarial.rule import METRICS, Rule
 from advlab.adversarial.solution import Solution
@@ -18,6 +18,7 @@ from advlab.core.progress import Monitor
 _ORDERS = {"l2": 2, "linf": np.inf}
 _DUAL_ORDERS = {"l2": 2, "linf": 1}
 _OVERSHOOT = 1.02
+_FEW_FEATURES = 10
 _SEARCH_PRODUCTS = 1e9  # points × points × features × starts, beyond which fewer starts are tried
 
 
@@ -53,10 +54,10 @@ def kept_at_meetings(probabilities: Callable[[Floats], Floats], labels: Ints, at
 
 
 def kept_by_rule(
-    rule: Rule, training: Solution, training_labels: Ints, X: Floats, labels: Ints, monitor: Monitor
+    rule: Rule, training: Solution, training_labels: Ints, attack: Solution, labels: Ints, monitor: Monitor
 ) -> Floats:
-    """For new points, the least probability of their label that a search of their balls finds."""
-    kept = np.ones(len(X))
+    """For the points of `attack`, the least probability of their label that a search of their balls finds."""
+    X, kept = attack.X, kept_at_meetings(rule.probabilities, labels, attack)
     for moves in _rule_moves(training, training_labels, X, labels):
         left = np.flatnonzero(kept > 0)
         go_on(monitor)
@@ -81,7 +82,7 @@ def _rule_moves(training: Solution, training_labels: Ints, X: Floats, labels: In
             yield towards.clip(-eps, eps)
         else:
             yield _steepest(towards, norm) * np.minimum(_lengths(towards, 2), eps)[:, None]
-    for _ in range(4 * count if X.shape[1] <= 10 else 0):
+    for _ in range(4 * count if X.shape[1] <= _FEW_FEATURES else 0):
         yield eps * _unit(rng.normal(size=X.shape), norm)
 
 
@@ -119,10 +120,10 @@ class _Search:
         self._polish(self._moves, 3)
         rng = np.random.default_rng(0)
         # With few features, random rays find the pockets that no gradient points to.
-        for _ in range(8 * count if X.shape[1] <= 10 else 0):
+        for _ in range(8 * count if X.shape[1] <= _FEW_FEATURES else 0):
             lengths = np.where(np.isfinite(self._radii), self._radii, _lengths(X - X.mean(axis=0), 2))
             self._shorten(_unit(rng.normal(size=X.shape), self._norm) * lengths[:, None])
-        if X.shape[1] <= 10:
+        if X.shape[1] <= _FEW_FEATURES:
             self._polish(self._moves, 2)
         return self._radii
 
@@ -166,7 +167,7 @@ class _Search:
         """Each move that fools the model, cut back by bisection. The others are left as they are."""
         rows = np.flatnonzero(self._fooled(self._rows, moves))
         rays, low, high = moves[rows], np.zeros((len(rows), 1)), np.ones((len(rows), 1))
-        for _ in range(16 if moves.shape[1] <= 10 else 7):
+        for _ in range(16 if moves.shape[1] <= _FEW_FEATURES else 7):
             middle = (low + high) / 2
             fooled = self._fooled(rows, rays * middle)[:, None]
             low, high = np.where(fooled, low, middle), np.where(fooled, middle, high)
@@ -185,7 +186,10 @@ def _starts(products: float, least: int, most: int) -> int:
 def _distances(A: Floats, B: Floats, norm: str) -> Floats:
     """Only for ranking. Among many features, ℓ∞ distances are nearly all alike, so ℓ2 ranks better."""
     unit = float(np.abs(B).max()) or 1.0
-    return cdist(A / unit, B / unit, METRICS[norm if A.shape[1] <= 10 else "l2"])
+    if A.shape[1] <= _FEW_FEATURES:
+        return cdist(A / unit, B / unit, METRICS[norm])
+    middle = B.mean(axis=0)
+    return squared_distances((A - middle) / unit, (B - middle) / unit)
 
 
 def _lengths(vectors: Floats, order: float) -> Floats:

@@ -81,10 +81,10 @@ class NearestNeighbour(Model):
         self._starts = np.searchsorted(self._labels, np.arange(self.classes))
 
     def _scores(self, Z: Floats) -> Floats:
-        return -np.minimum.reduceat(_squared_distances(Z, self._points), self._starts, axis=1)
+        return -np.minimum.reduceat(squared_distances(Z, self._points), self._starts, axis=1)
 
     def _gradient(self, Z: Floats, own: Ints, rival: Ints) -> Floats:
-        squared = _squared_distances(Z, self._points)
+        squared = squared_distances(Z, self._points)
         friend, foe = (np.where(self._labels == k[:, None], squared, np.inf).argmin(1) for k in (own, rival))
         return 2 * (self._points[foe] - self._points[friend])
 
@@ -104,7 +104,7 @@ class SupportVectors(Model):
         self._points, self._coefficients = Z[used], coefficients[used]
 
     def _kernel(self, Z: Floats) -> Floats:
-        return np.exp(-self._gamma * _squared_distances(Z, self._points))
+        return np.exp(-self._gamma * squared_distances(Z, self._points))
 
     def _scores(self, Z: Floats) -> Floats:
         return self._kernel(Z) @ self._coefficients + self._offsets
@@ -157,7 +157,7 @@ def _for_each_class(values: Floats) -> Floats:
     return np.concatenate([np.zeros_like(values), values], axis=-1) if values.shape[-1] == 1 else values
 
 
-def _squared_distances(A: Floats, B: Floats) -> Floats:
+def squared_distances(A: Floats, B: Floats) -> Floats:
     squared = A @ (-2 * B.T)
     squared += np.einsum("ij,ij->i", A, A)[:, None]
     squared += np.einsum("ij,ij->i", B, B)

@@ -26,6 +26,7 @@ PAGES = (
     Page("interactions", "Interactions"),
     Page("truncation", "Truncation"),
     Page("solvers", "Solvers"),
+    Page("classifier", "Classifier"),
     Page("lessons", "Lessons", sidebar="none"),
     Page("your_data", "Your data", sidebar="none"),
     Page("multimarginal", "Multimarginal", section="More transport", sidebar="none"),
