@@ -19,25 +19,27 @@ problem = settings.current()
 solution = solving.solution_or_bracket(problem)
 barycenter.show_maps(problem, solution)
 barycenter.show_confusion(problem, solution)
-barycenter.show_atoms(problem, solution)
-downloads.offer(problem, solution, tables=barycenter.tables(problem, solution), code=CODE)
+tables = barycenter.tables(problem, solution)
+barycenter.show_atoms(problem, solution, tables["atoms"])
+downloads.offer(problem, solution, tables=tables, code=CODE)
 
 common.mathematics(
     r"""
-Let $\mu_i$ be the points of class $i$, and $\tilde\mu_i$ the same points after moves of at most $\varepsilon$.
-The **generalized barycenter** is the lightest measure $\lambda$ that covers every attacked class:
+Let $\mu_i$ be the points of class $i$, and $\tilde\mu_i$ the same points after moves of at most
+$\varepsilon$. The **generalized barycenter** is the lightest measure $\lambda$ that covers every attacked
+class:
 
 $$
 \text{error} = 1 - \min \{\, \lambda(\mathcal X) : \lambda \ge \tilde\mu_i \text{ for every class } i \,\}.
 $$
 
-It splits into parts $\lambda = \sum_A \lambda_A$, one for each set $A$ of classes that meet. Each class in $A$
-brings the mass $\|\lambda_A\|$, and a classifier is right about only one of them, so the set causes the error
-$(|A| - 1)\,\|\lambda_A\|$. An even guess takes the mass $\sum_{A \ni i, j} \|\lambda_A\| / |A|$ of class $i$ for
-class $j$. The heat map divides this by the mass of class $i$.
+It splits into parts $\lambda = \sum_A \lambda_A$, one for each set $A$ of classes that meet. Each class in
+$A$ brings the mass $\|\lambda_A\|$, and a classifier is right about only one of them, so the set causes the
+error $(|A| - 1)\,\|\lambda_A\|$. An even guess takes the mass $\sum_{A \ni i, j} \|\lambda_A\| / |A|$ of
+class $i$ for class $j$. The heat map divides this by the mass of class $i$.
 
-The error is unique, but the barycenter seldom is. Each atom here is the centre of the smallest ball around its
-members.
+The error is unique, but the barycenter seldom is. Each atom here is the centre of the smallest ball around
+its members.
 """,
     "Figure 1",
 )

@@ -16,9 +16,9 @@ except advlab.Stopped:
 
 widgets.page_header(
     "Interactions",
-    "An interaction is a group of points, each of another class, that the attacker can move to one place. Its "
-    "size is its order. Look at how each order appears suddenly and then explodes, while the attack never needs "
-    "more groups than there are points.",
+    "An interaction is a group of points, each of another class, that the attacker can move to one place. "
+    "Its size is its order. Look at how each order appears suddenly and then explodes, while the attack "
+    "never needs more groups than there are points.",
 )
 problem = settings.current()
 solution = solving.solution_or_bracket(problem)
@@ -31,9 +31,9 @@ Points with distinct labels form a group when one ball of radius $\varepsilon$ h
 $\ell^\infty$ that is so as soon as each pair fits. Under $\ell^2$ it is not: the corners of a triangle with
 sides of 1 fit in pairs at $\varepsilon = 0.5$, and all together only at $1/\sqrt 3 \approx 0.577$.
 
-Every part of a group is a group, so larger groups are found by extending smaller ones. With $K$ classes of $n$
-points there can be $\binom{K}{k} n^k$ groups of order $k$. The attack solves a linear program with one equation
-for each point, so some optimal attack uses no more groups than there are points.
+Every part of a group is a group, so larger groups are found by extending smaller ones. With $K$ classes of
+$n$ points there can be $\binom{K}{k} n^k$ groups of order $k$. The attack solves a linear program with one
+equation for each point, so some optimal attack uses no more groups than there are points.
 
 If the attack gives the mass $w_G$ to the group $G$, the share of the data in order $k$ is
 $k \sum_{|G| = k} w_G$. These shares add up to 1, but they need not move to higher orders as $\varepsilon$

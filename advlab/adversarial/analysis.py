@@ -1,5 +1,7 @@
 """What an attack says about the classes, and about truncation."""
 
+import bisect
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 
@@ -73,22 +75,24 @@ def lossless_order(solution: Solution, solve_at: Callable[[int], Solution] | Non
     an order from `solve_at(order)`, which is by default the exact solver.
     """
 
-    def exactly(order: int) -> Solution:
-        options = {"norm": solution.norm, "order": order, "weights": solution.weights}
-        return solve(solution.X, solution.y, solution.eps, **options)  # type: ignore[arg-type]
+    @functools.cache
+    def at(order: int) -> Solution:
+        if solve_at is not None:
+            return solve_at(order)
+        X, y, weights = solution.X, solution.y, solution.weights
+        return solve(X, y, solution.eps, norm=solution.norm, order=order, weights=weights)
 
-    enough = solution.risk + solution.gap - _SAME_RISK
+    def surely_enough(order: int) -> bool:
+        return at(order).risk >= solution.risk + solution.gap - _SAME_RISK
+
+    def maybe_enough(order: int) -> bool:
+        exact = max(at(order).gap, solution.gap) <= EXACT
+        return surely_enough(order) if exact else at(order).risk + at(order).gap >= solution.risk - _SAME_RISK
+
     widest = min(len(set(solution.y.tolist())), solution.order or len(solution.y))
-    most = int(group_orders(solution).max()) if solution.risk >= enough else widest
+    most = int(group_orders(solution).max()) if solution.gap <= EXACT else widest
     # Groups of L points force an error of 1 - 1/L at most.
     least = next((order for order in range(1, most) if 1 - 1 / order >= solution.risk - _SAME_RISK), most)
-    while least < most:
-        order = (least + most) // 2
-        found = (solve_at or exactly)(order)
-        if found.risk >= enough:
-            most = min(order, int(group_orders(found).max()))
-        elif found.risk + found.gap < solution.risk - _SAME_RISK or max(found.gap, solution.gap) <= EXACT:
-            least = order + 1
-        else:
-            break
-    return range(least, most + 1)
+    if solution.gap <= EXACT:
+        most = bisect.bisect_left(range(most), True, lo=least, key=surely_enough)
+    return range(bisect.bisect_left(range(most), True, lo=least, key=maybe_enough), most + 1)

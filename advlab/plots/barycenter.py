@@ -13,6 +13,7 @@ from advlab.core.checks import whole_number
 from advlab.datasets import Dataset
 from advlab.plots import style
 from advlab.plots.classes import ranked_sets, set_color, set_name, shortened
+from advlab.plots.flat import class_traces, flat_figure, frame, marker_pixels, sample
 from advlab.plots.meetings import class_positions, move_sizes
 from advlab.plots.projection import Projection, project
 from advlab.plots.voronoi import region_traces
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 _ALONE, _SHARED = 0.14, 0.42  # the opacity of a region of one class, and of several
 _MOST_LABELS = 12
-_MOST_IN_LEGEND = 12
 _MOST_BLENDS = 60  # each colour is a trace, so more than this many are rounded
 _TILES_ACROSS = 4
 
@@ -33,8 +33,9 @@ def data_figure(data: Dataset, *, view: Projection | None = None, height: int = 
     points, positions = view(data.X), class_positions(data)
     colors = [style.translucent(style.class_color(slot), _ALONE) for slot in data.class_slots]
     fig = flat_figure(view, points, height)
-    fig.add_traces(region_traces(points, [colors[k] for k in positions], *_frame(points)))
-    return fig.add_traces(class_traces(data, points, np.arange(len(points))))
+    rows = sample(len(points))
+    fig.add_traces(region_traces(points[rows], [colors[k] for k in positions[rows]], *frame(points)))
+    return fig.add_traces(class_traces(data, points, rows))
 
 
 def barycenter_figure(
@@ -42,32 +43,36 @@ def barycenter_figure(
 ) -> go.Figure:
     """The barycenter's atoms, on regions coloured by the classes that meet at the nearest one."""
     view = view or project(data)
-    points, positions, atoms = view(data.X), class_positions(data), view(solution.centers)
-    sets = [tuple(sorted(positions[group[group >= 0]].tolist())) for group in solution.groups]
+    drawn = sample(len(solution.masses))
+    drawn = drawn[np.argsort(-solution.masses[drawn], kind="stable")]
+    part = replace(solution, groups=solution.groups[drawn], masses=solution.masses[drawn])
+    points, positions, atoms = view(data.X), class_positions(data), view(part.centers)
+    sets = [tuple(sorted(positions[group[group >= 0]].tolist())) for group in part.groups]
     blends = {members: set_color(data, members) for members in set(sets)}
     if len(blends) > _MOST_BLENDS:
         blends |= {members: _rounded(color) for members, color in blends.items() if len(members) > 1}
     fills = [style.translucent(blends[members], _SHARED if len(members) > 1 else _ALONE) for members in sets]
-    heaviest = np.argsort(-solution.masses, kind="stable")
     fig = flat_figure(view, points, height)
-    fig.add_traces(region_traces(atoms[heaviest], [fills[k] for k in heaviest], *_frame(points)))
+    fig.add_traces(region_traces(atoms, fills, *frame(points)))
     shared = np.array([len(members) > 1 for members in sets])
-    fig.add_traces(class_traces(data, points, solution.groups[~shared, 0], showlegend=False))
-    meeting = np.flatnonzero(shared)
+    fig.add_traces(class_traces(data, points, part.groups[~shared, 0]))
+    meeting, pixels = np.flatnonzero(shared), marker_pixels(len(points))
     fig.add_scatter(
         x=atoms[meeting, 0],
         y=atoms[meeting, 1],
         mode="markers",
         name="several classes meet",
-        showlegend=True,
+        showlegend=False,
         marker={
-            "size": np.clip(1.3 * _pixels(points) * np.sqrt(solution.masses[meeting] * len(points)), 4, 24),
+            "size": np.clip(1.3 * pixels * np.sqrt(part.masses[meeting] * len(points)), 3, 24),
             "color": [blends[sets[k]] for k in meeting],
-            "line": {"color": "white", "width": 1},
+            "line": {"color": "white", "width": 1 if len(meeting) <= 200 else 0.3},
             "opacity": 1,
         },
         hovertext=[
-            style.plotly_text(f"Atom {k + 1}: {set_name(data, sets[k], 100)}, mass {solution.masses[k]:.3%}")
+            style.plotly_text(
+                f"Atom {drawn[k] + 1}: {set_name(data, sets[k], 100)}, mass {part.masses[k]:.3%}"
+            )
             for k in meeting
         ],
         hoverinfo="text",
@@ -75,10 +80,9 @@ def barycenter_figure(
     places = defaultdict(list)
     for k in meeting:
         places[sets[k]].append(atoms[k])
-    named = {
-        set_name(data, members, 24): np.array(places[members]) for members in ranked_sets(data, solution)
-    }
-    return fig.update_layout(annotations=_labels(named, _frame(points)[1]))
+    ranked = list(ranked_sets(data, part))[:_MOST_LABELS]
+    named = [(set_name(data, members, 24), np.array(places[members])) for members in ranked]
+    return fig.update_layout(annotations=[*fig.layout.annotations, *_labels(named, frame(points)[1])])
 
 
 def atom_members(solution: "Solution", atom: int) -> tuple[Ints, Floats, Floats]:
@@ -102,10 +106,10 @@ def atom_figure(
     points, middle = view(data.X), view(center)
     # The whole of a ball far larger than the data would shrink the members to a dot.
     outline = middle + solution.eps * view.ball(solution.norm)
-    in_sight = solution.eps <= 20 * _frame(points)[1]
+    in_sight = solution.eps <= 20 * frame(points)[1]
     fig = flat_figure(view, np.vstack([points, outline]) if in_sight else points, height)
-    others = np.setdiff1d(np.arange(len(points)), rows)
-    fig.add_traces(class_traces(data, points, others, opacity=0.25, showlegend=False))
+    others = np.setdiff1d(sample(len(points)), rows)
+    fig.add_traces(class_traces(data, points, others, opacity=0.25, showlegend=False, hoverinfo="skip"))
     quiet = {"mode": "lines", "hoverinfo": "skip", "line": {"color": style.ACCENT, "width": 1.5}}
     if in_sight:
         x, y = np.vstack([outline, outline[:1]]).T
@@ -116,67 +120,23 @@ def atom_figure(
     fig.add_traces(class_traces(data, points, rows, marker_size=12))
     marker = {"symbol": "circle-open-dot", "size": 14, "color": style.ACCENT, "line": {"width": 2}}
     return fig.add_scatter(
-        x=middle[:1], y=middle[1:], mode="markers", marker=marker, name="the atom", hoverinfo="name"
+        x=middle[:1], y=middle[1:], mode="markers", marker=marker, name="atom", hoverinfo="name"
     )
-
-
-def flat_figure(view: Projection, points: Floats, height: int) -> go.Figure:
-    """An empty figure that frames `points`, so that two figures of the same data line up."""
-    fig = style.figure(*map(style.plotly_text, view.titles), height=height, equal_aspect=True)
-    margin = 0.12 * _frame(points)[1]
-    x_range, y_range = np.column_stack([points.min(axis=0) - margin, points.max(axis=0) + margin])
-    fig.update_xaxes(range=x_range, showgrid=False)
-    fig.update_yaxes(range=y_range, showgrid=False, showticklabels=bool(view.titles[1]))
-    return fig.update_layout(legend={"itemsizing": "constant"})
-
-
-def class_traces(data: Dataset, points: Floats, rows: Ints, **options: Any) -> list[go.Scatter]:
-    """The given `rows` of the flat `points`, in their classes' colours and markers."""
-    positions = class_positions(data)[rows]
-    present = np.unique(positions).tolist()
-    traces = []
-    for position in present:
-        own, slot, name = rows[positions == position], data.class_slots[position], data.class_names[position]
-        trace = go.Scatter(
-            x=points[own, 0],
-            y=points[own, 1],
-            mode="markers",
-            name=style.plotly_text(shortened(name)),
-            showlegend=len(present) <= _MOST_IN_LEGEND,
-            marker={
-                "color": style.class_color(slot),
-                "symbol": style.class_marker(slot),
-                "size": _pixels(points),
-            },
-            hovertemplate=f"Class {style.plotly_text(name)}<extra></extra>",
-        )
-        traces.append(trace.update(**options))
-    return traces
-
-
-def _frame(points: Floats) -> tuple[Floats, float]:
-    """The middle of the points, and half their longer side."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    return (low + high) / 2, float((high - low).max()) / 2 or 1.0
-
-
-def _pixels(points: Floats) -> int:
-    return 12 if len(points) <= 20 else 7 if len(points) <= 400 else 5
 
 
 def _rounded(color: str) -> str:
     return "#" + bytes(part // 32 * 32 + 16 for part in bytes.fromhex(color[1:])).hex()
 
 
-def _labels(named: dict[str, Floats], extent: float) -> list[dict[str, Any]]:
+def _labels(named: list[tuple[str, Floats]], extent: float) -> list[dict[str, Any]]:
     """Each name above its most central atom, unless an earlier name is in the way."""
     placed: list[tuple[Floats, float]] = []
     labels = []
-    for name, atoms in list(named.items())[:_MOST_LABELS]:
-        half_width = extent * (0.04 + 0.017 * len(name))
+    for name, atoms in named:
+        half_width = extent * (0.05 + 0.017 * len(name))
         central = np.argsort(np.abs(atoms - atoms.mean(axis=0)).sum(axis=1))[: 1 + len(atoms) // 2]
         for place in atoms[central]:
-            if all((np.abs(place - at) > (half + half_width, 0.16 * extent)).any() for at, half in placed):
+            if all((np.abs(place - at) > (half + half_width, 0.2 * extent)).any() for at, half in placed):
                 placed.append((place, half_width))
                 labels.append(
                     {"text": style.plotly_text(name), "x": place[0], "y": place[1], "yshift": 15}

@@ -63,7 +63,7 @@ def confusion_figure(data: Dataset, solution: "Solution", *, height: int = 380) 
         z=wrong,
         zmin=0,
         zmax=wrong.max() or 1,
-        colorscale=[(0, style.translucent(style.ACCENT, 0.04)), (1, style.translucent(style.ACCENT, 0.75))],
+        colorscale=[(0, style.translucent(style.ACCENT, 0.04)), (1, style.translucent(style.ACCENT, 0.6))],
         showscale=len(kept) > _MOST_NUMBERED,
         colorbar={"tickformat": ".1~%", "thickness": 10},
         xgap=2,
@@ -88,20 +88,18 @@ def confusion_figure(data: Dataset, solution: "Solution", *, height: int = 380) 
 
 
 def class_sets_figure(
-    data: Dataset, solution: "Solution", *, count: int = 10, height: int = 380
+    data: Dataset, solution: "Solution", *, count: int = 12, height: int = 380
 ) -> go.Figure:
-    """The `count` sets of classes that cause the most error, and the rest as one bar. They add up to the risk."""
+    """The `count` sets of classes that cause the most error. The errors of all sets add up to the risk."""
     ranked = list(ranked_sets(data, solution).items())
-    count = whole_number("count", count)
-    shown = ranked if len(ranked) <= count + 1 else ranked[:count]
     bars = [
-        (set_name(data, members, 30), set_name(data, members, 100), error, set_color(data, members))
-        for members, error in shown
+        (set_name(data, members, 36), set_name(data, members, 100), error, set_color(data, members))
+        for members, error in ranked[: whole_number("count", count)]
     ]
-    if rest := ranked[len(shown) :]:
-        name = f"{len(rest):,} other sets"
-        bars.append((name, name, sum(error for _, error in rest), style.translucent(style.NEUTRAL, 0.4)))
-    fig = style.figure("error caused where these classes meet", height=height)
+    title = "error caused where these classes meet"
+    if rest := [error for _, error in ranked[len(bars) :]]:
+        title += f"<br>({len(rest):,} more, not shown, add {sum(rest):.1%})"
+    fig = style.figure(title, height=height)
     if not bars:
         fig.add_annotation(text="No classes meet.", showarrow=False)
         return fig.update_xaxes(visible=False).update_yaxes(visible=False)

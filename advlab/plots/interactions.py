@@ -8,12 +8,20 @@ import plotly.graph_objects as go
 
 from advlab.adversarial.analysis import mass_by_order
 from advlab.plots import style
-from advlab.plots.orders import BUDGET_TITLE, band_name, by_budget, order_bands, order_color, order_look
+from advlab.plots.orders import (
+    BUDGET_TITLE,
+    add_key,
+    band_name,
+    by_budget,
+    order_bands,
+    order_color,
+    order_look,
+)
 
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
 
-_LEGEND = {"title": {"text": "order"}, "itemsizing": "constant"}
+_LEGEND = {"title": {"text": "order", "side": "left"}, "tracegroupgap": 0}
 
 
 def counts_figure(
@@ -58,6 +66,8 @@ def counts_figure(
                 hovertext=f"Order {name} was counted up to ε = {known[-1]:g}: {totals[known[-1]]:,}",
                 hoverinfo="text",
             )
+    if any(top < highest for eps, top in counted_to.items() if eps in counts):
+        add_key(fig, "counting stopped", "x-thin")
     decades = math.log10(largest)
     powers = range(0, math.ceil(decades) + 2, 1 + int(decades // 10))
     ticks = [10**power for power in powers] if decades > 1.5 else [1, 2, 3, 5, 10, 20, 30]
@@ -74,7 +84,7 @@ def mass_figure(
     solutions = by_budget(solutions)
     shares = [mass_by_order(solution) for solution in solutions]
     highest = highest or max((max(found) for found in shares), default=1)
-    fig = style.figure(BUDGET_TITLE, "share of the data that the attack puts there", height=height)
+    fig = style.figure(BUDGET_TITLE, "share of the data", height=height)
     for slot, band in enumerate(order_bands(highest), start=1):
         name, totals = band_name(band), [sum(found.get(k, 0.0) for k in band) for found in shares]
         used = [k for k, total in enumerate(totals) if total]
@@ -94,5 +104,7 @@ def mass_figure(
             hoverinfo="text",
             **order_look(slot, [found.converged for found in solutions[part]]),
         )
+    if not all(found.converged for found in solutions):
+        add_key(fig, "not finished", "circle-open")
     fig.update_yaxes(tickformat=".0%", range=[-0.04, 1.04])
     return fig.update_layout(showlegend=True, legend=_LEGEND)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 BUDGET_TITLE = "attack budget ε"
 ERROR_TITLE = "error that no classifier can beat"
+REFERENCE_LINE = {"color": style.translucent(style.NEUTRAL, 0.45), "width": 8}  # others stay visible on it
 _COLORS = (
     *(style.NEUTRAL, "#3B82F6", "#10B981", "#F59E0B", "#EF4444"),
     *("#A855F7", "#EC4899", "#A16207", "#65A30D", "#06B6D4"),
@@ -45,13 +46,34 @@ def order_look(order: int, filled: Sequence[bool]) -> dict[str, Any]:
 
 def line_look(color: str, slot: int, filled: Sequence[bool]) -> dict[str, Any]:
     symbol, size = style.class_marker(slot), 5 if len(filled) > 25 else 7
-    marker = {
-        "symbol": [symbol if full else f"{symbol}-open" for full in filled],
-        "size": [size if full else 9 for full in filled],
-        "line": {"width": [0 if full else 1.5 for full in filled]},
-        "opacity": 1,
-    }
+    marker: dict[str, Any] = {"symbol": symbol, "size": size, "color": color}
+    if not all(filled):
+        marker = {
+            "symbol": [symbol if full else f"{symbol}-open" for full in filled],
+            "size": [size if full else 9 for full in filled],
+            "color": color,
+            "line": {"color": color, "width": [0 if full else 1.5 for full in filled]},
+            "opacity": 1,
+        }
     return {"mode": "lines+markers", "line": {"color": color, "width": 2}, "marker": marker}
+
+
+def add_key(fig: go.Figure, name: str, symbol: str | None = None) -> None:
+    """An entry at the end of the legend, which explains a marker or, without `symbol`, a dashed line."""
+    marker = {
+        "symbol": symbol,
+        "size": 9,
+        "color": style.NEUTRAL,
+        "line": {"color": style.NEUTRAL, "width": 2},
+    }
+    look = (
+        {"mode": "markers", "marker": marker} if symbol else {"mode": "lines", "line": dashed(style.NEUTRAL)}
+    )
+    fig.add_scatter(x=[np.nan], y=[np.nan], name=name, legendrank=10**6, hoverinfo="skip", **look)
+
+
+def dashed(color: str) -> dict[str, Any]:
+    return {"color": color, "dash": "6px,3px", "width": 1.5}
 
 
 def risk_trace(solutions: Sequence["Solution"], name: str, *, bars: bool = True, **look: Any) -> go.Scatter:

@@ -2,18 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from advlab.adversarial.analysis import group_orders
 from advlab.core.checks import whole_number
+from advlab.core.progress import Step
 from advlab.datasets import Dataset
 from advlab.plots import style
-from advlab.plots.barycenter import class_traces, flat_figure
-from advlab.plots.convergence import decay_figure
-from advlab.plots.orders import BUDGET_TITLE, ERROR_TITLE, by_budget, line_look, risk_trace
+from advlab.plots.convergence import decay_figure, error_figure
+from advlab.plots.flat import class_traces, flat_figure, sample
+from advlab.plots.orders import (
+    BUDGET_TITLE,
+    ERROR_TITLE,
+    REFERENCE_LINE,
+    add_key,
+    by_budget,
+    line_look,
+    risk_trace,
+)
 from advlab.plots.projection import Projection, project
 
 if TYPE_CHECKING:
@@ -26,14 +35,20 @@ _SHADES = 8  # each is a trace, and half as strong as the one before
 
 
 def comparison_figure(curves: Curves, *, height: int = 380) -> go.Figure:
-    """The risk that each named solver's attacks prove, against ε. A hollow marker did not converge."""
+    """The risk that each named solver's attacks prove, against ε. The first is the broad reference."""
     fig = style.figure(BUDGET_TITLE, ERROR_TITLE, height=height)
     for slot, (name, solutions) in enumerate(curves.items()):
-        line = by_budget(solutions)
-        look = line_look(style.class_color(slot), slot, [found.converged for found in line])
-        fig.add_trace(risk_trace(line, name, bars=False, **look))
-    fig.data = fig.data[::-1]  # the first is the reference, and lies on top
-    fig.update_layout(showlegend=True, legend={"traceorder": "reversed"})
+        # An early stop says little about the solver's answer, so it stays off the line.
+        line = [found for found in by_budget(solutions) if found.converged or slot == 0]
+        loose = [found for found in by_budget(solutions) if not found.converged and slot]
+        look = _look(slot, line)
+        fig.add_trace(risk_trace(line, name, bars=slot == 0, legendgroup=str(slot), cliponaxis=False, **look))
+        if loose:
+            look = _look(slot, loose) | {"mode": "markers", "showlegend": False, "cliponaxis": False}
+            fig.add_trace(risk_trace(loose, name, bars=False, legendgroup=str(slot), **look))
+    if not all(found.converged for line in curves.values() for found in line):
+        add_key(fig, "not converged", "circle-open")
+    fig.update_layout(showlegend=True, legend={"tracegroupgap": 0})
     return fig.update_yaxes(tickformat=".0%", rangemode="tozero")
 
 
@@ -50,8 +65,22 @@ def run_time_figure(curves: Curves, *, height: int = 380) -> go.Figure:
             f"{trace.name}, ε = {found.eps:g}: {'' if found.converged else 'stopped after '}{seconds:.2g} s"
             for found, seconds in zip(line, trace.y, strict=True)
         ]
-        look = line_look(style.class_color(slot), slot, [found.converged for found in line])
-        trace.update(hovertemplate=None, hovertext=texts, hoverinfo="text", **look)
+        trace.update(hovertemplate=None, hovertext=texts, hoverinfo="text", **_look(slot, line))
+    return fig.update_layout(height=height)
+
+
+def marginals_figure(history: Sequence[Step], tol: float, *, height: int = 380) -> go.Figure:
+    """Sinkhorn's error in the marginals by iteration, over a dotted line at its tolerance."""
+    fig = error_figure({"Sinkhorn": history}, of="error", against="iteration")
+    iterations = fig.data[0].x
+    if not len(iterations):
+        fig.add_annotation(text="Sinkhorn has no error to show.", showarrow=False, xref="paper", yref="paper")
+        fig.update_xaxes(visible=False).update_yaxes(visible=False)
+        return fig.update_layout(height=height, showlegend=False)
+    fig.update_traces(line_color=style.class_color(1), marker_symbol=style.class_marker(1))
+    line = {"color": style.NEUTRAL, "dash": "dot", "width": 1.5}
+    ends = [iterations[0] / 1.2, iterations[-1] * 1.2]
+    fig.add_scatter(x=ends, y=[tol, tol], mode="lines", line=line, name="tolerance", hoverinfo="name")
     return fig.update_layout(height=height)
 
 
@@ -84,8 +113,14 @@ def moves_figure(
             quiet, strength = {"hoverinfo": "skip", "showlegend": False}, 0.5**shade
             line = {"color": style.translucent(style.ACCENT, 0.7 * strength), "width": 1.2}
             fig.add_scatter(x=x, y=y, mode="lines", line=line, **quiet)
-            marker = {"color": style.translucent(style.ACCENT, max(strength, 0.05)), "size": 3 + 3 * strength}
+            marker = {"color": style.translucent(style.ACCENT, max(strength, 0.05)), "size": 3 + strength}
             fig.add_scatter(
                 x=centers[chosen, 0], y=centers[chosen, 1], mode="markers", marker=marker, **quiet
             )
-    return fig.add_traces(class_traces(data, points, np.arange(len(points))))
+    return fig.add_traces(class_traces(data, points, sample(len(points))))
+
+
+def _look(slot: int, line: Sequence["Solution"]) -> dict[str, Any]:
+    look = line_look(style.class_color(slot), slot, [found.converged for found in line])
+    broad = REFERENCE_LINE | {"color": style.translucent(style.class_color(0), 0.3)}
+    return look if slot else look | {"line": broad}

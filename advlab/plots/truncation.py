@@ -11,7 +11,10 @@ from advlab.plots import style
 from advlab.plots.orders import (
     BUDGET_TITLE,
     ERROR_TITLE,
+    REFERENCE_LINE,
+    add_key,
     by_budget,
+    dashed,
     gap_bars,
     order_color,
     order_look,
@@ -23,7 +26,6 @@ if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
 
 _BOUND = "Proposition 1"
-_UNTRUNCATED = {"color": style.translucent(style.NEUTRAL, 0.45), "width": 8}
 
 
 def truncation_figure(
@@ -39,7 +41,7 @@ def truncation_figure(
     whole = lines.pop(None, [])
     fig = style.figure(BUDGET_TITLE, ERROR_TITLE, height=height)
     fig.add_trace(
-        risk_trace(whole, "untruncated", mode="lines" if whole[1:] else "markers", line=_UNTRUNCATED)
+        risk_trace(whole, "untruncated", mode="lines" if whole[1:] else "markers", line=REFERENCE_LINE)
     )
     for order in sorted(filter(None, lines), reverse=True):
         line, name = lines[order], f"order {order}"
@@ -52,15 +54,14 @@ def truncation_figure(
                 y=least,
                 mode="lines",
                 name=f"{_BOUND}, {name}",
-                line={"color": order_color(order), "dash": "dot", "width": 1.5},
+                line=dashed(order_color(order)),
                 legendgroup=name,
                 showlegend=False,
                 hovertext=[f"{_BOUND}: {name} gives at least {style.percent_down(low)}" for low in least],
                 hoverinfo="text",
             )
     if bounds and lines and whole:
-        line_style = {"color": style.NEUTRAL, "dash": "dot", "width": 1.5}
-        fig.add_scatter(x=[None], y=[None], mode="lines", name=_BOUND, line=line_style, legendrank=10**6)
+        add_key(fig, _BOUND)
     fig.update_yaxes(tickformat=".0%", rangemode="tozero")
     return fig.update_layout(showlegend=True, legend={"tracegroupgap": 0})
 
@@ -84,14 +85,19 @@ def orders_figure(whole: "Solution", truncated: Sequence["Solution"], *, height:
     if len(orders) <= 7:
         texts = [style.percent_down(risk) for risk in risks]
         fig.add_scatter(
-            x=places, y=[1.07 * top or 0.05] * len(risks), text=texts, mode="text", hoverinfo="skip"
-        ).data[-1].showlegend = False
+            x=places,
+            y=[1.07 * top or 0.05] * len(risks),
+            text=texts,
+            mode="text",
+            hoverinfo="skip",
+            showlegend=False,
+        )
     fig.add_scatter(
         x=[-0.5, len(orders) - 0.5],
         y=[whole.risk] * 2,
         mode="lines",
         name="untruncated" if whole.converged else "untruncated, so far",
-        line=_UNTRUNCATED | {"width": 4},
+        line=REFERENCE_LINE | {"width": 4},
         hovertext=f"untruncated: {risk_text(whole)}",
         hoverinfo="text",
     )

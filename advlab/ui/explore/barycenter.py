@@ -17,14 +17,16 @@ from advlab.ui.settings import Settings
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
 
+_MOST_ROWS = 10_000
+
 
 def show_maps(problem: Settings, solution: "Solution") -> None:
     data, view = problem.data, flat_view(problem)
     shared = int(np.count_nonzero(analysis.group_orders(solution) > 1))
     st.markdown(
         f"At ε = {problem.eps:g}, {attack_name(solution)} turns {plural(len(data.y), 'point')} into "
-        f"**{plural(len(solution.masses), 'atom')}**. Classes meet at {shared:,} of them, which forces an error "
-        f"of **{percent_down(solution.risk)}**."
+        f"**{plural(len(solution.masses), 'atom')}**. Classes meet at {f'{shared:,}' if shared else 'none'} "
+        f"of them, which forces an error of **{percent_down(solution.risk)}**."
     )
     before, after = st.columns(2)
     with before:
@@ -48,19 +50,20 @@ def show_confusion(problem: Settings, solution: "Solution") -> None:
     with by_pair:
         figure = classes.confusion_figure(problem.data, solution)
         widgets.chart(figure, "confusion", "The share of each class that is taken for each other class")
-        st.caption(
-            "What becomes of each class, if a classifier guesses evenly among those that meet at an atom."
-        )
+        st.caption("Where each class goes, if a classifier guesses evenly among an atom's members.")
     with by_set:
         figure = classes.class_sets_figure(problem.data, solution)
         widgets.chart(figure, "class_sets", "The sets of classes that cause the most error")
-        st.caption("The bars add up to the error. Another optimal attack may share it out differently.")
+        st.caption(
+            "All the sets together cause the error. Another optimal attack may share it out differently."
+        )
 
 
 @st.fragment
-def show_atoms(problem: Settings, solution: "Solution") -> None:
+def show_atoms(problem: Settings, solution: "Solution", table: pd.DataFrame) -> None:
     st.subheader("The atoms", anchor=False)
-    table = atoms_table(problem, solution)
+    part = "" if len(table) <= _MOST_ROWS else f" These are {_MOST_ROWS:,}; the download has them all."
+    table = table.head(_MOST_ROWS)
     listing, members = st.columns(2)
     with listing:
         picked = st.dataframe(
@@ -81,7 +84,7 @@ def show_atoms(problem: Settings, solution: "Solution") -> None:
                 ),
             },
         )
-        st.caption("Choose a row to see its members.")
+        st.caption(f"Choose a row to see its members.{part}")
     atom = int(table["atom"].iloc[picked.selection.rows[0] if picked.selection.rows else 0]) - 1
     with members:
         view = None if problem.data.image_shape else flat_view(problem)
@@ -92,15 +95,13 @@ def show_atoms(problem: Settings, solution: "Solution") -> None:
 
 def atoms_table(problem: Settings, solution: "Solution") -> pd.DataFrame:
     """Every atom, the largest groups first."""
-    positions, names = class_positions(problem.data), problem.data.class_names
+    positions, names = class_positions(problem.data).tolist(), problem.data.class_names
+    members = (sorted(positions[row] for row in group if row >= 0) for group in solution.groups.tolist())
     table = pd.DataFrame(
         {
             "atom": np.arange(1, len(solution.masses) + 1),
             "order": analysis.group_orders(solution),
-            "classes": [
-                " + ".join(names[k] for k in np.sort(positions[group[group >= 0]]))
-                for group in solution.groups
-            ],
+            "classes": [" + ".join(names[k] for k in group) for group in members],
             "mass": solution.masses,
         }
     )

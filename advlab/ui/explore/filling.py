@@ -11,7 +11,7 @@ import streamlit as st
 
 from advlab.plots import style
 from advlab.plots.orders import BUDGET_TITLE
-from advlab.ui import jobs, solving, widgets
+from advlab.ui import controls, jobs, solving, widgets
 from advlab.ui.scheduler import Job
 from advlab.ui.settings import Settings
 
@@ -28,7 +28,7 @@ _WIDE_GAP, _MOST_WIDE = 0.05, 2
 
 
 class Place:
-    """A spot on the page that keeps what the last run showed until there is something new, so nothing jumps."""
+    """A spot that keeps what the last run showed until there is something new, so that nothing jumps."""
 
     def __init__(self, key: str = "", description: str = "") -> None:
         self._key, self._description = key, description
@@ -56,20 +56,28 @@ class Effort:
         size = problem.data.X.size * len(problem.data.y) / _PRODUCTS_A_SECOND
         self.seconds = SECONDS * self._factor * min(max(1, round(size)), _MOST_FOR_SIZE)
 
-    def notice(self, place: Place, sentences: list[str], *, more_helps: bool = True) -> None:
-        """Say what was left undone, if anything, and offer to go on."""
+    def notice(
+        self, place: Place, sentences: list[str], *, more_helps: bool = True, truncate_at: int | None = None
+    ) -> None:
+        """Say what was left undone, if anything, and offer the ways to go on."""
         if not sentences:
             place.slot.empty()
             return
         with place.slot.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(" ".join(sentences), width="stretch")
+            if truncate_at:
+                st.button(
+                    f"Truncate at order {truncate_at}",
+                    on_click=controls.change,
+                    kwargs={"order": truncate_at},
+                    help="Allow only small groups, as the paper does. This sets the order in the sidebar.",
+                )
             if more_helps and self._factor < _LONGEST:
                 st.button(
                     "Work longer",
                     key="work_longer",
-                    on_click=st.session_state.__setitem__,
-                    args=(self._key, self._factor * _LONGER),
-                    help=f"Allow {_LONGER} times as much work for each point.",
+                    on_click=lambda: st.session_state.update({self._key: self._factor * _LONGER}),
+                    help=f"Allow {_LONGER} times as much work for each solve or count.",
                 )
 
 
@@ -131,8 +139,7 @@ def on_slider_axis(fig: go.Figure, problem: Settings) -> go.Figure:
     if not np.allclose(np.diff(values), values[1], rtol=1e-6, atol=0):
         places = np.arange(len(values), dtype=float)
         for trace in fig.data:
-            if None not in trace.x:
-                trace.x = np.interp(trace.x, values, places)
+            trace.x = np.interp(trace.x, values, places)
         ticks = problem.scale.spread(7)
         fig.update_xaxes(
             tickvals=np.interp(ticks, values, places),

@@ -73,7 +73,7 @@ def show(problem: Settings, solution: "Solution") -> tuple[list["Solution"], dic
         st.subheader("Groups that fit", anchor=False)
         counts = Place("counts", "The number of groups of each order against ε")
     with right:
-        st.subheader("Groups that the attack uses", anchor=False)
+        st.subheader("Where the attack puts the data", anchor=False)
         masses = Place("masses", "The share of the data in groups of each order against ε")
     notice, table = Place(), Place()
 
@@ -110,22 +110,20 @@ def show(problem: Settings, solution: "Solution") -> tuple[list["Solution"], dic
 def headline_text(census: Census, solution: "Solution") -> str:
     eps, used = solution.eps, int(np.count_nonzero(analysis.group_orders(solution) > 1))
     uses = f"{attack_name(solution)} uses"
+    alone = f"At ε = {eps:g}, {uses} **{plural(used, 'group')}** of two or more points."
     if eps not in census.counts:
-        return f"At ε = {eps:g}, {uses} **{plural(used, 'group')}** of two or more points. Counting those that fit…"
+        return f"{alone} Counting those that fit…"
     fit, top = sum(census.counts[eps].values()) - len(solution.y), census.counted_to[eps]
     if top < census.highest:
         counted = f"**{fit:,}** fit up to order {top} alone, and the rest" if top > 1 else "Those that fit"
-        return (
-            f"At ε = {eps:g}, {uses} **{plural(used, 'group')}** of two or more points. {counted} took too "
-            "long to count."
-        )
+        return f"{alone} {counted} took too long to count."
     if not fit:
         reason = "order 1 allows no groups" if solution.order == 1 else "no two classes can meet"
         return f"At ε = {eps:g}, {reason}, so every point stays alone."
-    rarity = f", or 1 in {round(fit / used):,}" if used and fit >= 2 * used else ""
+    rarity = f", about 1 in {round(fit / used):,}" if used and fit >= 2 * used else ""
     return (
-        f"At ε = {eps:g}, **{plural(fit, 'group')}** of two or more points {'fits' if fit == 1 else 'fit'} in "
-        f"one ball. Of these, {uses} **{used:,}**{rarity}."
+        f"At ε = {eps:g}, **{plural(fit, 'group')}** of two or more points {'fits' if fit == 1 else 'fit'} "
+        f"in one ball. Of these, {uses} **{used:,}**{rarity}."
     )
 
 

@@ -10,10 +10,16 @@ import streamlit as st
 
 from advlab.core.progress import Step
 from advlab.export.records import record
-from advlab.plots import convergence, style
-from advlab.plots.solvers import MOST_DRAWN, comparison_figure, moves_figure, run_time_figure
+from advlab.plots import convergence
+from advlab.plots.solvers import (
+    MOST_DRAWN,
+    comparison_figure,
+    marginals_figure,
+    moves_figure,
+    run_time_figure,
+)
 from advlab.plots.style import percent_down, percent_up
-from advlab.ui import controls, jobs, solving, widgets
+from advlab.ui import jobs, solving, widgets
 from advlab.ui.explore.common import flat_view, plural
 from advlab.ui.explore.filling import Effort, Filling, Place, given_up, on_slider_axis
 from advlab.ui.explore.timing import Run, Trial
@@ -31,13 +37,16 @@ ETAS = ("0.0001", "0.001", "0.003", "0.01", "0.03", "0.1", "0.3", "1")
 CURVE_ETAS = ("1", "0.5", "0.3", "0.2", "0.1", "0.03", "0.01", "0.001")
 TOLERANCES = ("0.000001", "0.00001", "0.0001", "0.001", "0.01", "0.1")
 _ETA_HELP = "How much Sinkhorn blurs the attack. Less blur comes closer to the exact error, and takes longer."
+_CLOCK = "Times are processor time on one core, with finding the groups and without compilation."
+_HEIGHT = 330  # of a chart that fits a projector under the tabs and the controls
 _RACE_SHARES, _CURVE_SHARES = 4, 2  # of the seconds that a curve's point has on the other pages
 
 
 def show_race(problem: Settings) -> Tables:
     blur, effort = _blur_controls(), Effort("race", problem)
-    headline, notice = Place(), Place()
-    charts = {}
+    top, charts = st.container(gap="xsmall"), {}
+    with top:
+        headline, notice = Place(), Place()
     for row in (
         {"by_time": "Both solvers' bounds against time", "by_iteration": "Their bounds against iterations"},
         {"marginals": "Sinkhorn's error in the marginals", "gaps": "The gap between each solver's bounds"},
@@ -47,25 +56,25 @@ def show_race(problem: Settings) -> Tables:
                 charts[key] = Place(key, description)
     st.caption(
         "The exact error lies between each solver's solid and dashed line. An LP iteration is a round of new "
-        "groups. A Sinkhorn iteration rescales one class, and its marginal error is the mass that is still "
-        "misplaced; that jumps each time η is halved on the way down. Times are for one core, without compilation."
+        "groups, and a Sinkhorn iteration rescales one class. The error in the marginals is the mass that is "
+        "still misplaced. It jumps each time η is halved on the way down, and ends below the dotted "
+        f"tolerance. {_CLOCK}"
     )
 
     def draw(histories: Histories) -> None:
-        for key, axis in (("by_time", "seconds"), ("by_iteration", "iteration")):
-            figure = convergence.bounds_figure(
-                histories,
-                against=axis,  # type: ignore[arg-type]
-                y_title="Proven bounds on the error",
-                percent=True,
-                log_x=True,
+        # The bounds of iteration 0 need no work, and would take up most of a logarithmic axis.
+        histories = {name: [s for s in steps if s.iteration] or steps for name, steps in histories.items()}
+        axes: dict[str, convergence.Axis] = {"by_time": "seconds", "by_iteration": "iteration"}
+        figures = {
+            key: convergence.bounds_figure(
+                histories, against=axis, y_title="Proven bounds on the error", percent=True, log_x=True
             )
-            charts[key].draw(figure.update_layout(height=320))
-        figure = convergence.error_figure({LP: (), **histories}, of="error", against="iteration")
-        figure.add_hline(blur[1], line={"color": style.NEUTRAL, "dash": "dot", "width": 1.5})
-        figure.update_traces(showlegend=False, selector={"name": LP})
-        charts["marginals"].draw(figure.update_layout(height=320))
-        charts["gaps"].draw(convergence.error_figure(histories).update_layout(height=320))
+            for key, axis in axes.items()
+        }
+        figures["marginals"] = marginals_figure(histories.get(SINKHORN, ()), blur[1])
+        figures["gaps"] = convergence.error_figure(histories)
+        for key, figure in figures.items():
+            charts[key].draw(figure.update_layout(height=_HEIGHT))
 
     runs = _race(problem, blur, effort, draw)
     headline.slot.markdown(race_text(problem, runs))
@@ -79,9 +88,11 @@ def show_race(problem: Settings) -> Tables:
 def show_attacks(problem: Settings) -> Tables:
     blur, effort = _blur_controls(), Effort("race", problem)
     runs, view = _race(problem, blur, effort), flat_view(problem)
+    columns = st.columns(2)
     _race_notice(problem, runs, effort, Place())
-    for column, (name, run) in zip(st.columns(2), runs.items(), strict=True):
+    for column, (name, run) in zip(columns, runs.items(), strict=True):
         if isinstance(run, str):
+            column.markdown(f"**{name}** has no attack to show here.")
             continue
         with column:
             found = run.solution
@@ -89,7 +100,11 @@ def show_attacks(problem: Settings) -> Tables:
                 f"**{name}** uses **{plural(run.meetings, 'group')}** and proves {percent_down(found.risk)}"
                 f"{'' if found.converged else ', unfinished'}{_truncation(problem)}."
             )
-            widgets.chart(moves_figure(problem.data, found, view=view), name.lower(), f"The attack of {name}")
+            widgets.chart(
+                moves_figure(problem.data, found, view=view, height=_HEIGHT),
+                name.lower(),
+                f"The attack of {name}",
+            )
             if len(found.masses) < run.meetings:
                 st.caption(
                     f"Only the {len(found.masses):,} heaviest groups are drawn. They cause "
@@ -123,14 +138,11 @@ def show_curves(problem: Settings) -> Tables:
     with right:
         times = Place("times", "Each solver's run time against ε")
     notice = Place()
-    st.caption(
-        f"Every point is a proven lower bound{_truncation(problem)}. Each solve starts afresh on one core. Its "
-        "time includes finding the groups, and leaves out compilation and other visitors' turns."
-    )
+    st.caption(f"Every point is a proven lower bound{_truncation(problem)}. {_CLOCK}")
 
     def draw() -> None:
-        risks.draw(on_slider_axis(comparison_figure(lines, height=350), problem))
-        times.draw(on_slider_axis(run_time_figure(lines, height=350), problem))
+        risks.draw(on_slider_axis(comparison_figure(lines, height=_HEIGHT), problem))
+        times.draw(on_slider_axis(run_time_figure(lines, height=_HEIGHT), problem))
 
     values, seconds, refusals = problem.scale.spread(19), _CURVE_SHARES * effort.seconds, {}
     with Filling("Timing the solvers", draw) as filling:
@@ -148,10 +160,11 @@ def show_curves(problem: Settings) -> Tables:
                     line.append(run.solution)
     sentences = [f"**{solver} stops early.** {reason}" for solver, reason in refusals.items()]
     if unfinished := not all(found.converged for line in lines.values() for found in line):
-        sentences.append(
-            f"**Hollow markers** did not converge in {seconds:g} s, and a curve may stop at them."
-        )
-    effort.notice(notice, sentences, more_helps=unfinished)
+        sentences.append(f"**Hollow markers** did not converge in {seconds:g} s.")
+    cut_short = any(line[-1].eps < values[-1] for line in lines.values() if line)
+    effort.notice(
+        notice, sentences, more_helps=unfinished, truncate_at=_lower_order(problem) if cut_short else None
+    )
     rows = [
         record(found) | {"solver": name, "seconds": found.history[-1].seconds}
         for name, line in lines.items()
@@ -164,8 +177,9 @@ def python_code() -> str:
     """Sinkhorn at the visitor's settings, for the end of the downloaded script."""
     eta, tol = (float(st.session_state.get(name, start)) for name, start in (("eta", 0.1), ("tol", 0.001)))
     return (
-        'options = {"norm": solution.norm, "order": solution.order, "weights": data.weights, "time_limit": 60}\n'
-        f'blurred = advlab.solve(data.X, data.y, solution.eps, method="sinkhorn", eta={eta}, tol={tol}, **options)\n'
+        'options = {"norm": solution.norm, "order": solution.order, "weights": data.weights}\n'
+        f'blur = {{"method": "sinkhorn", "eta": {eta}, "tol": {tol}, "time_limit": 60}}\n'
+        "blurred = advlab.solve(data.X, data.y, solution.eps, **options, **blur)\n"
         "print(blurred.risk, blurred.gap)"
     )
 
@@ -176,11 +190,11 @@ def race_text(problem: Settings, runs: dict[str, Run | str]) -> str:
         if isinstance(run, str):
             continue
         found, last = run.solution, run.solution.history[-1]
-        result = f"**{percent_down(found.risk)} to {percent_up(found.risk + found.gap)}**"
+        result = f"proves **{percent_down(found.risk)} to {percent_up(found.risk + found.gap)}**"
         if found.converged and name == LP:
-            result = f"exactly **{percent_down(found.risk)}**"
+            result = f"closes its gap at **{percent_down(found.risk)}**"
         effort = f"{_duration(last.seconds)} and {plural(last.iteration, 'iteration')}"
-        parts.append(f"{name} proves {result} {'in' if found.converged else 'when stopped after'} {effort}.")
+        parts.append(f"{name} {result} {'in' if found.converged else 'when stopped after'} {effort}.")
     return f"At ε = {problem.eps:g}{_truncation(problem)}: {' '.join(parts)}"
 
 
@@ -204,25 +218,19 @@ def _race(
 
 
 def _race_notice(problem: Settings, runs: dict[str, Run | str], effort: Effort, place: Place) -> None:
-    if isinstance(reason := runs[SINKHORN], str):
-        order = min(3, (problem.order or len(problem.data.classes)) - 1)
-        with place.slot.container(border=True, horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**Sinkhorn cannot start**, because it needs a list of every group. {reason}")
-            if order >= 2:
-                about = (
-                    "Allow only small groups, as the paper does. This sets the sidebar's truncation order."
-                )
-                label = f"Truncate at order {order}"
-                st.button(label, on_click=controls.change, kwargs={"order": order}, help=about)
-        return
-    sentences = [
-        run
-        if isinstance(run, str)
-        else f"**{name} did not converge** in {_RACE_SHARES * effort.seconds:g} s. Its bounds still hold."
-        for name, run in runs.items()
-        if isinstance(run, str) or not run.solution.converged
-    ]
-    effort.notice(place, sentences)
+    sentences, unfinished = [], False
+    for name, run in runs.items():
+        if isinstance(run, str):
+            sentences.append(f"**{name} cannot start.** {run}")
+        elif not run.solution.converged:
+            unfinished, seconds = True, _RACE_SHARES * effort.seconds
+            sentences.append(f"**{name} did not converge** in {seconds:g} s. Its bounds still hold.")
+    effort.notice(place, sentences, more_helps=unfinished, truncate_at=_lower_order(problem))
+
+
+def _lower_order(problem: Settings) -> int | None:
+    order = min(3, (problem.order or len(problem.data.classes)) - 1)
+    return order if order >= 2 else None
 
 
 def _blur_controls() -> tuple[float, float]:

@@ -1,5 +1,10 @@
-"""Timed solves. Each starts cold on one core, after compilation, and other visitors' turns do not count."""
+"""Timed solves. Each starts cold on one core, after compilation.
 
+The clock is the processor time of the solve's own thread, so neither pauses for other visitors nor the
+drawing of the page count.
+"""
+
+import time
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -14,7 +19,6 @@ from advlab.core.threads import single_threaded
 from advlab.plots.solvers import heaviest_meetings
 from advlab.ui.scheduler import Job
 from advlab.ui.settings import Settings
-from advlab.ui.transport.common import Stopwatch
 
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
@@ -54,30 +58,32 @@ class Trial:
 
     @property
     def options(self) -> dict[str, Any]:
+        problem = self.problem
+        shared = {"norm": problem.norm, "order": problem.order, "weights": problem.data.weights}
         if self.blur is None:
-            return {}
-        few = (self.problem.order or len(self.problem.data.classes)) <= 3
+            return shared
+        few = (problem.order or len(problem.data.classes)) <= 3
         most = _MOST_SMALL_GROUPS if few else _MOST_GROUPS
-        return {"method": "sinkhorn", "eta": self.blur[0], "tol": self.blur[1], "max_groups": most}
+        return shared | {"method": "sinkhorn", "eta": self.blur[0], "tol": self.blur[1], "max_groups": most}
 
     def run(self, job: Job) -> Run | str:
         """The run, or the reason why it does not fit in memory. It reports its history so far."""
         problem, data = self.problem, self.problem.data
-        stopwatch, steps = Stopwatch(job, self.seconds), list[Step]()
+        started, steps, clock = time.thread_time(), list[Step](), dict[float, float]()
 
         def watch(step: Step) -> bool:
-            stop = stopwatch(step)
+            seconds = clock.setdefault(step.seconds, time.thread_time() - started)
             if not steps or step.iteration != steps[-1].iteration:
-                steps.extend(stopwatch.without_pauses([step]))
+                steps.append(replace(step, seconds=seconds))
                 job.report(partial=tuple(steps))
-            return stop
+            return job.stopped() or seconds >= self.seconds
 
-        options = self.options | {"norm": problem.norm, "order": problem.order, "weights": data.weights}
         try:
-            with single_threaded():  # other threads would work on while the clock is paused
-                found = advlab.solve(data.X, data.y, problem.eps, callback=watch, **options)
+            with single_threaded():
+                found = advlab.solve(data.X, data.y, problem.eps, callback=watch, **self.options)
         except advlab.TooLarge as refusal:
             return str(refusal)
-        history = tuple(stopwatch.without_pauses(found.history))
+        ended = time.thread_time() - started  # steps after a stop are not reported
+        history = tuple(replace(step, seconds=clock.get(step.seconds, ended)) for step in found.history)
         kept = replace(heaviest_meetings(found, self.groups_kept), history=history)
         return Run(kept, int(np.count_nonzero(group_orders(found) > 1)))

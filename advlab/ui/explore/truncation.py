@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from advlab.adversarial import analysis
-from advlab.plots.orders import order_bands, risk_text
-from advlab.plots.style import percent_down
+from advlab.plots.orders import order_bands
+from advlab.plots.style import percent_down, percent_up
 from advlab.plots.truncation import orders_figure, truncation_figure
 from advlab.ui.explore.filling import Effort, Filling, Place, budgets, given_up, on_slider_axis
 from advlab.ui.settings import Settings
@@ -17,6 +18,7 @@ from advlab.ui.transport.common import linked
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
 
+_ROUNDING = 1e-12
 _FIRST_ORDERS = 4  # drawn unless the visitor asks for all
 
 
@@ -34,7 +36,7 @@ def show(problem: Settings, whole: "Solution") -> tuple[list["Solution"], dict[s
 
     here: dict[int, Solution] = {}
     lines: dict[int | None, list[Solution]] = {order: [] for order in (None, *orders)}
-    verdict = f"At ε = {problem.eps:g}, the untruncated error is **{risk_text(whole)}**. Trying each order…"
+    verdict = f"At ε = {problem.eps:g}, the untruncated error is **{_interval(whole)}**. Trying each order…"
 
     def solve_here(order: int) -> "Solution":
         here[order] = _truncated(problem, order, whole, filling, effort.seconds)
@@ -75,17 +77,18 @@ def show(problem: Settings, whole: "Solution") -> tuple[list["Solution"], dict[s
 
 def verdict_text(problem: Settings, whole: "Solution", here: dict[int, "Solution"], lossless: range) -> str:
     order, start = lossless[0], f"At ε = {problem.eps:g},"
+    full = f"{'the full' if whole.converged else 'at least'} {percent_down(whole.risk)}"
     if len(lossless) > 1:
         text = (
             f"{start} the smallest order that loses nothing is **between {order} and {lossless[-1]}**. "
-            "The solves that would tell did not finish."
+            f"The solves that would tell did not finish. The untruncated error is {_interval(whole)}."
         )
     elif order == 1:
         return f"{start} the attacker can force no error, so even **order 1** loses nothing."
     elif order == len(problem.data.classes):
-        text = f"{start} every truncation loses something: it takes **order {order}** to reach {risk_text(whole)}."
+        text = f"{start} every truncation loses something: it takes **order {order}** to reach {full}."
     else:
-        text = f"{start} **order {order}** is the smallest that loses nothing: it reaches the full {risk_text(whole)}."
+        text = f"{start} **order {order}** is the smallest that loses nothing: it reaches {full}."
     other = here.get(problem.order or order - 1)
     if other and other.order and (problem.order or other.order > 1):
         proves = "proves" if other.converged else "proves at least"
@@ -95,6 +98,11 @@ def verdict_text(problem: Settings, whole: "Solution", here: dict[int, "Solution
     return text
 
 
+def _interval(solution: "Solution") -> str:
+    lower = percent_down(solution.risk)
+    return lower if solution.converged else f"between {lower} and {percent_up(solution.risk + solution.gap)}"
+
+
 def _controls(problem: Settings) -> tuple[list[int], bool]:
     """The orders to draw, and whether to draw their bounds."""
     orders = [band[-1] for band in order_bands(len(problem.data.classes))[1:-1]]
@@ -102,8 +110,8 @@ def _controls(problem: Settings) -> tuple[list[int], bool]:
         with_bounds = st.toggle(
             "Proposition 1's bound",
             True,
-            help="The dotted line under each order's curve: what that order is sure to reach, judged from the "
-            "untruncated attack alone.",
+            help="The dashed line under each order's curve: what that order is sure to reach, judged from "
+            "the untruncated attack alone.",
             **linked("bound"),
         )
         about = "Draw the higher orders too, which takes longer. A click in the legend hides one."
@@ -123,6 +131,10 @@ def _extend(
             continue
         if order is None:
             line.append(whole := filling.solve(problem.at(order=None), seconds))
+        elif line and line[-1].risk >= 1 - 1 / order - _ROUNDING:
+            # No budget takes this order higher, as the constant potentials prove.
+            potentials, gap = np.full(len(line[-1].y), 1 / order), max(0.0, 1 - 1 / order - line[-1].risk)
+            line.append(replace(line[-1], eps=problem.eps, potentials=potentials, gap=gap, converged=True))
         else:
             line.append(_truncated(problem, order, whole, filling, seconds))
 
@@ -142,7 +154,7 @@ def _shortfalls(lines: dict[int | None, list["Solution"]], here: list["Solution"
     sentences = []
     if not all(found.converged for line in (here, *lines.values()) for found in line):
         sentences.append(
-            "**Some solves did not finish.** Each is drawn at its proven lower bound, with a bar up to its upper one."
+            "**Some solves did not finish.** A thin bar joins their proven lower and upper bounds."
         )
     ends = [
         f"{'untruncated' if order is None else f'order {order}'} at ε = {line[-1].eps:g}"
