@@ -35,11 +35,11 @@ def gallery_figure(data: Dataset, solution: "Solution", *, count: int = 4) -> go
         fig = style.figure(height=120)
         fig.add_annotation(text="No images of different classes can meet at this ε.", showarrow=False)
     else:
-        fig = _sheet(rows, data.image_shape)
+        fig = image_sheet(rows, data.image_shape)
     return fig.update_xaxes(visible=False).update_yaxes(visible=False)
 
 
-def _sheet(rows: list[list[tuple[Floats, str]]], shape: tuple[int, ...]) -> go.Figure:
+def image_sheet(rows: list[list[tuple[Floats, str]]], shape: tuple[int, ...]) -> go.Figure:
     height, width = shape[:2]
     down, across = round(height * (1 + _GAP)), round(width * 1.15)
     pixels = np.zeros((len(rows) * down, max(map(len, rows)) * across, 4), np.uint8)

@@ -77,6 +77,7 @@ def figure(
             "colorway": CLASS_COLORS,
             "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
             "hovermode": "closest",
+            "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": NEUTRAL, "activecolor": ACCENT},
             "xaxis": {"title": {"text": x_title}, "zeroline": False, "automargin": True, **_grid()},
             "yaxis": y_axis | _grid(),
         }
