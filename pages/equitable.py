@@ -15,7 +15,7 @@ def show_routes() -> None:
     controls, result = common.panels()
     with controls:
         points = st.slider(
-            "Points on each side", 2, 40, 4, help="As many sources as targets.", **common.linked("stops")
+            "Points on each side", 2, 20, 4, help="As many sources as targets.", **common.linked("stops")
         )
         example = common.draw_number("layout", "Another random placing of the points.")
     sources, targets, alone, shared = equitable.routes(points, example)
@@ -60,7 +60,7 @@ def show_race() -> None:
             0.2,
             help="The weight of the entropy. Less blur ends nearer the exact optimum and takes more "
             "iterations.",
-            **common.linked("eta"),
+            **common.linked("entropy"),
         )
     runs, trusted = equitable.race(data, agents, points, eta, step == "Paper")
     with result:

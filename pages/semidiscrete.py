@@ -12,6 +12,11 @@ from advlab.ui.transport import common, semidiscrete
 STRENGTHS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0]
 STRENGTH_HELP = "The weight of the regulariser. More of it blurs the borders between the cells."
 COST_HELP = "The price of a move. The sum of the offsets along the axes is ℓ1, and the largest offset is ℓ∞."
+TIES = "With this cost whole regions are tied between two atoms, and only enough smoothing can split them."
+
+
+def percentage(share: float) -> str:
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
 
 
 def show_cells() -> None:
@@ -38,10 +43,8 @@ def show_cells() -> None:
             "everywhere. The other smooth cells overlap only near their borders."
         )
         if missed := [name for name, solution in solutions.items() if not solution.converged]:
-            st.warning(
-                f"Not converged: {', '.join(missed)}. The atoms miss their masses. With ℓ1 and ℓ∞ costs, "
-                "whole regions are tied between two atoms, and only enough smoothing can split them."
-            )
+            cause = "" if semidiscrete.COSTS[cost][0] == "l2" else TIES
+            st.warning(f"Not converged: {', '.join(missed)}. The atoms miss their masses. {cause}")
         widgets.chart(masses_figure(masses, solutions), "masses", "Each atom's target and achieved mass")
 
 
@@ -72,11 +75,11 @@ def show_rates() -> None:
 
         draw(semidiscrete.rates(cost, strength, draw))
         st.caption(
-            "Compare the slopes at the right-hand end: theory promises 1/√T for hard cells, and 1/T with "
-            f"enough smoothness. Each point is the mean of {semidiscrete.RUNS} runs with the paper's step "
-            f"1/(2√T). The source is {semidiscrete.POINTS:,} fixed Gaussian points, so the optimum can be "
-            "computed. Hard cells may have many best potentials, and their error is measured from one of "
-            "them."
+            "Compare the slopes at the right-hand end. Theory promises 1/√T for hard cells and 1/T for "
+            "smooth ones, though with a smooth cost hard cells reach 1/T too. Each point averages "
+            f"{semidiscrete.RUNS} runs with the paper's step 1/(2√T), on {semidiscrete.POINTS:,} fixed "
+            "Gaussian points whose optimum is computed. Hard cells may have many best potentials, and one "
+            "of them is used."
         )
 
 
@@ -89,11 +92,14 @@ def show_knapsack() -> None:
         example = common.draw_number("knapsack", "Other random weights for the items.", start=2)
     found = semidiscrete.volume(items, percent, example)
     with controls:
-        st.metric("Estimated by transport", f"{found.estimate:.1%}", help="The cheapest share, from samples.")
-        st.metric("Exact volume", f"{found.exact:.1%}", help="From a sum over all corners of the cube.")
+        st.metric(
+            "Estimated by transport", percentage(found.estimate), help="The cheapest share, from samples."
+        )
+        st.metric("Exact volume", percentage(found.exact), help="From a sum over all corners of the cube.")
+    *others, last = (f"{weight:g}" for weight in found.weights)
     with result:
         st.markdown(
-            f"The items weigh {', '.join(f'{w:g}' for w in found.weights)}, and the knapsack holds "
+            f"The items weigh {', '.join(others)} and {last}, and the knapsack holds "
             f"{found.capacity:g}. What share of all ways to pack fractions of them fits? Put atom 1 at the "
             "empty packing and atom 2 at its mirror image beyond the limit. Transport is cheapest when "
             "every point goes to its nearer atom, so the cheapest share is that volume."
@@ -111,7 +117,7 @@ widgets.page_header(
     "Semi-discrete transport",
     "A continuous spread of mass is divided among a few atoms, and each must receive its share. The "
     "cheapest way cuts the plane into one cell for each atom, which need not contain it. A regulariser "
-    "blurs the borders, which makes them quicker to learn from samples.",
+    "blurs the borders, which can make them quicker to learn from samples.",
 )
 views = show_cells, show_rates, show_knapsack
 for tab, show in zip(common.tabs("Cells", "Convergence", "Knapsack"), views, strict=True):

@@ -1,7 +1,7 @@
 """How a solve closes in on its answer, for any solver that keeps a history of steps."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 import plotly.graph_objects as go
@@ -28,6 +28,7 @@ def bounds_figure(
 ) -> go.Figure:
     """Each solver's proven interval as a band: upper bound dashed, lower bound solid."""
     fig = style.figure(AXIS_TITLES[against], y_title)
+    marked = _marked(map(len, histories.values()))
     number = ".2%" if percent else ".6g"
     for slot, (name, history) in enumerate(histories.items()):
         steps = [s for s in history if math.isfinite(s.upper - s.lower)]
@@ -40,7 +41,7 @@ def bounds_figure(
                 name=label,
                 legendgroup=label,
                 showlegend=side == "lower",
-                mode=_mode(len(steps)),
+                mode="lines+markers" if marked else "lines",
                 marker={"size": 5, "symbol": style.class_marker(slot)},
                 # A bound holds until the next one is proven, so the line is a staircase.
                 line={"color": color, "shape": "hv", "dash": "solid" if side == "lower" else "dash"},
@@ -92,6 +93,7 @@ def decay_figure(
     `slopes` adds guide lines proportional to x to the given powers, which start at the highest curve.
     """
     fig = style.figure(x_title, y_title)
+    marked = _marked(len(xs) for xs, _ in curves.values())
     shown: list[tuple[float, float]] = []
     for slot, (name, (xs, ys)) in enumerate(curves.items()):
         points = [(x, y) for x, y in zip(xs, ys, strict=True) if 0 < y < math.inf and (x > 0 or not log_x)]
@@ -100,12 +102,12 @@ def decay_figure(
             x=[x for x, _ in points],
             y=[y for _, y in points],
             name=style.plotly_text(name),
-            mode=_mode(len(points)),
+            mode="lines+markers" if marked else "lines",
             marker={"size": 6, "symbol": style.class_marker(slot)},
             # Without markers, the dash is what tells the curves apart besides their colour.
             line={
                 "color": style.class_color(slot),
-                "dash": "solid" if len(points) <= _MOST_MARKERS else _dash(slot),
+                "dash": "solid" if marked else _dash(slot),
             },
             hovertemplate="%{y:.3g} at %{x:.4~g}",
         )
@@ -132,8 +134,10 @@ def _log_axis(values: Sequence[float]) -> dict[str, object]:
     return {"type": "log", "tickformat": ".3~g", "minorloglabels": "complete", **ticks}
 
 
-def _mode(points: int) -> str:
-    return "lines+markers" if points <= _MOST_MARKERS else "lines"
+def _marked(lengths: Iterable[int]) -> bool:
+    """All curves of a figure get markers, or none. A curve of one point shows nothing without them."""
+    counts = [length for length in lengths if length]
+    return not counts or max(counts) <= _MOST_MARKERS or min(counts) == 1
 
 
 def _dash(slot: int) -> str:

@@ -19,7 +19,7 @@ def routes_figure(
     """One plan between points in the plane. A line's width is its mass beside that of an average point."""
     fig = canvas(title, height=height)
     count = max(plan.shape)
-    widest, size = (5.0, 10) if count <= 12 else (3.0, 6)
+    widest, size = (5.0, 10) if count <= 6 else (3.0, 5)
     loads = np.minimum(plan * count, 1.0)
     grades = np.where(loads > _FAINTEST, np.ceil(loads * _WIDTHS - 1e-9), 0)
     for grade in range(1, _WIDTHS + 1):

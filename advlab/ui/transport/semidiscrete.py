@@ -114,7 +114,7 @@ def volume(items: int, percent: int, example: int) -> Knapsack:
         if items == 2:
             best = knapsack.two_atom_transport(weights, capacity, estimate, STEPS, 0)
             figure = cells_figure(
-                best, knapsack.knapsack_atoms(weights, capacity), (0, 1), "The cheapest split"
+                best, knapsack.knapsack_atoms(weights, capacity), (0, 1), "All packings: those in cell 1 fit"
             )
         exact = knapsack.exact_volume(weights, capacity)
         return Knapsack(weights, capacity, shares, np.array(costs), estimate, exact, figure)
