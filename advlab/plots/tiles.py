@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from advlab.datasets import Dataset
-from advlab.plots.gallery import _sheet
+from advlab.plots.gallery import image_sheet
 from advlab.plots.meetings import class_positions
 
 
@@ -18,5 +18,5 @@ def tiles_figure(
     positions = class_positions(data)
     pairs = zip(rows, notes or [""] * len(rows), strict=True)
     tiles = [(data.X[row], data.class_names[positions[row]] + note) for row, note in pairs]
-    fig = _sheet([tiles[at : at + across] for at in range(0, len(tiles), across)], data.image_shape)
+    fig = image_sheet([tiles[at : at + across] for at in range(0, len(tiles), across)], data.image_shape)
     return fig.update_xaxes(visible=False).update_yaxes(visible=False)
