@@ -12,7 +12,7 @@ Row = Sequence[str]
 
 COMPARISON = ("Problem", "advlab", "Beside", "Its time", "Speed-up", "Difference")
 
-_MOST_RUNS, _ENOUGH_SECONDS = 7, 0.6
+_MOST_RUNS, _ENOUGH_SECONDS = 7, 0.4
 
 
 def timed(work: Callable[[], Result]) -> tuple[float, Result]:

@@ -1,5 +1,6 @@
 """Multimarginal transport: beside other solvers, its methods against each other, and three digits."""
 
+import itertools
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -15,6 +16,7 @@ from benchmarks.transport import baselines
 from benchmarks.transport.measuring import COMPARISON, Row, compare, duration, require, table, timed
 
 TOL = 1e-6
+ITERATIONS = ("sinkhorn", "accelerated")
 
 
 def clouds(points: int) -> tuple[Floats, list[Floats]]:
@@ -38,9 +40,9 @@ def entropic_plan(cost: Floats, r: list[Floats], method: str, eta: float) -> Flo
     return multimarginal.solve(cost, r, method, eta=eta, tol=2 * TOL).plan
 
 
-def pot_sinkhorn(cost: Floats, r: list[Floats], eta: float, **options: Any) -> Floats:
+def pot_sinkhorn(cost: Floats, r: list[Floats], eta: float) -> Floats:
     """POT stops on the ℓ2 norm, which is the ℓ1 norm over √n when the error is spread evenly."""
-    return ot.sinkhorn(*r, cost, eta, numItermax=100_000, stopThr=TOL / len(cost) ** 0.5, **options)
+    return ot.sinkhorn(*r, cost, eta, numItermax=100_000, stopThr=TOL / len(cost) ** 0.5)
 
 
 def comparisons() -> Iterator[Row]:
@@ -48,33 +50,39 @@ def comparisons() -> Iterator[Row]:
         cost, r = clouds(points)
         ours, theirs = partial(exact_value, cost, r), partial(ot.emd2, *r, cost, numItermax=10**8)
         yield compare(f"`lp`, {points} × {points}", ours, "POT `emd2`", theirs, 1e-7)
-    for points, eta in ((1000, 0.05), (1000, 0.01), (1000, 0.002)):
+    for points, eta, methods in (
+        (1000, 0.05, ITERATIONS[:1]),
+        (1000, 0.002, ITERATIONS),
+        (300, 0.0005, ITERATIONS),
+    ):
         cost, r = clouds(points)
-        name, plan = (
-            f"`sinkhorn`, {points} × {points}, η = {eta}",
-            partial(entropic_plan, cost, r, "sinkhorn", eta),
-        )
-        yield compare(name, plan, "POT `sinkhorn`", partial(pot_sinkhorn, cost, r, eta), 1e-3)
+        for method in methods:
+            name, plan = (
+                f"`{method}`, {points} × {points}, η = {eta}",
+                partial(entropic_plan, cost, r, method, eta),
+            )
+            yield compare(name, plan, "POT `sinkhorn`", partial(pot_sinkhorn, cost, r, eta), 1e-3)
     cost, r = squares(6)
     program = partial(baselines.multimarginal_program, cost, r)
     yield compare("`lp`, three 6 × 6 images", partial(exact_value, cost, r), "SciPy `linprog`", program, 1e-6)
     cost, r = squares(10)
-    for method, eta in (("sinkhorn", 1.0), ("sinkhorn", 0.1), ("accelerated", 1.0), ("accelerated", 0.1)):
+    for method, eta in itertools.product(ITERATIONS, (1.0, 0.1, 0.02)):
         plain = partial(baselines.three_way_sinkhorn, cost, r, eta, TOL, method == "accelerated")
-        name = f"`{method}`, three 10 × 10 images, η = {eta:g}"
-        yield compare(name, partial(entropic_plan, cost, r, method, eta), "NumPy", plain, 1e-3)
+        name, rival = (
+            f"`{method}`, three 10 × 10 images, η = {eta:g}",
+            "NumPy" + ", the paper's step" * (method == "accelerated"),
+        )
+        yield compare(name, partial(entropic_plan, cost, r, method, eta), rival, plain, 1e-3)
 
 
 def ranking() -> Iterator[Row]:
     cost, r = squares(10)
     optimum = exact_value(cost, r)
-    goals: dict[str, dict[str, Any]] = {
-        "the paper's iteration at η = 0.1": {"eta": 0.1},
-        "a gap of 1% of the optimum": {"accuracy": optimum / 100},
-    }
-    runs = [
+    runs: list[tuple[str, str, dict[str, Any]]] = [
         ("lp", "the optimum", {}),
-        *((m, *goal) for goal in goals.items() for m in ("sinkhorn", "accelerated")),
+        *((method, "η = 0.1", {"eta": 0.1}) for method in ITERATIONS),
+        ("accelerated", "η = 0.1, with the paper's step", {"eta": 0.1, "step": 1 / 3}),
+        *((method, "a gap of 0.1%", {"accuracy": optimum / 1000}) for method in ITERATIONS),
     ]
     for method, goal, options in runs:
         seconds, found = timed(partial(multimarginal.solve, cost, r, method, **options))

@@ -25,7 +25,8 @@ from benchmarks.transport.measuring import Row, duration, table
 
 STEPS, STRENGTH, POINTS, SEEDS = 50_000, 0.02, 10_000, range(3)
 BATCHES, BLOCK = (128, 512), 2000
-GIVE_UP = 12  # times our own time
+GIVE_UP = 6  # times our own time
+SLACK = 1.5  # errors are noisy and the steps double, so a near miss counts for the other side
 
 SOURCE = np.random.default_rng(0).random((POINTS, 2))
 
@@ -89,24 +90,18 @@ def comparison(count: int, regularizer: str | None) -> Row:
             errors.append(optimum - problem.objective(costs, found)[0].mean())
         return min(times), float(np.mean(errors))
 
+    ours(atoms, regularizer, 0)
     seconds, error = measure(partial(ours, atoms, regularizer))
     tries = []
     for batch in BATCHES:
         steps = STEPS // 2
         while True:
             their_seconds, their_error = measure(partial(theirs, atoms, regularizer, batch, steps))
-            if their_error <= error or their_seconds > GIVE_UP * seconds:
+            if their_error <= SLACK * error or their_seconds > GIVE_UP * seconds:
                 break
             steps *= 2
-        tries.append(
-            (
-                their_error > error,
-                their_seconds if their_error <= error else their_error,
-                their_seconds,
-                their_error,
-            )
-        )
-    behind, _, their_seconds, their_error = min(tries)
+        tries.append((their_error > SLACK * error, their_seconds, their_error))
+    behind, their_seconds, their_error = min(tries)
     return (
         f"`{regularizer}`, {count} atoms",
         duration(seconds),
