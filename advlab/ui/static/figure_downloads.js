@@ -8,11 +8,13 @@ function background(chart) {
   return app ? getComputedStyle(app).backgroundColor : "white";
 }
 
-function save(chart, filename, format) {
+async function save(chart, filename, format) {
   const layout = { ...structuredClone(chart.layout), paper_bgcolor: background(chart) };
   const margin = layout.margin ?? {};
   layout.margin = Object.fromEntries(["l", "r", "t", "b"].map((side) => [side, (margin[side] ?? 0) + 24]));
-  return window.Plotly.downloadImage({ data: chart.data, layout }, { ...SLIDE, format, filename });
+  const href = await window.Plotly.toImage({ data: chart.data, layout }, { ...SLIDE, format });
+  // The link stays outside the page, where its click would close the menu.
+  Object.assign(document.createElement("a"), { href, download: `${filename}.${format}` }).click();
 }
 
 function element(tag, text) {
