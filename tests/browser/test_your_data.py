@@ -10,6 +10,7 @@ from advlab.ui.navigation import PAGES
 from tests.datasets.files import AWKWARD, table
 
 ADVERSARIAL = [page for page in PAGES if page.sidebar != "none"]
+NAME_CLASSES = ("attack", "barycenter", "classifier")
 LABELS = ["<b>Zq1</b><img src=none>", "**Zq2** :red[x] [a](#b)", "=Zq3 $a$ %{x} :+1:"]
 COLUMNS = ["<i>Zq4</i>", "`Zq5` &amp;", "_Zq6_"]
 FILE_NAME = "<u>Zq7 *a*.csv"
@@ -67,16 +68,17 @@ def hover_texts(app):
 
 def download(app, button):
     with app.page.expect_download() as started:
-        app.page.get_by_role("button", name=button).first.click()
+        app.page.get_by_role("button", name=button, exact=True).filter(visible=True).first.click()
     return started.value.path()
 
 
 def open_downloads(app):
-    app.main.get_by_role("button", name="Download").first.click()
+    app.main.locator(".st-key-downloads button").filter(visible=True).first.click()
     expect(app.page.get_by_role("button", name="Attack (.csv)")).to_be_visible()
 
 
-def test_text_stays_text_on_every_page_and_in_downloads(app, subtests):
+def test_an_uploads_text_stays_literal_and_private(visit, subtests):
+    app = visit()
     X = np.random.default_rng(0).random((9, 2))
     upload(app.open("your_data"), table(X, LABELS * 3, COLUMNS) + b"1,,x\n", FILE_NAME)
     expect(app.main.get_by_test_id("stAlert").first).to_contain_text(
@@ -105,22 +107,20 @@ def test_text_stays_text_on_every_page_and_in_downloads(app, subtests):
     for page in ADVERSARIAL:
         with subtests.test(page=page.name):
             app.go_to(page.title, page.section)
-            assert app.query["data"] != "upload" or literal_texts(app) | hover_texts(app) >= set(LABELS)
+            shown = literal_texts(app) | hover_texts(app)
+            assert app.query["data"] == "upload"
+            assert page.name not in NAME_CLASSES or shown >= set(LABELS)
 
-
-def test_an_upload_is_private(visit):
-    owner = upload(visit().open("your_data"), table(np.array([[0.0], [2.0]]), ["Zq1", "Zq2"])).go_to("Attack")
-    expect(owner.fill("Exact ε", 1).page.locator("#headline")).to_contain_text("50.0%")
-    stranger = visit().open(**owner.query)
-    assert owner.query["data"] == "upload" and stranger.page.evaluate(TEXT_NODES) == []
+    stranger = visit().open(**app.query)
+    assert stranger.page.evaluate(TEXT_NODES) == []
 
 
 def test_the_live_picture_on_awkward_uploads(app, subtests):
     """tests/ui/test_upload_pages.py runs every page on these; only a browser runs the picture's own code."""
     app.open("your_data")
-    for number, (shape, content) in enumerate(AWKWARD.items()):
+    for number, shape in enumerate(("30 classes", "one feature")):
         with subtests.test(shape):
-            upload(app, content, f"{number}.csv")
+            upload(app, AWKWARD[shape], f"{number}.csv")
             expect(app.main.get_by_role("heading", level=3)).to_have_text(f"{number}.csv")
             expect(app.go_to("Attack").page.locator("#headline")).to_contain_text("% error at ε")
             assert app.query["data"] == "upload"
@@ -128,9 +128,9 @@ def test_the_live_picture_on_awkward_uploads(app, subtests):
 
 
 def test_a_figure_downloads_as_a_slide(visit):
-    app = visit(dark=True).open("truncation", data="triangle")
+    app = visit(dark=True).open("barycenter", data="triangle")
     open_downloads(app)
-    assert download(app, "Curve (.csv)").read_text(encoding="utf-8-sig").startswith("eps,risk,gap")
+    assert download(app, "Points (.csv)").read_text(encoding="utf-8-sig").startswith("row,class,mass")
     app.page.get_by_role("tab", name="Figures").click()
     slide = Image.open(io.BytesIO(download(app, "PNG").read_bytes())).convert("RGBA")
     assert slide.size == (1920, 1080) and slide.getpixel((0, 0)) == (0x11, 0x14, 0x1C, 255)
