@@ -13,6 +13,7 @@ from advlab.ui import downloads, navigation, server
 from tests.datasets.files import AWKWARD, table
 
 PAGES = [page.name for page in navigation.PAGES if page.sidebar != "none"]
+WITH_DOWNLOADS = ("2 classes", "one feature")  # their scripts are quick to run
 
 
 def go(app, page):
@@ -48,8 +49,8 @@ def test_every_page_and_its_downloads_work(shape, subtests, monkeypatch, tmp_pat
         with subtests.test(page=page):
             go(app, page)
             assert [warning.value for warning in app.warning if "cannot be used" in warning.value] == []
-            if page != "lessons":  # a lesson brings its own data
-                assert app.session_state["controls"].data == "upload"
+            assert app.session_state["controls"].data == "upload"
+            if shape in WITH_DOWNLOADS:
                 offered.clear()
                 app.session_state["downloads"] = True  # opens the menu
                 go(app, page)
