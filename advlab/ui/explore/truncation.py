@@ -60,7 +60,7 @@ def show(problem: Settings, whole: "Solution") -> tuple[list["Solution"], dict[s
         values = budgets(problem, few_points=50)
         for done, eps in enumerate(values):
             filling.reach(done / len(values), f"ε = {eps:g}")
-            _extend(lines, problem.at(eps=eps), filling, effort.seconds)
+            extend(lines, problem.at(eps=eps), filling, effort.seconds)
     effort.notice(notice, _shortfalls(lines, list(here.values()), values[-1]))
     bounds = [
         (found.eps, order, analysis.truncation_bound(found, order))
@@ -122,9 +122,10 @@ def _controls(problem: Settings) -> tuple[list[int], bool]:
     return sorted({*orders, *filter(None, [problem.order])}), with_bounds
 
 
-def _extend(
+def extend(
     lines: dict[int | None, list["Solution"]], problem: Settings, filling: Filling, seconds: float
 ) -> None:
+    """Add the point at this ε to each order's line. The untruncated one comes first."""
     whole = None
     for order, line in lines.items():
         if given_up(line):
