@@ -11,6 +11,7 @@ from advlab.ui.live import channels, scenes
 from advlab.ui.live.feed import Feed
 from advlab.ui.live.wishes import read_wish
 from advlab.ui.settings import Settings, digest
+from tests.ui import loops
 
 PATIENCE = 300
 
@@ -37,7 +38,7 @@ async def frames(channel, count, **wish):
 
 def test_frames_are_real_solves_and_the_nearest_come_first():
     channel = channel_for(1)
-    found = asyncio.run(frames(channel, 13))
+    found = loops.run(frames(channel, 13))
     assert [frame["eps"] for frame in found[:5]] == [2, 1.5, 2.5, 1, 3]
     assert {(frame["eps"], frame["order"]) for frame in found} == {
         *((k / 2, None) for k in range(11)),
@@ -61,7 +62,7 @@ def test_a_room_with_one_wish_costs_one_solve(monkeypatch):
             *(frames(channels.Channel(str(k), scene), 1, hidden=True) for k in range(30))
         )
 
-    answers = asyncio.run(room())
+    answers = loops.run(room())
     assert all(answer == answers[0] for answer in answers)
     assert len(calls) == 1
 
@@ -71,7 +72,7 @@ def test_a_refusal_reaches_the_browser_in_words(monkeypatch):
         raise advlab.TooLarge("too many conflicts")
 
     monkeypatch.setattr(advlab, "solve", refuse)
-    assert asyncio.run(frames(channel_for(3), 1, hidden=True))[0]["error"] == "too many conflicts"
+    assert loops.run(frames(channel_for(3), 1, hidden=True))[0]["error"] == "too many conflicts"
 
 
 def test_a_closed_tab_stops_its_solve_and_caches_nothing(monkeypatch):
@@ -93,7 +94,7 @@ def test_a_closed_tab_stops_its_solve_and_caches_nothing(monkeypatch):
 
     monkeypatch.setattr(advlab, "solve", slow)
     monkeypatch.setattr(solving, "FIRST_SECONDS", 1e6)
-    job = asyncio.run(visit())
+    job = loops.run(visit())
     job.future.result(PATIENCE)
     assert job.cancelled
     assert jobs.cache.get(("solve", channel.scene.settings.key)) is None

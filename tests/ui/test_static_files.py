@@ -1,10 +1,10 @@
-import asyncio
 import gzip
 
 import pytest
 from starlette.responses import Response
 
 from advlab.ui.static_files import RememberStaticFiles
+from tests.ui import loops
 
 BODY = b"let answer = 42;" * 100
 FOR_EVER = "public, immutable, max-age=31536000"
@@ -24,7 +24,7 @@ def two_answers(response, path="/static/app.js", **headers):
     raw = [(name.replace("_", "-").encode(), value.encode()) for name, value in headers.items()]
     middleware = RememberStaticFiles(server)
     for _ in range(2):
-        asyncio.run(middleware({"type": "http", "method": "GET", "path": path, "headers": raw}, None, send))
+        loops.run(middleware({"type": "http", "method": "GET", "path": path, "headers": raw}, None, send))
     return len(asked), dict(sent[-2]["headers"]), sent[-1]["body"]
 
 

@@ -77,7 +77,7 @@ function explanation(store, frame) {
     return `${rule}, the attack forces ${frame.precise}. ${rest}`;
   }
   if (store.scene.classCount === 1) return "With only one class, a classifier is always right.";
-  if (frame.members.length === 0) return "No two classes can meet yet, so a classifier can be always right.";
+  if (frame.members.length === 0) return "No two classes can meet yet, so a classifier can always be right.";
   return `The attack below forces ${frame.precise} error on these points, and the best classifier makes no more.`;
 }
 

@@ -47,7 +47,8 @@ export class AttackMap {
     const { drawing, scene } = this.store;
     const points = drawing ?? scene?.points ?? [];
     // A few points need room for their ε-balls, and a drawing room for more points.
-    this.viewport.fit(points, points.length < 10 ? 1.1 : drawing ? 0.15 : 0);
+    const few = points.length > 0 && points.length < 10;
+    this.viewport.fit(points, few ? 1.1 : drawing ? 0.15 : 0);
     this.store.redraw();
   }
 

@@ -1,0 +1,77 @@
+"""Starting the app, its links, and the shared sidebar."""
+
+import sys
+
+import psutil
+from playwright.sync_api import expect
+
+from advlab.core.resources import APP
+from advlab.ui.navigation import PAGES
+from tests.browser.driver import PHONE, App, serve
+from tests.browser.live import EPS, Live
+
+WITH_SLIDERS = next(page for page in PAGES if page.sidebar == "full")
+
+
+def listening(pid):
+    sockets = psutil.Process(pid).net_connections()
+    return {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN}
+
+
+def test_a_deep_link_is_the_first_request_after_streamlit_run(browser, tmp_path):
+    command = (sys.executable, "-m", "streamlit", "run", str(APP), "--server.headless=true", "--server.port")
+    with serve(tmp_path, command=command) as server:
+        app = App(browser, server.url)
+        app.open(WITH_SLIDERS.name, data="iris", norm="linf", eps=0.15, order=2)
+        expect(app.page).to_have_title(f"{WITH_SLIDERS.title} · advlab")
+        expect(app.sidebar.get_by_label("Exact ε", exact=True)).to_have_value("0.15")
+        Live(app.go_to("Attack")).expect_risk(0.04666667, 0.15, "Truncated")
+        assert listening(server.pid) == {"127.0.0.1"}
+        app.close()
+    assert app.problems == []
+
+
+def test_there_is_one_eps_on_every_page(app):
+    live = Live(app.open(data="iris", n=10))
+    live.drag(EPS, 20)
+    app.expect_query(eps=1)
+    app.go_to(WITH_SLIDERS.title, WITH_SLIDERS.section)
+    assert app.query.items() >= {"data": "iris", "n": "10", "eps": "1"}.items()
+    app.press(EPS, "ArrowRight")
+    app.go_to("Attack")
+    expect(live.field).to_have_value("1.05")
+
+
+def test_nonsense_in_a_link_gives_the_defaults_in_our_theme_on_loopback(app, server):
+    nonsense = {"data": "upload", "eps": "nan", "order": "-1", "classes": "99", "n": "1e9", "norm": "l7"}
+    live = Live(app.open(**nonsense, view="5,5", layers="<b>", points="1.%%%"))
+    live.expect_risk(0.40555556, 1.5)
+    assert app.query == {}
+    expect(live.headline.locator("b")).to_have_css("color", "rgb(79, 70, 229)")
+    expect(app.page.get_by_role("button", name="Deploy")).to_have_count(0)
+    assert listening(server.pid) == {"127.0.0.1"}
+
+
+def test_the_sidebar_chooses_classes_count_and_norm(app):
+    live = Live(app.open())
+    app.sidebar.get_by_text("ℓ∞ square").click()
+    live.expect_risk(0.25, 1)
+    app.sidebar.get_by_text("ℓ2 round").click()
+    live.expect_risk(0.40555556, 1.5)
+    app.fill("Points per class", 100).fill("Exact ε", 1)
+    live.expect_risk(0.25166667, 1)
+    app.sidebar.get_by_text("B", exact=True).click()
+    app.expect_query(classes="0,2,3,4,5", n=100, eps=1)
+    expect(live.root.locator("#legend")).to_have_text("ACDEF")
+
+
+def test_every_page_is_in_reach_on_a_projector_and_a_phone(app):
+    app.open(data="two-points")
+    for title in {page.section or page.title for page in PAGES}:
+        entry = app.page.get_by_test_id("stHeader").get_by_text(title, exact=True)
+        expect(entry.filter(visible=True).first).to_be_in_viewport(ratio=1)
+    app.page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
+    app.page.get_by_test_id("stExpandSidebarButton").click()
+    for page in PAGES:
+        expect(app.sidebar.get_by_role("link", name=page.title, exact=True)).to_be_in_viewport(ratio=1)
+    expect(app.sidebar.get_by_text("ℓ∞ square")).to_be_in_viewport()
