@@ -13,7 +13,7 @@ with st.container():
     solution = solving.solution_or_bracket(problem)
 st.markdown(sections.headline(solution))
 
-left, right = st.columns(2, gap="medium")
+left, right = st.columns([11, 9], gap="medium")
 with left:
     maps.optimal(problem, solution, balls=len(problem.data.y) <= 12, height=sections.HEIGHT)
 tables = {}
@@ -31,7 +31,12 @@ else:
 CODE = """classifier = advlab.RobustClassifier(solution.eps, solution.norm, time_limit=60)
 classifier.fit(solution.X, solution.y, sample_weight=solution.weights)
 print(classifier.risk_, classifier.predict_proba(solution.X[:5]))"""
-downloads.offer(problem, solution, tables=tables, code=CODE)
+if problem.data is chosen.data:
+    downloads.offer(problem, solution, tables=tables, code=CODE)
+else:  # the script and the proof are for all the points
+    downloads.offer(
+        chosen.at(order=None), tables={f"sample-{name}": tables[name] for name in tables}, code=CODE
+    )
 
 with st.expander("The mathematics"):
     st.markdown(

@@ -118,14 +118,19 @@ class _Search:
         for rivals in np.argsort(-self._rival_scores(X), axis=1)[:, : min(count, self._model.classes - 1)].T:
             self._shorten(self._walk(rivals))
         self._polish(self._moves, 3)
-        rng = np.random.default_rng(0)
-        # With few features, random rays find the pockets that no gradient points to.
-        for _ in range(8 * count if X.shape[1] <= _FEW_FEATURES else 0):
-            lengths = np.where(np.isfinite(self._radii), self._radii, _lengths(X - X.mean(axis=0), 2))
-            self._shorten(_unit(rng.normal(size=X.shape), self._norm) * lengths[:, None])
         if X.shape[1] <= _FEW_FEATURES:
+            self._scatter(12 * count)
             self._polish(self._moves, 2)
         return self._radii
+
+    def _scatter(self, rays: int) -> None:
+        """Random rays find pockets and corners that no gradient points to. They close in on the best move."""
+        rng = np.random.default_rng(0)
+        far = _lengths(self._X - self._X.mean(axis=0), 2)
+        for noise in np.geomspace(30, 0.03, rays):
+            directions = _unit(self._moves, "l2") + noise * rng.normal(size=self._X.shape)
+            lengths = np.where(np.isfinite(self._radii), self._radii, far)
+            self._shorten(_unit(directions, self._norm) * lengths[:, None])
 
     def _rival_scores(self, points: Floats) -> Floats:
         """Each class's score minus that of the point's own, which is itself ruled out."""

@@ -24,7 +24,7 @@ def models_figure(
     *,
     height: int = 440,
 ) -> go.Figure:
-    """`errors` has one value for each of the `attacks`, by rising ε. Those not named in `exact` are dashed."""
+    """`errors` has one value for each of the `attacks`, by rising ε. Those not in `exact` are dotted."""
     fig = style.figure("attack budget ε", "error under attack", height=height)
     budgets = [attack.eps for attack in attacks]
     bound = np.maximum.accumulate([attack.risk for attack in attacks])

@@ -29,7 +29,7 @@ Window = tuple[float, float, float, float]  # left, right, bottom, top
 class Regions:
     """`pixels` holds a class's position for each pixel of the `window`, from the bottom row up.
 
-    Where the classifier draws lots, the classes take turns in stripes as wide as their probabilities.
+    Where the classifier answers at random, the classes take turns in stripes as wide as their probabilities.
     `notes` gives the probabilities in words, on a coarser grid.
     """
 
@@ -93,7 +93,7 @@ def regions_figure(
     if regions is not None:
         _paint(fig, data, regions, hover=not small)
     points, positions = view(data.X), class_positions(data)
-    size = float(np.clip(110 / math.sqrt(len(points)), 5, 16)) * (0.6 if small else 1)
+    size = float(np.clip(110 / math.sqrt(len(points)), 5, 16)) * (0.55 if small else 1)
     for position, (name, slot) in enumerate(zip(data.class_names, data.class_slots, strict=True)):
         color, rows = style.class_color(slot), np.flatnonzero(positions == position)
         if outline is not None:
@@ -104,7 +104,11 @@ def regions_figure(
             fig.add_scatter(x=x, y=y, mode="lines", line=edge, showlegend=False, hoverinfo="skip", **fill)
         shares = np.ones(len(rows)) if kept is None else kept[rows]
         label = style.plotly_text(name)
-        marker = {"symbol": style.class_marker(slot), "size": size, "line": {"color": color, "width": 1.3}}
+        marker = {
+            "symbol": style.class_marker(slot),
+            "size": size,
+            "line": {"color": color, "width": 0.8 if small else 1.3},
+        }
         fig.add_scatter(
             x=points[rows, 0],
             y=points[rows, 1],

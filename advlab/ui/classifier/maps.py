@@ -70,10 +70,10 @@ def optimal(problem: Settings, solution: Solution, *, balls: bool = False, heigh
     widgets.chart(
         figure, "classifier", "The optimal classifier's regions, and the points that it gives up on"
     )
-    shading = "**Shading** is its answer, and **stripes** mean that it draws lots. " if found else ""
+    shading = "**Shading** is its answer; in **stripes** it tosses a coin. Point at a place for the odds. "
     st.caption(
-        f"{shading}**Solid** points are safe from every attack, **hollow** ones are given up, and **pale** ones "
-        f"are right part of the time. {flatness(problem)}"
+        f"{shading if found else ''}**Solid** points are safe from every attack, **hollow** ones are given "
+        f"up to the attacker, and **pale** ones are right part of the time. {flatness(problem)}"
     )
 
 
@@ -81,11 +81,11 @@ def flatness(problem: Settings) -> str:
     features = problem.data.X.shape[1]
     if features <= 2:
         return ""
+    opening = f"**A projection** of {features:,} features"
     if features > MOST_SLICED_FEATURES:
-        return f"**A projection** of {features:,} features. A flat slice would miss the points, so none is shaded."
+        return f"{opening}. A flat slice would miss the points, so nothing is shaded."
     return (
-        f"**A projection** of {features} features: the shading is one flat slice through the data's mean, and "
-        "the points lie above and below it, so a point need not match the shading behind it."
+        f"{opening}: the shading is one flat slice through the mean, and the points lie above and below it."
     )
 
 

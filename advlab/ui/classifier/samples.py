@@ -20,7 +20,7 @@ def manageable(problem: Settings) -> Settings:
     """The untruncated problem, on as many points as the models can be trained and attacked on in seconds."""
 
     def work(_: object) -> tuple[Dataset, str]:
-        data = take(problem.data, _manageable_rows(problem.data))
+        data = take(problem.data, manageable_rows(problem.data))
         return data, problem.data_key if data is problem.data else settings.digest(data)
 
     data, key = jobs.run(("classifier sample", problem.data_key), work, "Choosing points")
@@ -55,7 +55,7 @@ def take(data: Dataset, rows: Ints) -> Dataset:
     )
 
 
-def _manageable_rows(data: Dataset) -> Ints:
+def manageable_rows(data: Dataset) -> Ints:
     labels = class_positions(data)
     rows = np.arange(len(labels)) if data.weights is None else np.flatnonzero(data.weights > 0)
     largest = np.argsort(-np.bincount(labels[rows]), kind="stable")[:MAX_CLASSES]

@@ -17,7 +17,7 @@ from advlab.ui.classifier import maps, samples, study
 from advlab.ui.classifier.study import EXACTLY_ATTACKED, NAMES, Errors, Rival
 from advlab.ui.settings import Settings
 
-HEIGHT = 400
+HEIGHT = 430
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,11 @@ def headline(solution: Solution) -> str:
         error = f"loses **{percent_down(solution.risk)}** under the worst attack, which is exactly the bound"
     else:
         error = f"found so far loses at most **{percent_up(solution.risk + solution.gap)}** under any attack"
-    lots = f", and draws lots for {between:,}" if between else ""
+    lots = f", and tosses a coin for {between:,}" if between else ""
     return (
         f"At ε = {solution.eps:g}, the best classifier {error}. Of {len(potentials):,} points, it keeps "
-        f"{safe:,} safe{',' if between else ' and'} gives up on {lost:,}{lots}."
+        f"{safe:,} safe{',' if between else ' and'} gives up on {lost:,}{lots}. Change ε to see what it "
+        "gives up next."
     )
 
 
@@ -80,7 +81,7 @@ def curves(problem: Settings, found: Comparison) -> None:
     unfinished = not all(attack.converged for attack in found.attacks)
     st.caption(
         "**Dotted lines are lower estimates**: they come from a search, and a stronger attack may find more. "
-        "The bound is met by another optimal classifier at each ε."
+        "Each ε has its own optimal classifier, which sits on the bound."
         + (
             " At its open circles the solve did not finish, so the true bound may be higher."
             if unfinished
@@ -99,23 +100,25 @@ def models(problem: Settings, found: Comparison) -> None:
     )
     window = window_around(view(data.X), 0.0)
     for column, (name, rival) in zip(st.columns(len(NAMES), border=True), found.rivals.items(), strict=True):
-        exact = name in EXACTLY_ATTACKED
+        exact = study.is_exact(name, problem.eps)
         column.metric(
             NAMES[name],
             _attacked(found.errors[name][at], exact),
             help="Its error under attack. "
             + (
-                "A linear model's worst case has a formula, so this is exact."
+                "This is exact: it needs no search for a linear model, or at ε = 0."
                 if exact
                 else "Each point's ball was searched, and the optimal attack's meeting points were tried. "
                 "A stronger attack may find more."
             ),
         )
         clean = study.masses(data) @ (rival.radii == 0)
-        column.caption(f"{'Exact' if exact else 'Lower estimate'}. With no attack: {percent_down(clean)}")
+        column.caption(
+            f"{'Exact' if exact else 'Lower estimate'}, under attack  \n{percent_down(clean)} with no attack"
+        )
         if not data.image_shape:
             regions = maps.regions(problem, name, window, rival.model.probabilities, share=0.25)
-            figure = regions_figure(data, view, window, found.kept[name][at], regions, height=165, small=True)
+            figure = regions_figure(data, view, window, found.kept[name][at], regions, height=140, small=True)
             with column:
                 widgets.chart(figure, name, f"{NAMES[name]}: its regions, and the points that it loses")
     if not data.image_shape:
@@ -134,7 +137,7 @@ def held_out(problem: Settings) -> pd.DataFrame | None:
         st.info("Each class has only one point, so none can be held out.")
         return None
     errors = study.held_out_errors(problem, unseen)
-    columns = ["Training", "Training, attacked", "Held out", "Held out, attacked"]
+    columns = ["Training points", "Training, attacked", "Held-out points", "Held out, attacked"]
     st.table(
         pd.DataFrame(
             [[text for each in pair for text in _cells(each)] for pair in errors.values()],
@@ -146,7 +149,7 @@ def held_out(problem: Settings) -> pd.DataFrame | None:
     st.caption(
         f"For this table, all five were trained again on {np.sum(~unseen):,} of the points and tested on the "
         f"other {np.sum(unseen):,}. It is one random split, so small differences are noise. “≥” marks a lower "
-        "estimate from a search. Where the optimal classifier draws lots, its error is the average."
+        "estimate from a search. Where the optimal classifier tosses a coin, its error is the average."
     )
     return pd.DataFrame(
         {"classifier": name, "points": part, **vars(each)}

@@ -38,11 +38,15 @@ class Rival:
 
 @dataclass(frozen=True)
 class Errors:
-    """A classifier's error on some points. Unless `exact`, a stronger attack may find more than `attacked`."""
+    """The error on some points. Unless `exact`, a stronger attack may find more than `attacked`."""
 
     clean: float
     attacked: float
     exact: bool
+
+
+def is_exact(name: str, eps: float) -> bool:
+    return name in EXACTLY_ATTACKED or eps == 0
 
 
 def masses(data: Dataset) -> Floats:
@@ -109,7 +113,7 @@ def held_out_errors(problem: Settings, unseen: Bools) -> dict[str, tuple[Errors,
 
         def searched(attack: Solution, rows: Bools) -> Errors:
             kept = kept_by_rule(rule, training, labels[~unseen], attack, labels[rows], Monitor(job.callback))
-            return _errors(attack, clean[rows], kept, False)
+            return _errors(attack, clean[rows], kept, problem.eps == 0)
 
         # Only optimal potentials give the worst case exactly.
         proven = _errors(training, clean[~unseen], training.potentials, True)
@@ -125,7 +129,7 @@ def held_out_errors(problem: Settings, unseen: Bools) -> dict[str, tuple[Errors,
                     attack,
                     each.radii[rows] > 0,
                     kept_by_model(each.model, each.radii[rows], labels[rows], attack),
-                    name in EXACTLY_ATTACKED,
+                    is_exact(name, problem.eps),
                 )
                 for attack, rows in zip(attacks, parts, strict=True)
             )

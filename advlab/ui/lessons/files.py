@@ -150,6 +150,7 @@ def _number(name: str, entry: Any, values: Controls) -> Number:
 
 def _controls(before: Controls, table: dict[str, Any]) -> Controls:
     """Unlike the sidebar, a lesson keeps its ε when it changes the norm."""
+    _only(table, vars(before))
     values = dict(table)
     if values.get("data") == controls.UPLOAD:
         raise ValueError("data cannot be upload, because each visitor has their own; use points")

@@ -1,7 +1,7 @@
 """The numbers that a lesson can ask for. Each is computed when its step is revealed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,7 @@ from advlab.core.progress import Monitor
 from advlab.plots.meetings import class_positions
 from advlab.plots.style import percent_down, percent_up
 from advlab.ui import jobs, settings, solving, warmup
-from advlab.ui.controls import Controls
+from advlab.ui.controls import DRAW, Controls
 from advlab.ui.scheduler import Job
 
 SECONDS = 15.0  # of work for one number
@@ -100,8 +100,8 @@ class Subject:
 
 
 def lesson_problem(values: Controls) -> settings.Settings:
-    """The settings for a step. The sidebar would fall back to defaults, but a lesson's text would then lie."""
-    if values.data != "draw":
+    """The settings for a step. A link would fall back to defaults, but a lesson's text would then lie."""
+    if values.data != DRAW:
         entry = settings.entry_for(values.data)
         if entry is None:
             raise ValueError(f"{values.data} is not on this server; run: advlab fetch {values.data}")
@@ -209,7 +209,7 @@ def _count(value: float) -> str:
 class Measure:
     compute: Callable[[Subject], float]
     show: Callable[[float], str] = _count
-    options: tuple[str, ...] = field(default=())
+    options: tuple[str, ...] = ()
 
 
 MEASURES: dict[str, Measure] = {

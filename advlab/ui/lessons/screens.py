@@ -1,6 +1,7 @@
 """The list of lessons, and one step of a lesson."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import streamlit as st
 
@@ -10,6 +11,7 @@ from advlab.ui.lessons.files import PLACEHOLDER, Lesson, LessonStep
 from advlab.ui.lessons.place import Place
 from advlab.ui.widgets import markdown_text
 
+_STYLE = Path(__file__).with_name("lesson.css")
 _CARDS_A_ROW = 4
 _LAST = "lesson_last"
 
@@ -18,7 +20,7 @@ def contents(lessons: dict[str, Lesson], faults: list[str]) -> None:
     widgets.page_header(
         "Lessons",
         "An attacker may move every data point a little, by at most **ε**. How much error can that force on "
-        "*any* classifier? Each step shows an example, asks for your prediction, and then works out the answer.",
+        "*any* classifier? Each step shows an example, asks what you expect, and then works it out.",
     )
     if unknown := st.query_params.get("lesson"):
         st.info(
@@ -29,7 +31,7 @@ def contents(lessons: dict[str, Lesson], faults: list[str]) -> None:
     last: Place | None = st.session_state.get(_LAST)
     for k, lesson in enumerate(lessons.values()):
         if k % _CARDS_A_ROW == 0:
-            columns = st.columns(_CARDS_A_ROW, border=False)
+            columns = st.columns(_CARDS_A_ROW)
         with columns[k % _CARDS_A_ROW].container(border=True, height="stretch"):
             st.subheader(f"{k + 1}\\. {markdown_text(lesson.title)}", anchor=False)
             st.container(height="stretch").markdown(lesson.summary)
@@ -48,11 +50,12 @@ def step(lessons: dict[str, Lesson], here: Place) -> None:
     current = lesson.steps[here.step - 1]
     st.session_state[_LAST] = here
     place.set_controls(here, current.controls)
-    words, picture = st.columns([27, 73], gap="medium")
+    st.html(_STYLE)
+    words, picture = st.columns([28, 72], gap="medium")
     with words:
         _navigation(lessons, here)
         st.header(markdown_text(lesson.title), anchor=False)
-        body, onward = st.container(), st.container()
+        body, onward = st.container(key="lesson_body"), st.container()
     try:
         with body:
             (_answer if here.revealed else _question)(current, here)
