@@ -4,17 +4,15 @@ import numpy as np
 import streamlit as st
 
 from advlab.plots import convergence
-from advlab.plots.multimarginal import barycenter_figure, cube_figure, image_figure
+from advlab.plots.multimarginal import barycenter_figure, cube_figure, image_figure, strip_figure
 from advlab.ui import widgets
 from advlab.ui.transport import common, multimarginal
 
 
 def show_barycenter(choice: multimarginal.Choice) -> None:
     images = choice.images
-    with st.container(horizontal=True, wrap=False):
-        for k, (image, weight) in enumerate(zip(images, choice.weights, strict=True), 1):
-            figure = image_figure(image, f"Image {k}: {weight:.0%}", height=140)
-            widgets.chart(figure, f"image_{k}", f"Input image {k}")
+    titles = [f"Image {k}: {weight:.0%}" for k, weight in enumerate(choice.weights, 1)]
+    widgets.chart(strip_figure(images, titles), "inputs", "The three input images")
     found, (left, right) = multimarginal.barycenter(choice), st.columns(2)
     with left:
         figure = barycenter_figure(found, images.shape[1:], points=as_points, height=290)

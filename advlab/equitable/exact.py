@@ -4,6 +4,8 @@ An optimal solution uses about n + m + N of the N·n·m routes. A few ordinary t
 agents' weights adjusted in between, suggest them. HiGHS then balances the loads and prices the rest.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from advlab.core.annealing import Goal
@@ -13,6 +15,14 @@ from advlab.core.progress import Monitor
 from advlab.equitable.problem import Dual, Problem, Proofs
 
 _SCOUTING_ROUNDS = 8
+_RESCALINGS = 2
+
+
+class Scale(NamedTuple):
+    """HiGHS sees agent k's costs times `agents[k] / size`."""
+
+    agents: Floats
+    size: float
 
 
 def solve_exactly(problem: Problem, proofs: Proofs, goal: Goal, monitor: Monitor, unit: float) -> bool:
@@ -22,7 +32,13 @@ def solve_exactly(problem: Problem, proofs: Proofs, goal: Goal, monitor: Monitor
         return True
     routes = _scout(problem, proofs, goal, monitor)
     if len(routes) and not goal.exact_enough(proofs, unit):
-        _generate_columns(problem, proofs, goal, monitor, unit, routes)
+        scale = Scale(np.maximum(proofs.dual.weights, 1e-9), max(unit, abs(proofs.lower)))
+        for _ in range(_RESCALINGS + 1):
+            _generate_columns(problem, proofs, goal, monitor, unit, routes, scale)
+            if goal.solved(proofs, unit) or monitor.should_stop():
+                break
+            # A few almost free routes mislead the scouting, and HiGHS then fails. The loads cannot mislead.
+            scale = Scale(np.ones(len(problem.costs)), max(abs(proofs.upper), proofs.gap))
     return goal.solved(proofs, unit)
 
 
@@ -57,14 +73,13 @@ def _scout(problem: Problem, proofs: Proofs, goal: Goal, monitor: Monitor) -> In
 
 
 def _generate_columns(
-    problem: Problem, proofs: Proofs, goal: Goal, monitor: Monitor, unit: float, scouted: Ints
+    problem: Problem, proofs: Proofs, goal: Goal, monitor: Monitor, unit: float, scouted: Ints, scale: Scale
 ) -> None:
     """Minimise t subject to the marginals and to load − t ≤ 0 for every agent."""
     costs = problem.costs
     agents, n, m = costs.shape
     # HiGHS's tolerances are absolute, so it sees masses and weighted costs of about 1.
-    mass_scale, row_scales = max(n, m), np.maximum(proofs.dual.weights, 1e-9)
-    size = max(unit, abs(proofs.lower))
+    mass_scale, (row_scales, size) = max(n, m), scale
     targets = mass_scale * np.concatenate([problem.a, problem.b, np.zeros(agents)])
     lower, upper = targets.copy(), targets.copy()
     lower[n + m :] = -np.inf

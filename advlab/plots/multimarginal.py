@@ -1,6 +1,7 @@
 """Barycenters of images, and plans for three marginals of two points."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
@@ -29,6 +30,18 @@ def image_figure(image: Floats, title: str = "", *, height: int = 380) -> go.Fig
     )
     rows, columns = image.shape
     return fig.update_layout(xaxis_range=[-0.5, columns - 0.5], yaxis_range=[rows - 0.5, -0.5])
+
+
+def strip_figure(images: Floats, titles: Sequence[str], *, height: int = 140) -> go.Figure:
+    """Images of one shape side by side, which shrink together on a narrow screen."""
+    fig, (_, rows, columns) = canvas(" ", height=height), images.shape
+    stride = 1.25 * columns
+    for k, (image, title) in enumerate(zip(images, titles, strict=True)):
+        fig.add_trace(image_figure(image).update_traces(x0=k * stride, dx=1).data[0])
+        middle = k * stride + (columns - 1) / 2
+        fig.add_annotation(x=middle, y=-0.5, yanchor="bottom", text=style.plotly_text(title), showarrow=False)
+    right = (len(images) - 1) * stride + columns - 0.5
+    return fig.update_layout(xaxis_range=[-0.5, right], yaxis_range=[rows - 0.5, -0.5], font_size=14)
 
 
 def barycenter_figure(

@@ -16,6 +16,7 @@ from advlab.semidiscrete.oracles import CHI2, ENTROPIC, HARD, HYPERBOLIC, TOLERA
 LANES = 64
 
 _MOST_ATOMS = 32
+_MOST_SWING = 1.4
 
 
 def suits(model: Model, atoms: int) -> bool:
@@ -41,21 +42,33 @@ def choices(model: Model, costs: Floats, potentials: Floats) -> Floats:
 @vector_kernel
 def descend(
     model: Model, costs: Floats, masses: Floats, steps: Floats, potentials: Floats, totals: Floats
-) -> None:
-    """Algorithm 1, except that the steps of `LANES` samples all start from the same potentials."""
-    work = np.empty((2 * len(masses) + 3, LANES))
+) -> bool:
+    """Algorithm 1, except that the steps of `LANES` samples all start from the same potentials.
+
+    Where cells are thin, such a batch overshoots and the next one swings back. The batches' surpluses then
+    vary more than independent samples explain. In that case nothing is changed, and the result is False.
+    """
+    count = len(masses)
+    work, moved, sums = np.empty((2 * count + 3, LANES)), potentials.copy(), np.zeros((2, count))
+    swing = noise = 0.0
     for start in range(0, len(costs), LANES):
-        p, width = (
-            _choose(model, costs[start : start + LANES], potentials, work),
-            min(LANES, len(costs) - start),
-        )
-        for i in range(len(masses)):
-            got = 0.0
+        p, width = _choose(model, costs[start : start + LANES], moved, work), min(LANES, len(costs) - start)
+        for i in range(count):
+            surplus, due = 0.0, masses[i]
             for t in range(width):
-                got += p[i, t]
-            potentials[i] += steps[i] * (width * masses[i] - got)
-            totals[0, i] += width * potentials[i]
-            totals[1, i] += got
+                surplus += p[i, t] - due
+                noise += (p[i, t] - due) * (p[i, t] - due)
+            swing += surplus * surplus
+            moved[i] -= steps[i] * surplus
+            sums[0, i] += width * moved[i]
+            sums[1, i] += width * due + surplus
+    if swing > _MOST_SWING * noise:
+        return False
+    for i in range(count):
+        potentials[i] = moved[i]
+        totals[0, i] += sums[0, i]
+        totals[1, i] += sums[1, i]
+    return True
 
 
 @vector_kernel

@@ -59,8 +59,9 @@ class Problem:
 
         `batches` allows several steps to start from the same potentials.
         """
-        run = lanes.descend if batches and lanes.suits(self.model, len(potentials)) else _descend
-        run(self.model, costs, self.masses, steps, potentials, totals)
+        arguments = self.model, costs, self.masses, steps, potentials, totals
+        if not (batches and lanes.suits(self.model, len(potentials)) and lanes.descend(*arguments)):
+            _descend(*arguments)
 
 
 @vector_kernel

@@ -15,7 +15,7 @@ Draw = Callable[[int], Floats]
 
 _PILOT_SAMPLES = 256
 _WANTED_DRIFT = 0.5
-_SINGLE_STEPS = 4096  # after these the steps are so short that a batch of them hardly moves the cells
+_SINGLE_STEPS = 4096  # before these, the steps are too long to be taken in batches
 
 
 def fixed_steps(

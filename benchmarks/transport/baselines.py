@@ -54,8 +54,8 @@ def three_way_sinkhorn(
     def dual(point: tuple[Floats, Floats]) -> float:
         return math.log(point[1][0].sum()) - float((point[0] * targets).sum())
 
-    beta = estimate = np.zeros(targets.shape)
-    have, theta, axis = marginals(beta), 1.0, 0
+    beta: Floats = np.zeros(targets.shape)
+    have, estimate, theta, axis = marginals(beta), beta, 1.0, 0
     while np.abs(have - targets).sum() > tol:
         if accelerated:
             mixed = (1 - theta) * beta + theta * estimate

@@ -26,20 +26,19 @@ def run(costs: Floats, method: str, count: int, paper_step: bool) -> equitable.S
 
 
 def comparisons() -> Iterator[Row]:
-    cost, r = clouds(1000)
-    alone, pot = partial(equitable.solve, [cost], *r), partial(ot.emd2, *r, cost, numItermax=10**8)
+    cost, (a, b) = clouds(1000)
+    alone, pot = partial(equitable.solve, [cost], a, b), partial(ot.emd2, a, b, cost, numItermax=10**8)
     yield compare("`lp`, one agent, 1000 points", lambda: alone().value, "POT `emd2`", pot, 1e-7)
     yield compare(
         "`pam`, one agent, 1000 points, η = 0.01",
         lambda: alone("pam", eta=0.01, tol=TOL).plans[0],
         "POT `sinkhorn`",
-        partial(pot_sinkhorn, cost, r, 0.01),
+        partial(pot_sinkhorn, cost, [a, b], 0.01),
         1e-3,
     )
     costs, equal = gaussian_costs(5, 100, 0), np.full(100, 0.01)
-    shared, program = (
-        partial(f, costs, equal, equal) for f in (equitable.solve, baselines.equitable_program)
-    )
+    shared = partial(equitable.solve, costs, equal, equal)
+    program = partial(baselines.equitable_program, costs, equal, equal)
     yield compare("`lp`, 5 agents, 100 points", lambda: shared().value, "SciPy `linprog`", program, 1e-6)
     for agents, points, count in ((5, 100, 1000), (10, 500, 50)):
         costs = gaussian_costs(agents, points, 0)

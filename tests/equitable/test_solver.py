@@ -166,6 +166,23 @@ def test_zero_masses_and_narrow_types(method, dtype):
     assert solution.value == pytest.approx(full_lp(costs.astype(float), a / 4, b / 4), abs=0.01)
 
 
+def test_an_almost_free_route_does_not_upset_the_exact_answer():
+    costs = np.array(
+        [
+            [1.3, 1e6, 1e6, 0.3],
+            [0.68, 11, 17, 1e6],
+            [0.91, 0.34, 15, 13],
+            [48, 3.3e-3, 16, 3.2e-7],
+            [0.17, 1e6, 79, 37],
+            [1.6, 1e6, 44, 55],
+        ]
+    )[:, None]
+    a, b = np.ones(1), np.array([0.3, 0.15, 0.35, 0.2])
+    solution = solve(costs, a, b)
+    assert_proven(solution, costs, a, b)
+    assert solution.converged and solution.gap < 1e-7
+
+
 def test_forbidden_routes_do_not_blur_the_exact_answer():
     for seed in range(10):
         costs, a, b = random_problem((6, 4, 5), seed)

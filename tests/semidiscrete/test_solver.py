@@ -83,9 +83,18 @@ def test_many_samples_at_once_choose_as_each_does_alone(regularizer, count):
         problem.descend(row[None], zero, zero, totals, batches=False)
         alone.append(totals[1])
     np.testing.assert_allclose(problem.choices(costs, zero), alone, atol=1e-9)
-    totals = np.zeros((2, count))
-    problem.descend(costs, zero, zero, totals, batches=True)
-    np.testing.assert_allclose(totals[1], np.sum(alone, axis=0), atol=1e-7)
+
+
+def test_batches_do_not_spoil_thin_cells(monkeypatch):
+    def error(seed):
+        rng = np.random.default_rng(seed)
+        atoms, masses = rng.normal(size=25), rng.random(25) ** 8
+        solution = solve(lambda rng, size: rng.normal(size=size), atoms, masses, steps=30_000)
+        return np.abs(solution.achieved - masses / masses.sum()).sum()
+
+    batched = np.mean([error(seed) for seed in range(12)])
+    monkeypatch.setattr("advlab.semidiscrete.sgd._SINGLE_STEPS", math.inf)
+    assert batched < 1.3 * np.mean([error(seed) for seed in range(12)])
 
 
 def test_on_a_line_the_cells_are_quantile_intervals():
