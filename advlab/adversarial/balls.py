@@ -6,7 +6,7 @@ A point's *pull* is (Dα)_j: its squared distance to the centre, plus r².
 
 import math
 
-from advlab.core.arrays import Floats, Ints
+from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel
 
 _TOLERANCE = 1e-12
@@ -54,7 +54,7 @@ def _project(D: Floats, support: Ints, count: int, point: int, work: Floats) -> 
 
 
 @inner_kernel
-def enclose(D: Floats, size: int, alpha: Floats, limit: float, support: Ints, work: Floats) -> float:
+def enclose(D: Floats, size: Index, alpha: Floats, limit: float, support: Ints, work: Floats) -> float:
     """The squared radius of the first `size` points, or a lower bound on it that exceeds `limit`.
 
     `alpha` must be optimal for the points where it is positive, and is updated in place. The support stays

@@ -4,12 +4,12 @@ import numpy as np
 
 from advlab.adversarial.graph import Graph
 from advlab.adversarial.trail import Trail, begin, join, narrow
-from advlab.core.arrays import Floats, Ints
+from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel
 
 
 @inner_kernel
-def _choose(graph: Graph, trail: Trail, level: int, prices: Floats, thrift: float, taboo: int) -> int:
+def _choose(graph: Graph, trail: Trail, level: Index, prices: Floats, thrift: float, taboo: Index) -> int:
     """The position of the best candidate. `thrift` is the charge for using up all the ball's spare radius."""
     candidates, pulls, radius = trail.candidates[level], trail.pulls[level], trail.radii[level]
     charge = thrift / (4 * max(graph.limit - radius, 1e-9) * (graph.limit + 1e-9)) * graph.curved
@@ -23,7 +23,7 @@ def _choose(graph: Graph, trail: Trail, level: int, prices: Floats, thrift: floa
 
 
 @inner_kernel
-def _grow(graph: Graph, trail: Trail, seed: Ints, prices: Floats, thrift: float, taboo: int) -> int:
+def _grow(graph: Graph, trail: Trail, seed: Ints, prices: Floats, thrift: float, taboo: Index) -> Index:
     """The size of the group that the trail holds afterwards."""
     root = np.int64(seed[0])
     begin(graph, trail, root, graph.neighbours[graph.starts[root] : graph.starts[root + 1]])

@@ -86,7 +86,8 @@ def _count_within(problem: Problem, graph: Graph, monitor: Monitor, most: int) -
     if _QUICK_TO_COUNT < _total(walks) <= room:
         # The estimates are independent and unbiased. By Markov's inequality for their product, a list that
         # is within the limit is refused here less than once in _ODDS times.
-        random, estimates = np.random.default_rng(0), []
+        random = np.random.default_rng(0)
+        estimates: list[float] = []
         while len(estimates) < _ESTIMATES and not monitor.should_stop():
             estimates.append(estimate_count(graph, random))
             if math.prod(estimate / room for estimate in estimates) > _ODDS:

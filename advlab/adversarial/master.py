@@ -32,7 +32,7 @@ class Master:
         for name, value in _OPTIONS.items():
             self._model.setOptionValue(name, value)
         nothing, rows = np.zeros(0, np.int32), np.arange(size, dtype=np.int32)
-        self._model.addRows(size, weights, weights, 0, nothing, nothing, np.zeros(0))
+        self._model.addRows(size, weights.tolist(), weights.tolist(), 0, nothing, nothing, np.zeros(0))
         self._add_columns(rows, rows, 1.0)
         self._add_columns(rows, rows, -1.0)
         self.groups = groups[:0]
@@ -55,7 +55,7 @@ class Master:
 
     def add(self, groups: Ints) -> None:
         sizes = (groups >= 0).sum(axis=1)
-        self._add_columns((np.cumsum(sizes) - sizes).astype(np.int32), groups[groups >= 0], 1.0)
+        self._add_columns(np.cumsum(sizes) - sizes, groups[groups >= 0], 1.0)
         self.groups = np.vstack([self.groups, groups])
 
     def box(self, middle: Floats, radius: float) -> None:
@@ -85,4 +85,5 @@ class Master:
     def _add_columns(self, starts: Ints, rows: Ints, sign: float) -> None:
         count = len(starts)
         costs, lower, upper = np.full(count, max(sign, 0.0)), np.zeros(count), np.full(count, np.inf)
-        self._model.addCols(count, costs, lower, upper, len(rows), starts, rows, np.full(len(rows), sign))
+        entries = starts.astype(np.int32), rows.astype(np.int32), np.full(len(rows), sign)
+        self._model.addCols(count, costs, lower, upper, len(rows), *entries)

@@ -221,10 +221,10 @@ def _useful_after(graph: Graph, trail: Trail, place: _Place, level: int, at: int
         if spare <= 0:
             return 0
     kept, count = trail.candidates[level + 1], 0
-    for j in range(np.uint64(at + 1), np.uint64(trail.counts[level])):
-        kept[np.uint64(count)] = vertex = candidates[j]
-        heavy_enough = place.class_best[np.uint32(graph.labels[vertex])] - values[j] < spare
-        count += heavy_enough & ((1 - share) * pulls[j] + share * row[vertex] <= most)
+    for i in range(np.uint64(at + 1), np.uint64(trail.counts[level])):
+        kept[np.uint64(count)] = vertex = candidates[i]
+        heavy_enough = place.class_best[np.uint32(graph.labels[vertex])] - values[i] < spare
+        count += heavy_enough & ((1 - share) * pulls[i] + share * row[vertex] <= most)
     return count
 
 

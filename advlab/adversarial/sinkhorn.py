@@ -140,7 +140,8 @@ def _take_bounds(gibbs: Gibbs, rows: Ints, bracket: Bracket, passes: int) -> Non
 
 def _blurred_attack(problem: Problem, gibbs: Gibbs | None, rows: Ints) -> tuple[Ints, Floats]:
     alone = problem.weights.copy()
-    masses, lines, offsets = np.empty(0), np.zeros(3, int), np.zeros(3, int)
+    masses: Floats = np.empty(0)
+    lines, offsets = np.zeros(3, int), np.zeros(3, int)
     if gibbs is not None:
         masses, alone[rows] = gibbs.rounded(problem.weights[rows])
         lines, offsets = gibbs.layout.lines, gibbs.layout.offsets

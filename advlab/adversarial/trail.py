@@ -9,7 +9,7 @@ import numpy as np
 
 from advlab.adversarial.balls import enclose, reach
 from advlab.adversarial.graph import Graph
-from advlab.core.arrays import Floats, Ints
+from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel
 
 
@@ -48,7 +48,7 @@ def new_trail(graph: Graph) -> Trail:
 
 
 @inner_kernel
-def load_row(graph: Graph, trail: Trail, level: int, vertex: int) -> int:
+def load_row(graph: Graph, trail: Trail, level: Index, vertex: Index) -> Index:
     """Make `vertex` the member at `level`. This row holds its squared distances, inf without a conflict."""
     trail.members[level] = vertex
     if len(graph.table):
@@ -66,7 +66,7 @@ def load_row(graph: Graph, trail: Trail, level: int, vertex: int) -> int:
 
 
 @inner_kernel
-def begin(graph: Graph, trail: Trail, root: int, candidates: Ints) -> None:
+def begin(graph: Graph, trail: Trail, root: Index, candidates: Ints) -> None:
     """Start over from one point, with these of its neighbours as candidates."""
     row = trail.rows[load_row(graph, trail, np.int64(0), root)]
     trail.alphas[0, 0] = 1.0
@@ -77,7 +77,7 @@ def begin(graph: Graph, trail: Trail, root: int, candidates: Ints) -> None:
 
 
 @inner_kernel
-def join(graph: Graph, trail: Trail, level: int, vertex: int) -> bool:
+def join(graph: Graph, trail: Trail, level: Index, vertex: Index) -> bool:
     """Whether `vertex` fits with the members before `level`. If so, the trail holds their new ball."""
     farthest = 0.0
     for k in range(level):
@@ -91,11 +91,11 @@ def join(graph: Graph, trail: Trail, level: int, vertex: int) -> bool:
     if graph.curved and radius <= graph.limit:
         radius = enclose(trail.among, level + 1, trail.alphas[level], graph.limit, trail.support, trail.work)
     trail.radii[level] = radius
-    return radius <= graph.limit
+    return bool(radius <= graph.limit)
 
 
 @inner_kernel
-def narrow(graph: Graph, trail: Trail, level: int, first: int) -> int:
+def narrow(graph: Graph, trail: Trail, level: Index, first: Index) -> int:
     """After a join, keep in order those earlier candidates from `first` on that might still fit."""
     row = trail.rows[load_row(graph, trail, level, np.int64(trail.members[level]))]
     before, kept = trail.candidates[level - 1], trail.candidates[level]
@@ -107,7 +107,7 @@ def narrow(graph: Graph, trail: Trail, level: int, first: int) -> int:
 
 
 @inner_kernel
-def keep_within_reach(graph: Graph, trail: Trail, level: int, count: int) -> int:
+def keep_within_reach(graph: Graph, trail: Trail, level: Index, count: int) -> int:
     """Of the first `count` candidates, all in conflict with every member, drop those out of reach."""
     kept, pulls = trail.candidates[level], trail.pulls[level]
     if graph.curved:

@@ -1,6 +1,7 @@
 """Compiles the kernels, or loads them from disk, before any clock starts."""
 
 import functools
+import importlib
 
 import numpy as np
 
@@ -33,5 +34,6 @@ def _compile_exact() -> None:
 
 @functools.cache
 def _compile_entropic() -> None:
+    importlib.import_module("sklearn.exceptions")  # for the warning: a second that would delay a stop
     Walk.compile()
     solve_entropic(_triangle(), Parameters(eta=0.1, tol=0.01), MAX_GROUPS, Monitor())

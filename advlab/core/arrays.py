@@ -8,3 +8,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+# Kernels cast an index to one integer type, or Numba would compile the callee anew for each type and literal.
+Index = int | np.integer
