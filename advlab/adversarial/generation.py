@@ -18,6 +18,7 @@ THRESHOLD = 1 + 2 * TOLERANCE
 _FIRST_STIFFNESS, _LAST_STIFFNESS, _SOFTENING = 0.5, 0.05, 0.8
 _PASSES = 50
 _FORGOTTEN_SLACK = 0.3
+_MASTER_SLACK = 0.05
 _FINISHING_GAP = 2e-4
 _FIRST_BOX = 0.01
 _BUDGET = 10_000  # of search work, for each root
@@ -94,13 +95,15 @@ class Generation:
 
     def _balance(self, passes: int) -> None:
         run_pieces([self._pool.balance(passes)], self._monitor)
+        self._hunting_work += passes * self._pool.groups.size // 3
         self._offer(self._pool.groups, self._pool.masses)
 
     def _finish(self, effort: int) -> None:
         """Simplex rounds, until the vertex is proven optimal or `effort` rounds have passed."""
         pool, bracket = self._pool, self._bracket
         middle, radius = pool.potentials, _FIRST_BOX
-        master = Master(self._weights, pool.groups, pool.masses, middle)
+        tight = pool.within(_MASTER_SLACK)
+        master = Master(self._weights, pool.groups[tight], pool.masses[tight], middle)
         for _ in range(effort):
             master.box(middle, radius)
             solved = master.solve(effort * (len(middle) + 100), self._monitor)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from advlab.adversarial.attack import coverage, group_sums
-from advlab.core.arrays import Floats, Ints
+from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.jit import kernel
 from advlab.core.simd import larger, smaller
 
@@ -52,9 +52,12 @@ class Relaxation:
         uncovered = self.weights - coverage(self.groups, self.masses, len(self.weights))
         self.prices = self._anchor + stiffness * uncovered
 
+    def within(self, slack: float) -> Bools:
+        """The groups that have mass, or whose potentials sum to more than 1 - slack."""
+        return (self.masses > 0) | (group_sums(self.groups, self.potentials) > 1 - slack)
+
     def forget(self, slack: float) -> None:
-        """Drop the groups without mass whose potentials sum to less than 1 - slack."""
-        kept = (self.masses > 0) | (group_sums(self.groups, self.potentials) > 1 - slack)
+        kept = self.within(slack)
         self.groups, self.masses = self.groups[kept], self.masses[kept]
 
     def balance(self, passes: int) -> Iterator[None]:
