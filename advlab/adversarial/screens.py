@@ -11,6 +11,9 @@ from advlab.core.jit import kernel
 _BOX_FEATURES = 24
 _MOST_FEATURES_FOR_A_BOX = 6  # in more dimensions, a Euclidean ball fills little of its box
 _VALUES_A_PIECE = 2**20
+_FEW_POINTS, _FEW_FEATURES, _MOST_FEATURES = 8000, 64, 1200  # outside these, a sketch does not pay
+_SAMPLE = 2000
+_COST_OF_MEASURING = 40  # of one feature of a pair, against the same in a matrix product
 
 
 class BoxScreen:
@@ -32,31 +35,41 @@ class BoxScreen:
 
 
 class ProductScreen:
-    """Estimates Euclidean distances by a float32 matrix product, with a margin for its rounding."""
+    """Bounds Euclidean distances from below by a float32 matrix product, with a margin for its rounding.
+
+    Many points are first sketched: their main principal components, and the length of what those leave out.
+    A sketch only shortens distances.
+    """
 
     uses_every_core = True
 
     def __init__(self, problem: Problem, points: Ints) -> None:
         self._problem, self._points = problem, points
-        self._vectors = np.empty((len(points), problem.X.shape[1]), np.float32)
-        self._thresholds = np.empty(len(points), np.float32)
 
     def prepare(self) -> Iterator[None]:
-        X = self._problem.X
+        X, count = self._problem.X, len(self._points)
         lowest, highest = X.min(axis=0), X.max(axis=0)
         middle = lowest / 2 + highest / 2
         scale = inverse_power_of_two(float((highest / 2 - lowest / 2).max()))
-        rounding = (X.shape[1] + 16) * 2.0**-23
-        allowed = min(diameter(self._problem) * scale, 1e15) ** 2 * (1 + rounding) + 1e-30
+        allowed = min(diameter(self._problem) * scale, 1e15) ** 2
+        basis = None
+        if count >= max(_FEW_POINTS, 8 * X.shape[1]) and _FEW_FEATURES < X.shape[1] <= _MOST_FEATURES:
+            sample = (X[self._points[:: count // _SAMPLE]] - middle) * scale
+            middle = middle + sample.mean(axis=0) / scale
+            yield
+            basis = _cheapest_basis(sample - sample.mean(axis=0), allowed)
+        width = X.shape[1] if basis is None else basis.shape[1] + 1
+        self._vectors, self._thresholds = np.empty((count, width), np.float32), np.empty(count, np.float32)
+        rounding = (width + 16) * 2.0**-23
         step = max(1, _VALUES_A_PIECE // X.shape[1])
-        for first in range(0, len(self._points), step):
+        for first in range(0, count, step):
             piece = slice(first, first + step)
             centred = X[self._points[piece]]
             centred -= middle
             centred *= scale
-            self._vectors[piece] = centred
+            self._vectors[piece] = centred if basis is None else _sketch(centred, basis)
             lengths = np.einsum("ij,ij->i", centred, centred)
-            self._thresholds[piece] = lengths * (1 - rounding) / 2 - allowed / 4
+            self._thresholds[piece] = lengths * (1 - rounding) / 2 - (allowed * (1 + rounding) + 1e-30) / 4
             yield
 
     def near(self, rows: range, columns: range) -> Bools:
@@ -64,6 +77,27 @@ class ProductScreen:
         products = self._vectors[left] @ self._vectors[right].T
         products -= self._thresholds[right]
         return products >= self._thresholds[left, None]
+
+
+def _sketch(centred: Floats, basis: Floats) -> Floats:
+    """As long as `centred`, with inner products at least as large."""
+    components = centred @ basis
+    rest = centred - components @ basis.T
+    return np.column_stack([components, np.sqrt(np.einsum("ij,ij->i", rest, rest))])
+
+
+def _cheapest_basis(sample: Floats, allowed: float) -> Floats | None:
+    """The principal axes that balance the product's cost against that of the pairs which slip through."""
+    features = sample.shape[1]
+    axes = np.linalg.eigh(sample.T @ sample)[1][:, ::-1]
+    costs = {}
+    for width in (*(2**k for k in range(4, (features // 2).bit_length())), features):
+        vectors = _sketch(sample[:: _SAMPLE // 500], axes[:, : width - 1])
+        lengths = (vectors**2).sum(axis=1)
+        near = np.triu(lengths[:, None] + lengths - 2 * vectors @ vectors.T <= allowed, 1)
+        costs[width] = width + 2 * near.mean() * features * _COST_OF_MEASURING
+    width = min(costs, key=costs.__getitem__)
+    return None if width == features else np.ascontiguousarray(axes[:, : width - 1])
 
 
 def diameter(problem: Problem) -> float:
