@@ -1,16 +1,20 @@
 """The exact solver, from the points to the proofs."""
 
+import warnings
+
 import numpy as np
 
 from advlab.adversarial.attack import match_pairs
 from advlab.adversarial.bracket import Bracket
 from advlab.adversarial.conflicts import Conflicts, find_conflicts
 from advlab.adversarial.generation import Generation
-from advlab.adversarial.graph import build_graph
+from advlab.adversarial.graph import Graph, build_graph
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution
-from advlab.core.errors import Stopped
+from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Monitor
+
+_ADVICE = "Lower ε or the truncation order, or use fewer points."
 
 
 def solve_exactly(problem: Problem, monitor: Monitor, start: Solution | None = None) -> Solution:
@@ -45,6 +49,20 @@ def _narrow(bracket: Bracket, start: Solution | None) -> None:
     bracket.offer_simple_potentials(graph.points, graph.width)
     if bracket.closed:
         return
+    try:
+        _generate(graph, bracket, start)
+    except MemoryError:
+        if bracket.lower == 0:
+            raise TooLarge(
+                f"At ε = {bracket.problem.eps:g} the solve needs more memory than is free. {_ADVICE}"
+            ) from None
+        if not bracket.closed:
+            warnings.warn(
+                f"Memory ran short, so the result is a bracket. {_ADVICE}", RuntimeWarning, stacklevel=4
+            )
+
+
+def _generate(graph: Graph, bracket: Bracket, start: Solution | None) -> None:
     generation = Generation(graph, bracket)
     if start is not None:
         generation.resume(start)

@@ -12,6 +12,7 @@ from advlab.adversarial.relaxation import Relaxation
 from advlab.adversarial.search import UNLIMITED, Findings, Search
 from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats, Ints
+from advlab.core.memory import free_bytes
 from advlab.core.threads import run_pieces
 
 THRESHOLD = 1 + 2 * TOLERANCE
@@ -21,10 +22,17 @@ _FORGOTTEN_SLACK = 0.3
 _MASTER_SLACK = 0.05
 _FINISHING_GAP = 2e-4
 _FIRST_BOX = 0.01
+_BYTES_AN_ENTRY, _BYTES_A_ROW, _BYTES_A_NONZERO = 32, 2500, 200
 _BUDGET = 10_000  # of search work, for each root
 _PATIENCE = 40  # rounds before the simplex method has a try, whatever the gap
 _FRUITFUL, _REST = 0.1, 4  # greedy growth that adds fewer groups a point than this rests for so many rounds
 _WORK_A_NEIGHBOUR = 6  # what greedy growth costs, in the search's units
+
+
+def _need(size: int) -> None:
+    """Under a container's cap, an allocation that is too large kills the process instead of failing."""
+    if size > 2**25 and size > free_bytes():
+        raise MemoryError
 
 
 class Generation:
@@ -56,7 +64,8 @@ class Generation:
 
     def run(self) -> None:
         bracket = self._bracket
-        wanted, patience, waited = _FINISHING_GAP, _PATIENCE, 0
+        # The larger the program, the dearer the simplex method is beside more rounds.
+        wanted, patience, waited = _FINISHING_GAP * min(1, 2000 / len(self._weights)), _PATIENCE, 0
         while not bracket.closed or waited:
             searched_all = self._round()
             bracket.record()
@@ -70,6 +79,8 @@ class Generation:
     def _round(self) -> bool:
         """Add groups and balance the pool. True if a complete search has judged the prices."""
         pool, grower = self._pool, self._grower
+        # A round adds up to three groups a point, and works on a few copies of the pool.
+        _need(_BYTES_AN_ENTRY * (len(pool.groups) + 3 * len(self._weights)) * self._graph.width)
         self._rounds += 1
         if self._rounds >= self._next_growth:
             grown = pool.add(*grower.from_points(pool.prices, THRESHOLD, pool.stiffness))
@@ -103,6 +114,7 @@ class Generation:
         pool, bracket = self._pool, self._bracket
         middle, radius = pool.potentials, _FIRST_BOX
         tight = pool.within(_MASTER_SLACK)
+        _need(_BYTES_A_ROW * len(middle) + _BYTES_A_NONZERO * int((pool.groups[tight] >= 0).sum()))
         master = Master(self._weights, pool.groups[tight], pool.masses[tight], middle)
         for _ in range(effort):
             master.box(middle, radius)

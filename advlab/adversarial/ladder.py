@@ -25,7 +25,9 @@ _LAST_SHARE = 0.68  # of a time limit, for the last rung
 class _Proof:
     """One rung's search. Ceilings stay true as the loss rises, since the points keep their ranks."""
 
-    def __init__(self, search: Search, bracket: Bracket, points: Ints, potentials: Floats, threshold: float) -> None:
+    def __init__(
+        self, search: Search, bracket: Bracket, points: Ints, potentials: Floats, threshold: float
+    ) -> None:
         self._search, self._bracket, self._points = search, bracket, points
         self._potentials, self._threshold = potentials, threshold
         weights = bracket.problem.weights[points]

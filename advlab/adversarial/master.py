@@ -4,15 +4,19 @@ Simplex duals of so degenerate a program jump about. Two extra columns a point k
 alone costs the box's top, and being covered too often earns its bottom. The box [0, 1] is the true program.
 """
 
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+
 import highspy
 import numpy as np
 
 from advlab.adversarial.attack import coverage, group_sums
 from advlab.core.arrays import Floats, Ints
-from advlab.core.progress import Monitor
+from advlab.core.progress import HEARTBEAT_SECONDS, Monitor
 
 TOLERANCE = 1e-10
 _SLICE_SECONDS = 0.15
+_MOST_ROWS_IN_SLICES = 2500
 _OPTIONS: dict[str, bool | str | float] = {
     "output_flag": False,
     "presolve": "off",
@@ -67,13 +71,14 @@ class Master:
     def solve(self, most_iterations: int, monitor: Monitor) -> tuple[Floats, Floats] | None:
         """Masses and potentials, or None if the monitor, the iteration count or a failure came first."""
         model, status = self._model, highspy.HighsModelStatus.kTimeLimit
-        # In slices, which go on from the last basis: a Python callback would wait for the GIL at each pivot.
         while status == highspy.HighsModelStatus.kTimeLimit:
             if monitor.should_stop() or self.iterations >= most_iterations:
                 return None
-            model.setOptionValue("time_limit", model.getRunTime() + _SLICE_SECONDS)
             model.setOptionValue("simplex_iteration_limit", min(most_iterations - self.iterations, 2**31 - 1))
-            model.run()
+            if self._size <= _MOST_ROWS_IN_SLICES:
+                self._run_a_slice()
+            else:
+                self._run_until_stopped(monitor)
             status = model.getModelStatus()
             self.iterations += max(model.getInfo().simplex_iteration_count, 1)
         if status != highspy.HighsModelStatus.kOptimal:
@@ -81,6 +86,26 @@ class Master:
         solution = model.getSolution()
         masses = np.array(solution.col_value[2 * self._size :])
         return np.where(masses > 1e-13, masses, 0.0), np.clip(solution.row_dual, 0.0, 1.0)
+
+    def _run_a_slice(self) -> None:
+        """The next slice goes on from this basis. A callback would wait for the GIL at each quick pivot."""
+        self._model.setOptionValue("time_limit", self._model.getRunTime() + _SLICE_SECONDS)
+        self._model.run()
+
+    def _run_until_stopped(self, monitor: Monitor) -> None:
+        """For large programs, where starting a slice costs more than the slice gains."""
+        stop = threading.Event()
+        self._model.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        # In a thread, so that Ctrl-C and errors in the caller's callback are not raised inside HiGHS.
+        with ThreadPoolExecutor(1, "advlab") as pool:
+            run = pool.submit(self._model.run)
+            try:
+                while wait([run], HEARTBEAT_SECONDS).not_done and not monitor.should_stop():
+                    pass
+            finally:
+                stop.set()
+        self._model.cbSimplexInterrupt.clear()
+        run.result()
 
     def _add_columns(self, starts: Ints, rows: Ints, sign: float) -> None:
         count = len(starts)

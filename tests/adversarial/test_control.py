@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import advlab
+from advlab.adversarial import generation, master
 from advlab.core import progress
 from tests.adversarial import known
 
@@ -96,3 +97,30 @@ def test_threads_get_the_answers_that_they_would_alone():
     for alone, solution in zip(list(map(solve, tasks)) * 2, together, strict=True):
         np.testing.assert_array_equal(solution.groups, alone.groups)
         assert solution.risk == pytest.approx(alone.risk, abs=1e-12)
+
+
+@pytest.mark.parametrize("stop", [None, 1, 3])
+def test_highs_in_its_own_thread_finishes_or_stops_with_both_proofs(monkeypatch, stop):
+    monkeypatch.setattr(master, "_MOST_ROWS_IN_SLICES", 0)
+    monkeypatch.setattr(master, "HEARTBEAT_SECONDS", 0)
+    monkeypatch.setattr(progress, "HEARTBEAT_SECONDS", 0)
+    runs, run = [], master.Master._run_until_stopped
+    monkeypatch.setattr(master.Master, "_run_until_stopped", lambda *args: runs.append(1) or run(*args))
+    solution = advlab.solve(*known.points("mnist-100"), 4, callback=lambda _: len(runs) == stop)
+    assert runs
+    assert solution.converged or stop
+    check_bracket(solution, MNIST_RISK)
+
+
+def test_a_shortage_of_memory_gives_a_bracket_or_a_refusal(monkeypatch):
+    free = [np.inf]
+    monkeypatch.setattr(generation, "_BYTES_AN_ENTRY", 10**6)
+    monkeypatch.setattr(generation, "free_bytes", lambda: free[-1])
+    with pytest.warns(RuntimeWarning, match="Memory ran short"):
+        solution = advlab.solve(
+            *known.points("mnist-100"), 4, callback=lambda step: free.append(0 if step.lower else np.inf)
+        )
+    assert not solution.converged
+    check_bracket(solution, MNIST_RISK)
+    with pytest.raises(advlab.TooLarge, match="more memory than is free"):
+        advlab.solve(*known.points("mnist-100"), 4)
