@@ -16,7 +16,7 @@ from advlab.semidiscrete.oracles import CHI2, ENTROPIC, HARD, HYPERBOLIC, TOLERA
 LANES = 64
 
 _MOST_ATOMS = 32
-_MOST_SWING = 1.4
+_MOST_SWING = 1.2
 
 
 def suits(model: Model, atoms: int) -> bool:

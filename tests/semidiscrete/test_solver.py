@@ -85,6 +85,7 @@ def test_many_samples_at_once_choose_as_each_does_alone(regularizer, count):
     np.testing.assert_allclose(problem.choices(costs, zero), alone, atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_batches_do_not_spoil_thin_cells(monkeypatch):
     def error(seed):
         rng = np.random.default_rng(seed)
