@@ -148,8 +148,8 @@ def held_out(problem: Settings) -> pd.DataFrame | None:
     )
     st.caption(
         f"For this table, all five were trained again on {np.sum(~unseen):,} of the points and tested on the "
-        f"other {np.sum(unseen):,}. It is one random split, so small differences are noise. “≥” marks a lower "
-        "estimate from a search. Where the optimal classifier tosses a coin, its error is the average."
+        f"other {np.sum(unseen):,}. It is one random split, so small differences are noise. “≥” marks a "
+        "lower estimate from a search. Where the optimal classifier tosses a coin, its error is the average."
     )
     return pd.DataFrame(
         {"classifier": name, "points": part, **vars(each)}

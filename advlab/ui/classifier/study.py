@@ -140,7 +140,7 @@ def held_out_errors(problem: Settings, unseen: Bools) -> dict[str, tuple[Errors,
     return jobs.run(key, work, "Attacking the held-out points")
 
 
-def _errors(attack: Solution, clean: Floats, kept: Floats, exact: bool) -> Errors:
+def _errors(attack: Solution, clean: Floats | Bools, kept: Floats, exact: bool) -> Errors:
     return Errors(float(attack.weights @ (1.0 - clean)), float(attack.weights @ (1 - kept)), exact)
 
 

@@ -24,7 +24,7 @@ PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 MAX_BYTES = 200_000
 
 _STEP_KEYS = ("text", "question", "choices", "correct", "answer", "controls", "numbers", "claims", "picture")
-_KINDS = {str: "text in quotes", list: "a list", dict: "a table"}
+_KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
 _LEADING_NUMBER = re.compile(r"^\d+-(?=.)")
 _REQUIRED = object()
 
@@ -142,7 +142,7 @@ def _number(name: str, entry: Any, values: Controls) -> Number:
         raise ValueError("its name must be letters, digits and underscores, and begin with a letter")
     if not isinstance(entry, str | dict):
         raise ValueError('it must be a measure, such as "risk", or a table, such as { measure = "risk" }')
-    options = {"measure": entry} if isinstance(entry, str) else dict(entry)
+    options: dict[str, Any] = {"measure": entry} if isinstance(entry, str) else dict(entry)
     measure = checks.one_of("measure", options.pop("measure", None), MEASURES)
     own = {key: options.pop(key) for key in ("eta", "size", "model") if key in options}
     return Number(measure, _controls(values, options), **own)

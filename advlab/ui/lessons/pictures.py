@@ -26,8 +26,8 @@ def question(step: LessonStep) -> None:
     st.markdown(f"**{count}, ε = {problem.eps:g} in {style.NORM_NAMES[problem.norm]}{order}**")
     if data.image_shape:
         positions = class_positions(data)
-        rows = [row for k in range(len(data.classes)) for row in (positions == k).nonzero()[0][:4]]
-        rows = sorted(rows, key=lambda row: (positions[:row] == positions[row]).sum())
+        by_class = [(positions == k).nonzero()[0] for k in range(len(data.classes))]
+        rows = [own[turn] for turn in range(4) for own in by_class if turn < len(own)]
         widgets.chart(tiles_figure(data, rows), "lesson", "The first images of each class")
         return
     view = jobs.run(("lesson view", problem.data_key), lambda _: project(data), "Drawing the points")
@@ -73,4 +73,4 @@ def _sinkhorn(step: LessonStep, problem: Settings) -> None:
     solutions = {eta: Subject(runs[eta]).solution for eta in sorted(runs, reverse=True)}
     figure = brackets_figure(solutions, solving.solution(problem, SECONDS), height=HEIGHT)
     widgets.chart(figure, "lesson", "What Sinkhorn proves for each η, around the exact value")
-    st.caption("The foot of a bar is proven by Sinkhorn's attack, and its top by Sinkhorn's potentials.")
+    st.caption("The foot of a bar is the error that Sinkhorn's attack forces. Its top is a proven ceiling.")
