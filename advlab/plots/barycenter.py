@@ -108,6 +108,9 @@ def atom_figure(
     outline = middle + solution.eps * view.ball(solution.norm)
     in_sight = solution.eps <= 20 * frame(points)[1]
     fig = flat_figure(view, np.vstack([points, outline]) if in_sight else points, height)
+    if 0 < solution.eps < frame(points)[1] / 5:
+        x_range, y_range = middle[:, None] + [-2 * solution.eps, 2 * solution.eps]
+        fig.update_layout(xaxis_range=x_range, yaxis_range=y_range)
     others = np.setdiff1d(sample(len(points)), rows)
     fig.add_traces(class_traces(data, points, others, opacity=0.25, showlegend=False, hoverinfo="skip"))
     quiet = {"mode": "lines", "hoverinfo": "skip", "line": {"color": style.ACCENT, "width": 1.5}}
@@ -117,7 +120,8 @@ def atom_figure(
         fig.add_scatter(x=x, y=y, fill="toself", fillcolor=fill, showlegend=False, **quiet)
     x, y = np.vstack([[point, middle] for point in points[rows]]).T
     fig.add_scatter(x=x, y=y, showlegend=False, **quiet)
-    fig.add_traces(class_traces(data, points, rows, marker_size=12))
+    members = class_traces(data, points, rows, marker_size=12)
+    fig.add_traces([trace for trace in members if np.isfinite(trace.x).any()])
     marker = {"symbol": "circle-open-dot", "size": 14, "color": style.ACCENT, "line": {"width": 2}}
     return fig.add_scatter(
         x=middle[:1], y=middle[1:], mode="markers", marker=marker, name="atom", hoverinfo="name"

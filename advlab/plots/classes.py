@@ -1,7 +1,7 @@
 """Which classes an attack confuses."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -49,6 +49,11 @@ def ranked_sets(data: Dataset, solution: "Solution") -> dict[tuple[int, ...], fl
     }
 
 
+def _two_lines(name: str, room: int = 34) -> str:
+    cut = name.rfind(" + ", 0, room + 3) if len(name) > room else -1
+    return "<br>".join(map(style.plotly_text, (name[:cut], name[cut + 1 :]) if cut > 0 else (name,)))
+
+
 def confusion_figure(data: Dataset, solution: "Solution", *, height: int = 380) -> go.Figure:
     """The share of each class that is taken for each other one, for the 30 most confused classes at most."""
     matrix = analysis.confusion(solution, data.classes)
@@ -80,26 +85,38 @@ def confusion_figure(data: Dataset, solution: "Solution", *, height: int = 380) 
         texts = [f"{share:.0%}" if share >= 0.005 else "&lt;1%" for share in shares[rows, columns]]
         fig.add_scatter(x=columns, y=rows, text=texts, mode="text", hoverinfo="skip", textfont={"size": 12})
     ticks = [style.plotly_text(shortened(data.class_names[k])) for k in kept]
-    axis = {"tickvals": list(range(len(kept))), "ticktext": ticks, "showgrid": False, "fixedrange": True}
+    axis: dict[str, Any] = {
+        "tickvals": list(range(len(kept))),
+        "ticktext": ticks,
+        "showgrid": False,
+        "fixedrange": True,
+    }
+    slant = {"tickangle": -40} if max(map(len, ticks)) * len(ticks) > 40 else {}
+    if len(kept) > _MOST_NUMBERED:
+        slant, axis["tickfont"] = {"tickangle": -90}, {"size": 10}
+        fig.update_layout(height=max(height, 150 + 12 * len(kept)))
     ends = [-0.5, len(kept) - 0.5]
     return fig.update_layout(
-        xaxis=axis | {"range": ends}, yaxis=axis | {"range": ends[::-1]}, showlegend=False, margin={"t": 8}
+        xaxis=axis | slant | {"range": ends},
+        yaxis=axis | {"range": ends[::-1]},
+        showlegend=False,
+        margin={"t": 8},
     )
 
 
 def class_sets_figure(
-    data: Dataset, solution: "Solution", *, count: int = 12, height: int = 380
+    data: Dataset, solution: "Solution", *, count: int = 10, height: int = 380
 ) -> go.Figure:
     """The `count` sets of classes that cause the most error. The errors of all sets add up to the risk."""
     ranked = list(ranked_sets(data, solution).items())
     bars = [
-        (set_name(data, members, 36), set_name(data, members, 100), error, set_color(data, members))
+        (set_name(data, members, 64), set_name(data, members, 100), error, set_color(data, members))
         for members, error in ranked[: whole_number("count", count)]
     ]
     title = "error caused where these classes meet"
     if rest := [error for _, error in ranked[len(bars) :]]:
-        title += f"<br>({len(rest):,} more, not shown, add {sum(rest):.1%})"
-    fig = style.figure(title, height=height)
+        title += f"<br>({len(rest):,} more, not shown, add {style.percent_down(sum(rest))})"
+    fig = style.figure(title, height=min(height, 90 + 48 * max(len(bars), 1)))
     if not bars:
         fig.add_annotation(text="No classes meet.", showarrow=False)
         return fig.update_xaxes(visible=False).update_yaxes(visible=False)
@@ -108,7 +125,7 @@ def class_sets_figure(
         x=errors,
         orientation="h",
         marker={"color": colors},
-        text=[f"{error:.1%}" if error >= 0.001 else f"{error:.2%}" for error in errors],
+        text=[style.percent_down(error, 1 if error >= 0.001 else 3) for error in errors],
         textposition="outside",
         cliponaxis=False,
         hovertext=[style.plotly_text(name) for name in names],
@@ -117,8 +134,8 @@ def class_sets_figure(
     fig.update_xaxes(tickformat=".2~%", range=[0, 1.15 * max(errors)], fixedrange=True)
     return fig.update_layout(margin={"t": 8}).update_yaxes(
         tickvals=list(range(len(bars))),
-        ticktext=[style.plotly_text(tick) for tick in ticks],
-        range=[max(len(bars), 6) - 0.5, -0.5],
+        ticktext=[_two_lines(tick) for tick in ticks],
+        range=[len(bars) - 0.5, -0.5],
         showgrid=False,
         fixedrange=True,
     )

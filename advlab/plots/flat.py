@@ -40,7 +40,7 @@ def flat_figure(view: Projection, points: Floats, height: int) -> go.Figure:
     margin = frame(points)[1] * (0.12 if len(points) > 20 else 0.3)
     x_range, y_range = np.column_stack([points.min(axis=0) - margin, points.max(axis=0) + margin])
     fig.update_xaxes(range=x_range, showgrid=False, title_standoff=4)
-    fig.update_yaxes(range=y_range, showgrid=False, title_standoff=4, showticklabels=bool(view.titles[1]))
+    fig.update_yaxes(range=y_range, showgrid=False, title_standoff=10, showticklabels=bool(view.titles[1]))
     if len(points) > MOST_POINTS:
         corner = {"x": 0, "y": 0, "xref": "paper", "yref": "paper", "showarrow": False}
         fig.add_annotation(text=f"A random sample of {MOST_POINTS:,} is drawn.", **corner)

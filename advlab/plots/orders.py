@@ -46,6 +46,7 @@ def order_look(order: int, filled: Sequence[bool]) -> dict[str, Any]:
 
 def line_look(color: str, slot: int, filled: Sequence[bool]) -> dict[str, Any]:
     symbol, size = style.class_marker(slot), 5 if len(filled) > 25 else 7
+    symbol = "hexagon" if symbol == "x" else symbol  # a cross says that counting stopped
     marker: dict[str, Any] = {"symbol": symbol, "size": size, "color": color}
     if not all(filled):
         marker = {

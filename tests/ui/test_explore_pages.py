@@ -76,7 +76,10 @@ def problem(name, eps, **choice):
 def test_the_ends_of_the_sliders(app, values):
     for page, query in VIEWS:
         visit(app, page, query, **values)
-        assert len(app.get("plotly_chart")) >= 2
+        if query.get("tab") == "Race" and values["data"] != "mnist":
+            assert "No points can meet" in app.info[0].value
+        else:
+            assert len(app.get("plotly_chart")) >= 2
         assert next((tab.label for tab in app.tabs if tab.children), None) == query.get("tab")
 
 

@@ -101,8 +101,8 @@ def atoms_table(problem: Settings, solution: "Solution") -> pd.DataFrame:
         {
             "atom": np.arange(1, len(solution.masses) + 1),
             "order": analysis.group_orders(solution),
-            "classes": [" + ".join(names[k] for k in group) for group in members],
             "mass": solution.masses,
+            "classes": [" + ".join(names[k] for k in group) for group in members],
         }
     )
     return table.sort_values(["order", "mass"], ascending=False, kind="stable", ignore_index=True)

@@ -24,7 +24,7 @@ SECONDS = 1.0  # of work for each point of a curve, at first
 _MOST_FOR_SIZE = 4
 _PRODUCTS_A_SECOND = 1e10  # large data needs a while just to measure its distances
 _LONGER, _LONGEST = 4, 64
-_WIDE_GAP, _MOST_WIDE = 0.05, 2
+_WIDE_GAP, _MOST_WIDE = 0.15, 2
 
 
 class Place:

@@ -38,6 +38,12 @@ CURVE_ETAS = ("1", "0.5", "0.3", "0.2", "0.1", "0.03", "0.01", "0.001")
 TOLERANCES = ("0.000001", "0.00001", "0.0001", "0.001", "0.01", "0.1")
 _ETA_HELP = "How much Sinkhorn blurs the attack. Less blur comes closer to the exact error, and takes longer."
 _CLOCK = "Times are processor time on one core, with finding the groups and without compilation."
+_RACE_CAPTION = (
+    "The exact error lies between each solver's solid and dashed line. An LP iteration is a round of new "
+    "groups, and a Sinkhorn iteration rescales one class. The error in the marginals is the mass that is "
+    "still misplaced. It jumps each time η is halved on the way down, until it reaches the tolerance. "
+    f"{_CLOCK}"
+)
 _HEIGHT = 330  # of a chart that fits a projector under the tabs and the controls
 _RACE_SHARES, _CURVE_SHARES = 4, 2  # of the seconds that a curve's point has on the other pages
 
@@ -54,12 +60,7 @@ def show_race(problem: Settings) -> Tables:
         for column, (key, description) in zip(st.columns(2), row.items(), strict=True):
             with column:
                 charts[key] = Place(key, description)
-    st.caption(
-        "The exact error lies between each solver's solid and dashed line. An LP iteration is a round of new "
-        "groups, and a Sinkhorn iteration rescales one class. The error in the marginals is the mass that is "
-        "still misplaced. It jumps each time η is halved on the way down, and ends below the dotted "
-        f"tolerance. {_CLOCK}"
-    )
+    caption = Place()
 
     def draw(histories: Histories) -> None:
         # The bounds of iteration 0 need no work, and would take up most of a logarithmic axis.
@@ -77,7 +78,14 @@ def show_race(problem: Settings) -> Tables:
             charts[key].draw(figure.update_layout(height=_HEIGHT))
 
     runs = _race(problem, blur, effort, draw)
+    if all(isinstance(run, Run) and run.solution.risk + run.solution.gap == 0 for run in runs.values()):
+        advice = "Raise the truncation order" if problem.order == 1 else "Raise ε, or add classes"
+        headline.slot.info(
+            f"No points can meet here, so both solvers prove an error of 0% at once. {advice}."
+        )
+        return {}
     headline.slot.markdown(race_text(problem, runs))
+    caption.slot.caption(_RACE_CAPTION)
     _race_notice(problem, runs, effort, notice)
     histories: Histories = {name: run.solution.history for name, run in runs.items() if isinstance(run, Run)}
     draw(histories)
@@ -223,8 +231,8 @@ def _race_notice(problem: Settings, runs: dict[str, Run | str], effort: Effort, 
         if isinstance(run, str):
             sentences.append(f"**{name} cannot start.** {run}")
         elif not run.solution.converged:
-            unfinished, seconds = True, _RACE_SHARES * effort.seconds
-            sentences.append(f"**{name} did not converge** in {seconds:g} s. Its bounds still hold.")
+            unfinished, spent = True, _duration(run.solution.history[-1].seconds)
+            sentences.append(f"**{name} did not converge** in {spent}. Its bounds still hold.")
     effort.notice(place, sentences, more_helps=unfinished, truncate_at=_lower_order(problem))
 
 
