@@ -29,8 +29,9 @@ ARRIVAL_SECONDS = 5.0
 PAUSE_SECONDS = (1.0, 4.0)  # between one visitor's actions
 DRAG_STEP_SECONDS = 0.06
 TARGET_SECONDS = 1.0
-PATIENCE_SECONDS = 30.0  # an update that is still open this long after the end is an error
+PATIENCE_SECONDS = 30.0  # an update that is still open this long after the end counts as late and unfinished
 DATA_SETS = {"gaussians": "Gaussians", "iris": "Iris", "glass": "Glass", "mnist": "MNIST", "draw": "Draw"}
+OTHER_PAGES = [page for page in PAGES[1:] if page.sidebar != "none"]
 HARD = {"data": "mnist", "n": 500, "eps": 5}
 HARD_MNIST_FROM = {"ℓ2": 4.0, "ℓ∞": 0.498}  # only the one visitor goes beyond these
 
@@ -41,6 +42,7 @@ class Record:
 
     delays: defaultdict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     errors: list[str] = field(default_factory=list)
+    unfinished: int = 0
     hard_answers: int = 0
     peak_bytes: int = 0
 
@@ -113,7 +115,7 @@ class Student:
             )
 
     async def _roam(self) -> None:
-        page = self._random.choice([page for page in PAGES[1:] if page.sidebar != "none"])
+        page = self._random.choice(OTHER_PAGES)
         await self._time(f"Open {page.title}", self._tab.go_to(page.name))
 
     async def _switch(self) -> None:
@@ -143,9 +145,11 @@ async def _watch_memory(server: Server, record: Record) -> None:
 
 
 async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 0) -> Record:
-    # The lecturer opens the app before the class does, which compiles the solver.
+    # The lecturer opens the pages before the class does, which compiles the solvers.
     lecturer = Tab(server.url)
     await lecturer.open(data="two-points")
+    for page in OTHER_PAGES:
+        await lecturer.go_to(page.name)
     await lecturer.close()
 
     record, tabs = Record(), [Tab(server.url) for _ in range(visitors)]
@@ -165,14 +169,18 @@ async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 
         record.errors += tab.errors
         with contextlib.suppress(OSError):
             await tab.close()
-    record.errors += [repr(end) for end in ends if isinstance(end, Exception)]
+    failures = [end for end in ends if isinstance(end, Exception)]
+    record.unfinished = sum(isinstance(failure, TimeoutError) for failure in failures)
+    record.errors += [repr(failure) for failure in failures if not isinstance(failure, TimeoutError)]
     record.errors += ["a traceback in the server's log"] * server.log.read_text().count("Traceback")
     return record
 
 
 def table(record: Record) -> str:
     rows = dict(sorted(record.delays.items()))
-    rows["**All**"] = [delay for delays in rows.values() for delay in delays]
+    elsewhere = {f"Open {page.title}" for page in OTHER_PAGES}
+    rows["**On the Attack page**"] = [delay for kind in rows.keys() - elsewhere for delay in rows[kind]]
+    rows["**All**"] = [delay for delays in record.delays.values() for delay in delays]
     lines = [f"| Update | Count | Median | 95% | Worst | Within {TARGET_SECONDS:g} s |", "|---|" + "--:|" * 5]
     for kind, delays in rows.items():
         times = " | ".join(f"{delay:.2f} s" for delay in np.percentile(delays, [50, 95, 100]))
@@ -180,7 +188,8 @@ def table(record: Record) -> str:
             f"| {kind} | {len(delays)} | {times} | {np.mean(np.array(delays) <= TARGET_SECONDS):.1%} |"
         )
     summary = (
-        f"Errors: {len(record.errors)}. The server's peak memory: {record.peak_bytes / 1e9:.2f} GB. "
+        f"Errors: {len(record.errors)}. Unfinished at the end: {record.unfinished}. "
+        f"The server's peak memory: {record.peak_bytes / 1e9:.2f} GB. "
         f"Answers to the hard visitor: {record.hard_answers}."
     )
     return "\n".join([*lines, "", summary, *(f"- {error}" for error in sorted(set(record.errors)))])

@@ -1,6 +1,7 @@
 """How a page gets anything heavy done: cached for all visitors, solved once, queued fairly, with progress."""
 
 import concurrent.futures
+import math
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -17,6 +18,7 @@ from advlab.ui.scheduler import Job, Scheduler
 CACHE_BYTES = 500_000_000
 QUIET_SECONDS = 0.3  # shorter waits show nothing, so that quick pages do not flicker
 REDRAW_SECONDS = 0.5
+LONG_RUN_SECONDS = 1.0
 
 cache = Cache(CACHE_BYTES)
 scheduler = Scheduler(one_core=single_threaded)
@@ -24,6 +26,7 @@ scheduler = Scheduler(one_core=single_threaded)
 Result = TypeVar("Result")
 _MISSING = object()
 _SLOT = "progress_slot"
+_this_run = threading.local()
 
 
 def run(
@@ -65,7 +68,12 @@ def request(
                 cache.put(key, result)
         return result
 
-    return scheduler.wanting(key, remembered, who, heavy=heavy, background=background)
+    return scheduler.wanting(key, remembered, who, heavy=heavy, background=background, serial=is_long_run())
+
+
+def is_long_run() -> bool:
+    """Whether this thread's page has been running for so long that its jobs should not hold up others'."""
+    return time.monotonic() - getattr(_this_run, "began", math.inf) > LONG_RUN_SECONDS
 
 
 def visitor() -> str:
@@ -141,8 +149,10 @@ class Progress:
         self._next_draw = time.monotonic() + REDRAW_SECONDS
 
 
-def reserve_progress_slot() -> None:
-    """Progress floats over the page from this one place, so that a wait moves and remounts nothing."""
+def begin_run() -> None:
+    """The shell calls this before anything that may wait."""
+    _this_run.began = time.monotonic()
+    # Progress floats over the page from this one place, so that a wait moves and remounts nothing.
     st.session_state[_SLOT] = st.container(key="progress").empty()
 
 

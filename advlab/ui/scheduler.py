@@ -34,10 +34,14 @@ SEATS_EACH = 2  # of either kind, for one visitor
 
 @dataclass(frozen=True, eq=False)
 class Interest:
-    """One visitor's wish for a result. Background work is for results that nobody waits for yet."""
+    """One visitor's wish for a result. Background work is for results that nobody waits for yet.
+
+    A `serial` wish is one of a long run of them, such as the points of a curve.
+    """
 
     visitor: str
     background: bool
+    serial: bool
 
 
 class Job:
@@ -101,6 +105,12 @@ class Job:
         return all(interest.background for interest in self.interests)
 
     @property
+    def lane(self) -> str:
+        if self.slow or self.background:
+            return "slow"
+        return "serial" if all(wish.serial or wish.background for wish in self.interests) else "quick"
+
+    @property
     def slow(self) -> bool:
         return self.heavy or self.postponed or self.seconds > QUICK_SECONDS
 
@@ -131,9 +141,10 @@ class Scheduler:
         *,
         background: bool = False,
         heavy: bool = False,
+        serial: bool = False,
     ) -> Iterator[Job]:
         """The job for `key`, started unless it is in flight. It stops once everyone has left this block."""
-        interest = Interest(visitor, background)
+        interest = Interest(visitor, background, serial)
         with self._lock:
             job = self._jobs.setdefault(key, Job(self, key, work, heavy))
             job.interests.append(interest)
@@ -179,10 +190,10 @@ class Scheduler:
                 del self._jobs[job.key]
 
         # Quick jobs have turns of their own, because a slow one may take a while to notice a pause.
-        free = {"quick": self._cores, "slow": max(1, self._cores - 1)}
+        free = {"quick": self._cores, "serial": max(1, self._cores // 2), "slow": max(1, self._cores - 1)}
         may_look_ahead = True
         for job in sorted(self._jobs.values(), key=self._rank):
-            lane = "slow" if job.slow or job.background else "quick"
+            lane = job.lane
             needs_seat = job.slow and not job.started
             was_running = job.running
             job.running = (
@@ -194,7 +205,7 @@ class Scheduler:
             if job.running:
                 free[lane] -= 1
                 job.seated |= needs_seat
-                may_look_ahead &= not job.background and free["quick"] > 0
+                may_look_ahead &= not job.background and min(free["quick"], free["serial"]) > 0
                 if not was_running:
                     self._resume(job)
 

@@ -22,8 +22,8 @@ SHELL = Path(__file__).with_name("shell.py")
 
 @contextlib.asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
-    # With Python's 5 ms, every read and write of the server waits that long behind a computing thread.
-    sys.setswitchinterval(0.001)
+    # Every read and write of the server waits this long behind a computing thread, a hundred times a run.
+    sys.setswitchinterval(0.0001)
     # The first widgets and the first PCA need these, and an import beside other work holds everyone up.
     for library in ("pandas", "pyarrow", "sklearn.utils.extmath"):
         importlib.import_module(library)

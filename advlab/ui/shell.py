@@ -22,7 +22,7 @@ chosen = st.navigation(sections, position="top")
 page = next(entry for entry in navigation.PAGES if entry.title == chosen.title)
 st.set_page_config(page_title=f"{page.title} · advlab")
 
-jobs.reserve_progress_slot()
+jobs.begin_run()
 if page.sidebar == "none":
     controls.leave_url(page.name)
 else:

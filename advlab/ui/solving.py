@@ -73,7 +73,9 @@ def request(
         return outcome
 
     key = ("solve", settings.key, seconds)
-    return jobs.scheduler.wanting(key, work, visitor, background=background, heavy=is_heavy(settings))
+    return jobs.scheduler.wanting(
+        key, work, visitor, background=background, heavy=is_heavy(settings), serial=jobs.is_long_run()
+    )
 
 
 def solution(settings: Settings, seconds: float = FIRST_SECONDS) -> "Solution":

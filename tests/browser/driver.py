@@ -132,7 +132,7 @@ class App:
 
     def go_to(self, title: str, section: str | None = None) -> Self:
         """Switch page through the navigation bar."""
-        link = self.page.get_by_role("link", name=title, exact=True).filter(visible=True)
+        link = self.page.locator("a").filter(has=self.page.get_by_text(title, exact=True), visible=True)
         if section:
             self.page.get_by_test_id("stTopNavSection").filter(has_text=section, visible=True).first.click()
         link.first.click()

@@ -118,3 +118,12 @@ def test_slow_jobs_without_a_seat_let_go_and_begin_again_later():
             assert quick.future.result(PATIENCE) == 42
         release.set()
         assert {job.future.result(PATIENCE) for job in jobs} == {"finished"}
+
+
+def test_the_points_of_long_curves_leave_the_quick_turns_free(monkeypatch):
+    monkeypatch.setattr(module, "QUICK_SECONDS", PATIENCE)
+    scheduler = Scheduler(2)
+    with contextlib.ExitStack() as stack:
+        points = [stack.enter_context(scheduler.wanting(k, endless, str(k), serial=True)) for k in range(4)]
+        assert sum(job.running for job in points) == 1
+        assert stack.enter_context(scheduler.wanting("drag", endless, "student")).running
