@@ -19,6 +19,7 @@ _ORDERS = {"l2": 2, "linf": np.inf}
 _DUAL_ORDERS = {"l2": 2, "linf": 1}
 _OVERSHOOT = 1.02
 _FEW_FEATURES = 10
+_PAIR_OVERHEAD = 150  # what a model spends on a pair of points besides their product, counted in features
 _SEARCH_PRODUCTS = 1e9  # points × points × features × starts, beyond which fewer starts are tried
 
 
@@ -110,7 +111,7 @@ class _Search:
 
     def run(self, targets: Floats) -> Floats:
         X, labels = self._X, self._labels
-        count = _starts(len(X) * targets.size * 4, 1, 8)
+        count = _starts(len(X) * len(targets) * (X.shape[1] + _PAIR_OVERHEAD) * 4, 1, 8)
         distances = _distances(X, targets, self._norm)
         distances[labels[:, None] == self._model.predict(targets)] = np.inf
         for nearest in np.argsort(distances, axis=1)[:, :count].T:

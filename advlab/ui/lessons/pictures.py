@@ -35,9 +35,10 @@ def question(step: LessonStep) -> None:
     window = window_around(view(data.X), problem.eps if balls else 0.0)
     outline = problem.eps * view.ball(problem.norm) if balls else None
     figure = regions_figure(data, view, window, None, None, outline=outline, height=HEIGHT)
-    widgets.chart(figure, "lesson", "The points before the attack")
     reach = "Each outline is a point's ball: the places that the attacker can move it to. " if balls else ""
-    st.caption(reach + view.note)
+    if reach or view.note:
+        st.caption(reach + view.note)
+    widgets.chart(figure, "lesson", "The points before the attack")
 
 
 def answer(step: LessonStep) -> None:
