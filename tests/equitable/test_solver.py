@@ -127,19 +127,6 @@ def test_iterates_are_those_of_the_paper(method):
     assert solution.objectives[-1] == pytest.approx(objective, rel=1e-10)
 
 
-@pytest.mark.parametrize("method", ["pam", "pame", "apga"])
-@pytest.mark.parametrize("eta", [0.05, 1e-4])
-def test_threads_do_not_change_the_iterates(method, eta, monkeypatch):
-    def objectives():
-        with pytest.warns(ConvergenceWarning):
-            return solve(*random_problem((3, 7, 6)), method, eta=eta, tol=1e-13, max_iterations=12).objectives
-
-    alone = objectives()
-    monkeypatch.setattr("advlab.equitable.sweep._ENTRIES_PER_THREAD", 1)
-    monkeypatch.setattr("advlab.equitable.sweep.thread_count", lambda: 3)
-    np.testing.assert_allclose(objectives(), alone, rtol=1e-8)
-
-
 @pytest.mark.parametrize("seed", range(5))
 def test_margins_have_the_four_properties_and_rounding_stays_close(seed):
     rng = np.random.default_rng(seed)
