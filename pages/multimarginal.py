@@ -38,7 +38,9 @@ def show_convergence(choice: multimarginal.Choice) -> None:
         figure = convergence.bounds_figure(
             histories, against=against, y_title="Cost", optimum=exact.value, log_x=True
         ).update_layout(height=340)
-        figure.update_yaxes(range=[0, 3 * exact.value] if exact.value > 0 else None)
+        # The first upper bounds are far too high to show, but the last ones must be in view.
+        top = max(3 * exact.value, *(1.2 * history[-1].upper for history, _ in runs.values()))
+        figure.update_yaxes(range=[0, top] if top > 0 else None)
         widgets.chart(figure, "bounds", "Each method's proven bounds beside the exact optimum")
     with right:
         figure = convergence.error_figure(histories, of="error", against=against).update_layout(height=340)
