@@ -57,7 +57,8 @@ class Record:
 class Student:
     """Acts at random, from a seed. Typed values, seeds and drawings are in nobody else's cache."""
 
-    def __init__(self, tab: Tab, record: Record, seed: int) -> None:
+    def __init__(self, tab: Tab, record: Record, seed: int, roams: bool) -> None:
+        self._roams = roams
         self._tab, self._time, self._random = tab, record.time, random.Random(seed)
 
     async def attend(self, until: float) -> None:
@@ -69,7 +70,7 @@ class Student:
             self._type: 2,
             self._own: 3,
             self._switch: 3,
-            self._roam: 3,
+            self._roam: 3 * self._roams,
         }
         while (pause := self._random.uniform(*PAUSE_SECONDS)) < until - time.monotonic():
             await asyncio.sleep(pause)
@@ -144,7 +145,9 @@ async def _watch_memory(server: Server, record: Record) -> None:
         await asyncio.sleep(0.1)
 
 
-async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 0) -> Record:
+async def hold_class(
+    server: Server, visitors: int, seconds: float, seed: int = 0, roam: bool = True
+) -> Record:
     # The lecturer opens the pages before the class does, which compiles the solvers.
     lecturer = Tab(server.url)
     await lecturer.open(data="two-points")
@@ -157,7 +160,9 @@ async def hold_class(server: Server, visitors: int, seconds: float, seed: int = 
     endless = [
         asyncio.create_task(job) for job in (_work_hard(tabs[0], record), _watch_memory(server, record))
     ]
-    students = [Student(tab, record, seed * visitors + k).attend(until) for k, tab in enumerate(tabs[1:])]
+    students = [
+        Student(tab, record, seed * visitors + k, roam).attend(until) for k, tab in enumerate(tabs[1:])
+    ]
     ends = await asyncio.gather(
         *(asyncio.wait_for(student, seconds + PATIENCE_SECONDS) for student in students),
         return_exceptions=True,
@@ -200,9 +205,11 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--visitors", type=int, default=VISITORS)
     parser.add_argument("--seconds", type=float, default=SECONDS)
     parser.add_argument("--seed", type=int, default=0, help="of the visitors' actions")
+    parser.add_argument("--attack-only", action="store_true", help="nobody opens another page")
     options = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as folder, serve(folder) as server:
-        print(table(asyncio.run(hold_class(server, options.visitors, options.seconds, options.seed))))
+        lesson = hold_class(server, options.visitors, options.seconds, options.seed, not options.attack_only)
+        print(table(asyncio.run(lesson)))
 
 
 if __name__ == "__main__":

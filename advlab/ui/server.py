@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import importlib
+import os
 import sys
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -23,7 +24,9 @@ SHELL = Path(__file__).with_name("shell.py")
 @contextlib.asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     # Every read and write of the server waits this long behind a computing thread, a hundred times a run.
-    sys.setswitchinterval(0.0001)
+    sys.setswitchinterval(0.0005)
+    # OpenMP's limit is otherwise for one thread only, and must be set before scikit-learn loads it.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     # The first widgets and the first PCA need these, and an import beside other work holds everyone up.
     for library in ("pandas", "pyarrow", "sklearn.utils.extmath"):
         importlib.import_module(library)
