@@ -30,6 +30,11 @@ def subset(
     if seed is not None:
         seed = whole_number("seed", seed, minimum=0)
     rows = np.sort(np.concatenate([_rows_of_class(data, k, per_class, seed) for k in positions]))
+    return take(data, rows, positions)
+
+
+def take(data: Dataset, rows: Ints, positions: Sequence[int]) -> Dataset:
+    """The given ascending rows, whose classes are at these `positions` of `data.classes`."""
     if len(rows) == len(data.y):
         return data
     return replace(

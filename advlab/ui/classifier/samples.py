@@ -6,6 +6,7 @@ import numpy as np
 
 from advlab.core.arrays import Bools, Ints
 from advlab.datasets import Dataset
+from advlab.datasets.subsets import take
 from advlab.plots.meetings import class_positions
 from advlab.ui import jobs, settings
 from advlab.ui.settings import Settings
@@ -20,7 +21,7 @@ def manageable(problem: Settings) -> Settings:
     """The untruncated problem, on as many points as the models can be trained and attacked on in seconds."""
 
     def work(_: object) -> tuple[Dataset, str]:
-        data = take(problem.data, manageable_rows(problem.data))
+        data = _take(problem.data, manageable_rows(problem.data))
         return data, problem.data_key if data is problem.data else settings.digest(data)
 
     data, key = jobs.run(("classifier sample", problem.data_key), work, "Choosing points")
@@ -29,7 +30,7 @@ def manageable(problem: Settings) -> Settings:
 
 def part(problem: Settings, chosen: Bools, name: str) -> Settings:
     """`name` and the problem must determine `chosen`."""
-    data = take(problem.data, np.flatnonzero(chosen))
+    data = _take(problem.data, np.flatnonzero(chosen))
     return replace(problem, data=data, data_key=f"{problem.data_key} {name}")
 
 
@@ -39,20 +40,8 @@ def held_out(data: Dataset) -> Bools:
     return _turns(labels) < np.rint(HELD_OUT_SHARE * np.bincount(labels))[labels]
 
 
-def take(data: Dataset, rows: Ints) -> Dataset:
-    if len(rows) == len(data.y):
-        return data
-    present = np.unique(class_positions(data)[rows]).tolist()
-    return replace(
-        data,
-        X=data.X[rows],
-        y=data.y[rows],
-        classes=tuple(data.classes[k] for k in present),
-        class_names=tuple(data.class_names[k] for k in present),
-        class_slots=tuple(data.class_slots[k] for k in present),
-        weights=None if data.weights is None else data.weights[rows],
-        source_rows=None if data.source_rows is None else data.source_rows[rows],
-    )
+def _take(data: Dataset, rows: Ints) -> Dataset:
+    return take(data, rows, np.unique(class_positions(data)[rows]).tolist())
 
 
 def manageable_rows(data: Dataset) -> Ints:
