@@ -129,6 +129,20 @@ def test_unfinished_solves_say_so(app, monkeypatch, fresh_cache):
         assert words in visit(app, page, query, data="six-points")
 
 
+def test_a_curve_ends_where_the_solver_refuses(app, monkeypatch, fresh_cache):
+    solve = advlab.solve
+
+    def limited(X, y, eps, **options):
+        if eps > 0.7:
+            raise advlab.TooLarge("Too many pairs.")
+        return solve(X, y, eps, **options)
+
+    monkeypatch.setattr(advlab, "solve", limited)
+    assert "Solving stopped at ε = 0.7." in visit(app, "interactions", data="triangle")
+    assert "untruncated at ε = 0.7," in visit(app, "truncation", data="triangle")
+    assert "LP stops early. Too many pairs." in visit(app, *VIEWS[-1], data="triangle")
+
+
 def test_too_many_groups_for_sinkhorn_lead_to_truncation(app, monkeypatch, fresh_cache):
     monkeypatch.setattr(timing, "_MOST_GROUPS", 50)
     said = visit(app, "solvers", {"tab": "Race", "eta": "0.1", "tol": "0.001"}, n=2, eps=5.5)

@@ -91,9 +91,12 @@ def show(problem: Settings, solution: "Solution") -> tuple[list["Solution"], dic
             some = values[at : at + _STEPS_A_PASS]
             filling.reach(at / len(values), f"ε = {some[-1]:g}")
             census.extend(some, filling)
-            for eps in some:
-                if eps in solved_at and not given_up(curve):
-                    curve.append(filling.solve(problem.at(eps=eps), effort.seconds))
+            try:
+                for eps in some:
+                    if eps in solved_at and not given_up(curve):
+                        curve.append(filling.solve(problem.at(eps=eps), effort.seconds))
+            except advlab.TooLarge:  # a larger ε would be refused too
+                solved_at = ()
         if problem.eps not in values:
             census.extend((problem.eps,), filling)
     effort.notice(notice, _shortfalls(census, curve))
@@ -157,7 +160,7 @@ def _shortfalls(census: Census, curve: list["Solution"]) -> list[str]:
         )
     if not all(found.converged for found in curve):
         sentences.append("**Hollow markers** are the best attacks of unfinished solves.")
-    if curve[-1].eps < values[-1]:
+    if curve and curve[-1].eps < values[-1]:
         sentences.append(f"Solving stopped at ε = {curve[-1].eps:g}.")
     return sentences
 

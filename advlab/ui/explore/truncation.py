@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from advlab.adversarial import analysis
+from advlab.core.errors import TooLarge
 from advlab.plots.orders import order_bands
 from advlab.plots.style import percent_down, percent_up
 from advlab.plots.truncation import orders_figure, truncation_figure
@@ -60,7 +61,10 @@ def show(problem: Settings, whole: "Solution") -> tuple[list["Solution"], dict[s
         values = budgets(problem, few_points=50)
         for done, eps in enumerate(values):
             filling.reach(done / len(values), f"ε = {eps:g}")
-            extend(lines, problem.at(eps=eps), filling, effort.seconds)
+            try:
+                extend(lines, problem.at(eps=eps), filling, effort.seconds)
+            except TooLarge:  # a larger ε would be refused too
+                break
     effort.notice(notice, _shortfalls(lines, list(here.values()), values[-1]))
     bounds = [
         (found.eps, order, analysis.truncation_bound(found, order))
@@ -160,8 +164,8 @@ def _shortfalls(lines: dict[int | None, list["Solution"]], here: list["Solution"
     ends = [
         f"{'untruncated' if order is None else f'order {order}'} at ε = {line[-1].eps:g}"
         for order, line in lines.items()
-        if line[-1].eps < last
+        if line and line[-1].eps < last
     ]
     if ends:
-        sentences.append(f"Curves stop where the bars get long: {', '.join(ends)}.")
+        sentences.append(f"Curves stop where solving gets too hard: {', '.join(ends)}.")
     return sentences
