@@ -25,6 +25,7 @@ _ALONE, _SHARED = 0.14, 0.42  # the opacity of a region of one class, and of sev
 _MOST_LABELS = 12
 _MOST_BLENDS = 60  # each colour is a trace, so more than this many are rounded
 _TILES_ACROSS = 4
+_LABEL_GROUND = "rgba(27, 32, 48, 0.7)"
 
 
 def data_figure(data: Dataset, *, view: Projection | None = None, height: int = 400) -> go.Figure:
@@ -144,7 +145,7 @@ def _labels(named: list[tuple[str, Floats]], extent: float) -> list[dict[str, An
                 placed.append((place, half_width))
                 labels.append(
                     {"text": style.plotly_text(name), "x": place[0], "y": place[1], "yshift": 15}
-                    | {"showarrow": False, "font": {"color": "white", "size": 11}, "bgcolor": "#1B2030B0"}
+                    | {"showarrow": False, "font": {"color": "white", "size": 11}, "bgcolor": _LABEL_GROUND}
                 )
                 break
     return labels
