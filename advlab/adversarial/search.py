@@ -1,7 +1,7 @@
 """The search for groups whose potentials sum to more than a threshold. Run to the end, it is the proof."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,7 +75,7 @@ class Search:
         )
 
     def _run(
-        self, task: Task, roots: Ints, batches: list[Ints], most_work: float, monitor: Monitor
+        self, task: Task, roots: Ints, batches: Sequence[Ints], most_work: float, monitor: Monitor
     ) -> Findings:
         waiting = iter(batches)
 
