@@ -16,12 +16,13 @@ from advlab.core.progress import HEARTBEAT_SECONDS, Monitor
 
 TOLERANCE = 1e-10
 _SLICE_SECONDS = 0.15
-_MOST_ROWS_IN_SLICES = 2500
+_LARGE = 2500  # rows
+_DUAL, _PRIMAL = 1, 4
 _OPTIONS: dict[str, bool | str | float] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "simplex_strategy": 4,  # primal: new columns and new boxes leave the basis feasible
+    "simplex_strategy": _PRIMAL,  # new columns and new boxes leave the basis feasible
     "simplex_scale_strategy": 0,
     "primal_feasibility_tolerance": TOLERANCE,
     "dual_feasibility_tolerance": TOLERANCE,
@@ -30,7 +31,7 @@ _OPTIONS: dict[str, bool | str | float] = {
 
 class Master:
     def __init__(self, weights: Floats, groups: Ints, masses: Floats, potentials: Floats) -> None:
-        """Start from a basis guessed from nearly optimal `masses` and `potentials`."""
+        """A small program starts from a basis guessed from nearly optimal `masses` and `potentials`."""
         self._size = size = len(weights)
         self._model = highspy.Highs()
         for name, value in _OPTIONS.items():
@@ -42,7 +43,11 @@ class Master:
         self.groups = groups[:0]
         self.add(groups)
         self.iterations = 0
+        if size <= _LARGE:
+            self._guess_basis(weights, masses, potentials)
 
+    def _guess_basis(self, weights: Floats, masses: Floats, potentials: Floats) -> None:
+        groups, size = self.groups, self._size
         excess = coverage(groups, masses, size) - weights
         amounts = np.concatenate([np.maximum(-excess, 0), np.maximum(excess, 0), masses])
         costs = np.concatenate(
@@ -75,10 +80,10 @@ class Master:
             if monitor.should_stop() or self.iterations >= most_iterations:
                 return None
             model.setOptionValue("simplex_iteration_limit", min(most_iterations - self.iterations, 2**31 - 1))
-            if self._size <= _MOST_ROWS_IN_SLICES:
+            if self._size <= _LARGE:
                 self._run_a_slice()
-            else:
-                self._run_until_stopped(monitor)
+            elif not self._run_until_stopped(monitor):
+                return None
             status = model.getModelStatus()
             self.iterations += max(model.getInfo().simplex_iteration_count, 1)
         if status != highspy.HighsModelStatus.kOptimal:
@@ -92,20 +97,26 @@ class Master:
         self._model.setOptionValue("time_limit", self._model.getRunTime() + _SLICE_SECONDS)
         self._model.run()
 
-    def _run_until_stopped(self, monitor: Monitor) -> None:
-        """For large programs, where starting a slice costs more than the slice gains."""
-        stop = threading.Event()
-        self._model.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-        # In a thread, so that Ctrl-C and errors in the caller's callback are not raised inside HiGHS.
-        with ThreadPoolExecutor(1, "advlab") as pool:
-            run = pool.submit(self._model.run)
-            try:
-                while wait([run], HEARTBEAT_SECONDS).not_done and not monitor.should_stop():
-                    pass
-            finally:
-                stop.set()
-        self._model.cbSimplexInterrupt.clear()
-        run.result()
+    def _run_until_stopped(self, monitor: Monitor) -> bool:
+        """For large programs, where starting a slice costs more than the slice gains. False after a stop."""
+        model, stop = self._model, threading.Event()
+        # A primal pivot takes time in proportion to the rows, so the bulk is left to presolve and dual ones.
+        model.setOptionValue("presolve", "off" if self.iterations else "on")
+        model.setOptionValue("simplex_strategy", _PRIMAL if self.iterations else _DUAL)
+        model.cbSimplexInterrupt.clear()
+        model.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        # Presolve cannot be interrupted, so HiGHS gets a thread that a stop does not wait for.
+        pool = ThreadPoolExecutor(1, "advlab")
+        try:
+            run = pool.submit(model.run)
+            while wait([run], HEARTBEAT_SECONDS).not_done:
+                if monitor.should_stop():
+                    return False
+            run.result()
+            return True
+        finally:
+            stop.set()
+            pool.shutdown(wait=False)
 
     def _add_columns(self, starts: Ints, rows: Ints, sign: float) -> None:
         count = len(starts)

@@ -101,7 +101,7 @@ def test_threads_get_the_answers_that_they_would_alone():
 
 @pytest.mark.parametrize("stop", [None, 1, 3])
 def test_highs_in_its_own_thread_finishes_or_stops_with_both_proofs(monkeypatch, stop):
-    monkeypatch.setattr(master, "_MOST_ROWS_IN_SLICES", 0)
+    monkeypatch.setattr(master, "_LARGE", 0)
     monkeypatch.setattr(master, "HEARTBEAT_SECONDS", 0)
     monkeypatch.setattr(progress, "HEARTBEAT_SECONDS", 0)
     runs, run = [], master.Master._run_until_stopped
