@@ -10,6 +10,7 @@ from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel
 
 _TOLERANCE = 1e-12
+_THIN = 1e-3  # below this ratio of squared sides, a triangle's closed form loses digits
 
 
 @inner_kernel
@@ -54,12 +55,31 @@ def _project(D: Floats, support: Ints, count: int, point: int, work: Floats) -> 
 
 
 @inner_kernel
+def _enclose_triangle(a: float, b: float, c: float, alpha: Floats) -> float:
+    """The closed form, from the squared sides opposite each corner."""
+    longest = max(a, b, c)
+    a, b, c = a / longest, b / longest, c / longest  # or their products could underflow
+    u, v, w = a * (b + c - a), b * (a + c - b), c * (a + b - c)
+    if min(u, v, w) <= 0:  # not acute, so the longest side is a diameter
+        alpha[0], alpha[1], alpha[2] = 0.5 * (u > 0), 0.5 * (v > 0), 0.5 * (w > 0)
+        return longest / 4
+    share = 1 / (u + v + w)
+    alpha[0], alpha[1], alpha[2] = u * share, v * share, w * share
+    return longest * a * b * c * share
+
+
+@inner_kernel
 def enclose(D: Floats, size: Index, alpha: Floats, limit: float, support: Ints, work: Floats) -> float:
     """The squared radius of the first `size` points, or a lower bound on it that exceeds `limit`.
 
     `alpha` must be optimal for the points where it is positive, and is updated in place. The support stays
     affinely independent, so duplicate, collinear and co-circular points need no special case.
     """
+    if size == 2 and D[0, 1] > 0:
+        alpha[0] = alpha[1] = 0.5
+        return D[0, 1] / 4
+    if size == 3 and min(D[1, 2], D[0, 2], D[0, 1]) > _THIN * max(D[1, 2], D[0, 2], D[0, 1]):
+        return _enclose_triangle(D[1, 2], D[0, 2], D[0, 1], alpha)
     last = len(work) - 1
     for _ in range(20 * size):
         count = 0

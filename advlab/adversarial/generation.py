@@ -18,12 +18,13 @@ from advlab.core.threads import run_pieces
 THRESHOLD = 1 + 2 * TOLERANCE
 _FIRST_STIFFNESS, _LAST_STIFFNESS, _SOFTENING = 0.5, 0.05, 0.8
 _PASSES = 50
+_PROMISING = 0.9  # a group this heavy may soon be wanted
 _FORGOTTEN_SLACK = 0.3
-_MASTER_SLACK = 0.05
+_MASTER_SLACK = 0.03
 _FINISHING_GAP = 2e-4
 _FIRST_BOX = 0.01
 _BYTES_AN_ENTRY, _BYTES_A_ROW, _BYTES_A_NONZERO = 32, 2500, 200
-_BUDGET = 10_000  # of search work, for each root
+_BUDGET = 30_000  # of search work, for each root
 _PATIENCE = 40  # rounds before the simplex method has a try, whatever the gap
 _FRUITFUL, _REST = 0.1, 4  # greedy growth that adds fewer groups a point than this rests for so many rounds
 _WORK_A_NEIGHBOUR = 6  # what greedy growth costs, in the search's units
@@ -83,7 +84,9 @@ class Generation:
         _need(_BYTES_AN_ENTRY * (len(pool.groups) + 3 * len(self._weights)) * self._graph.width)
         self._rounds += 1
         if self._rounds >= self._next_growth:
-            grown = pool.add(*grower.from_points(pool.prices, THRESHOLD, pool.stiffness))
+            groups, masses = grower.from_points(pool.prices, _PROMISING, pool.stiffness)
+            pool.add(groups, masses)
+            grown = np.count_nonzero(masses)
             self._hunting_work += _WORK_A_NEIGHBOUR * len(self._graph.neighbours)
             self._next_growth = self._rounds + (1 if grown >= _FRUITFUL * len(self._weights) else _REST)
         if self._hard and len(pool.groups):

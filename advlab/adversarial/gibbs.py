@@ -152,7 +152,7 @@ def _index(layout: Layout, points: Points, filled: Ints) -> None:
     orders = range(2, len(layout.lines) - 1)
     for order in orders:
         for entry in range(layout.offsets[order], layout.offsets[order + 1]):
-            filled[labels[members[entry]], order] += 1
+            filled[np.uint32(labels[members[np.uint64(entry)]]), np.uint64(order)] += 1
     total = 0
     for label in range(len(bounds)):
         for order in range(bounds.shape[1]):
@@ -164,12 +164,14 @@ def _index(layout: Layout, points: Points, filled: Ints) -> None:
     for order in orders:
         entry, first = layout.offsets[order], layout.lines[order]
         for line in range(layout.lines[order + 1] - first):
+            mass = masses[first + line]
             for _ in range(order):
-                point = members[entry]
-                place = filled[labels[point], order]
-                filled[labels[point], order] = place + 1
+                point = members[np.uint64(entry)]
+                cell = np.uint32(labels[point]), np.uint64(order)
+                place = np.uint64(filled[cell])
+                filled[cell] += 1
                 touched[place], owners[place] = line, point
-                marginals[point] += masses[first + line]
+                marginals[point] += mass
                 entry += 1
 
 

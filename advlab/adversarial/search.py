@@ -15,7 +15,6 @@ from advlab.core.threads import run_pieces, thread_count
 
 UNLIMITED = 2**62
 _FEW_ROOTS = 200
-_WORTH_THREADS = 200_000
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ class Search:
         waiting = iter(batches)
 
         def work(trail: Trail, place: Place) -> Iterator[None]:
-            pause = _WORTH_THREADS / len(batches)  # the first pause is where threads take over
+            pause = WORK_A_PIECE
             for batch in waiting:
                 place.state[:3] = 0, -1, 0
                 while advance(self._graph, trail, task, place, batch):

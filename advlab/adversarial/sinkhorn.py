@@ -23,7 +23,7 @@ DEFAULT_ETA, DEFAULT_TOL = 0.01, 1e-3
 SMALLEST_ETA = 1e-9
 MOST_ITERATIONS = 1_000_000
 _FIRST_ETA = 0.25
-_STAGE_TOL = 3e-3
+_STAGE_TOL, _STAGE_TOL_AN_ETA = 3e-3, 0.25  # an error that is left at a large η is cheap to remove later
 _BYTES_AN_ENTRY = 36  # the list, the layout twice while it is renewed, and the attack
 
 
@@ -101,10 +101,11 @@ def _anneal(gibbs: Gibbs, rows: Ints, parameters: Parameters, bracket: Bracket) 
         raise Stopped
     while True:
         final = eta <= parameters.eta
-        tol = parameters.tol if final else max(parameters.tol, _STAGE_TOL)
+        tol = parameters.tol if final else max(parameters.tol, _STAGE_TOL, eta * _STAGE_TOL_AN_ETA)
         while True:
             # Bounds cost a few passes over the list, so they are taken less and less often.
-            stride = max(2 * len(gibbs.points.class_starts), gibbs.iterations // 4)
+            spacing = 0.25 if bracket.monitor.watched or parameters.accuracy is not None else 1.0
+            stride = max(2 * len(gibbs.points.class_starts), int(spacing * gibbs.iterations))
             running = run_pieces([gibbs.scale(tol, stride)], bracket.monitor)
             _take_bounds(
                 gibbs, rows, bracket, passes=(8 if final and gibbs.error <= tol else 2) if running else 0
