@@ -21,4 +21,9 @@ def main() -> None:
     ]
     for name, points, eps in cases:
         conflicts = advlab.count_interactions(*points, eps, order=2).get(2, 0)
-        row(name, f"{len(points[0]):,}", f"{conflicts:,}", *cost(measure(exact_risk, points, eps, repeats=3)))
+        row(
+            name,
+            f"{len(points[0]):,}",
+            f"{conflicts:,}",
+            *cost(measure(exact_risk, points, eps, repeats=3 if len(points[0]) < 100_000 else 1)),
+        )

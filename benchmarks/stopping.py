@@ -9,7 +9,8 @@ from advlab.core.arrays import Floats, Ints
 from benchmarks.measuring import duration, header, measure, row
 
 CASES: tuple[tuple[str, str, dict[str, Any], tuple[float, ...]], ...] = (
-    ("In HiGHS", "mnist-100", {"eps": 4.5}, (0.5, 0.8, 1.1, 1.4)),
+    ("In HiGHS", "mnist-100", {"eps": 4.5}, (0.5, 0.7, 0.9, 1.1)),
+    ("In HiGHS, on a large program", "mnist-500", {"eps": 3.7}, (1, 1.3, 1.6, 1.9)),
     ("In the search", "mnist-100", {"eps": 6}, (0.1, 1, 2, 4)),
     ("With millions of conflicts", "mnist-500", {"eps": 5}, (0.2, 0.8, 2, 5)),
     ("Sinkhorn", "mnist-100", {"eps": 4.5, "order": 4, "method": "sinkhorn", "eta": 1e-3}, (0.1, 0.5, 1, 3)),
