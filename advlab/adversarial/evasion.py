@@ -106,7 +106,7 @@ class _Search:
 
     def __init__(self, model: Model, X: Floats, labels: Ints, norm: str, monitor: Monitor) -> None:
         self._model, self._X, self._labels, self._norm, self._monitor = model, X, labels, norm, monitor
-        self._rows = np.arange(len(X))
+        self._rows, self._rays, self._extent = np.arange(len(X)), model.rays(X), np.ptp(X)
         self._moves, self._radii = np.zeros_like(X), np.full(len(X), np.inf)
 
     def run(self, targets: Floats) -> Floats:
@@ -116,7 +116,8 @@ class _Search:
         distances[labels[:, None] == self._model.predict(targets)] = np.inf
         for nearest in np.argsort(distances, axis=1)[:, :count].T:
             self._polish(self._shorten(targets[nearest] - X), 1)
-        for rivals in np.argsort(-self._rival_scores(X), axis=1)[:, : min(count, self._model.classes - 1)].T:
+        scores, _ = self._tangent(np.zeros_like(X))
+        for rivals in np.argsort(-scores, axis=1)[:, : min(count, self._model.classes - 1)].T:
             self._shorten(self._walk(rivals))
         self._polish(self._moves, 3)
         if X.shape[1] <= _FEW_FEATURES:
@@ -131,54 +132,55 @@ class _Search:
         for noise in np.geomspace(30, 0.03, rays):
             directions = _unit(self._moves, "l2") + noise * rng.normal(size=self._X.shape)
             lengths = np.where(np.isfinite(self._radii), self._radii, far)
-            self._shorten(_unit(directions, self._norm) * lengths[:, None])
+            self._shorten(_unit(directions, self._norm) * lengths[:, None], rough=True)
 
-    def _rival_scores(self, points: Floats) -> Floats:
-        """Each class's score minus that of the point's own, which is itself ruled out."""
+    def _tangent(self, moves: Floats) -> tuple[Floats, Callable[[Ints, Ints], Floats]]:
+        """Each class's score minus that of the point's own, which is itself ruled out; and the gradients."""
         go_on(self._monitor)
-        scores = self._model.scores(points)
+        scores, gradient = self._model.tangent(self._X + moves)
         scores -= scores[self._rows, self._labels, None]
         scores[self._rows, self._labels] = -np.inf
-        return scores
+        return scores, gradient
 
-    def _to_tangent(self, moves: Floats, lead: Floats, rivals: Ints, from_start: bool) -> Floats:
+    def _to_plane(self, slopes: Floats, lead: Floats) -> Floats:
         """The shortest move onto the plane where the rival, if scores were linear, would draw level."""
-        slopes = self._model.gradient(self._X + moves, self._labels, rivals)
-        if from_start:
-            lead = lead + np.einsum("ij,ij->i", slopes, moves)
         length = _quotient(np.maximum(lead, 0), _lengths(slopes, _DUAL_ORDERS[self._norm]), 0.0)
         # Where the scores are flat, the plane is far away and means nothing.
-        length = np.minimum(length, 2 * np.where(np.isfinite(self._radii), self._radii, np.ptp(self._X)))
+        length = np.minimum(length, 2 * np.where(np.isfinite(self._radii), self._radii, self._extent))
         return _steepest(slopes, self._norm) * length[:, None]
 
     def _walk(self, rivals: Ints) -> Floats:
         moves = np.zeros_like(self._X)
         for _ in range(5):
-            scores = self._rival_scores(self._X + moves)
+            scores, gradient = self._tangent(moves)
             lead = np.where(scores.max(axis=1) > 0, 0, -scores[self._rows, rivals])
-            moves += _OVERSHOOT * self._to_tangent(moves, lead, rivals, from_start=False)
+            if not lead.any():
+                break
+            moves += _OVERSHOOT * self._to_plane(gradient(self._labels, rivals), lead)
         return moves * _OVERSHOOT
 
     def _polish(self, moves: Floats, rounds: int) -> None:
         for _ in range(rounds):
-            scores = self._rival_scores(self._X + moves)
-            foot = self._to_tangent(moves, -scores.max(axis=1), scores.argmax(axis=1), from_start=True)
-            moves = self._shorten(foot * 1.25)
+            scores, gradient = self._tangent(moves)
+            slopes = gradient(self._labels, scores.argmax(axis=1))
+            lead = np.einsum("ij,ij->i", slopes, moves) - scores.max(axis=1)
+            moves = self._shorten(self._to_plane(slopes, lead) * 1.25)
 
-    def _fooled(self, rows: Ints, moves: Floats) -> np.ndarray:
-        go_on(self._monitor)
-        return self._model.predict(self._X[rows] + moves) != self._labels[rows]
-
-    def _shorten(self, moves: Floats) -> Floats:
+    def _shorten(self, moves: Floats, rough: bool = False) -> Floats:
         """Each move that fools the model, cut back by bisection. The others are left as they are."""
-        rows = np.flatnonzero(self._fooled(self._rows, moves))
-        rays, low, high = moves[rows], np.zeros((len(rows), 1)), np.ones((len(rows), 1))
-        for _ in range(16 if moves.shape[1] <= _FEW_FEATURES else 7):
-            middle = (low + high) / 2
-            fooled = self._fooled(rows, rays * middle)[:, None]
-            low, high = np.where(fooled, low, middle), np.where(fooled, middle, high)
+        go_on(self._monitor)
+        rays = self._rays(moves)
+        rows = np.flatnonzero(rays.predict(np.ones((len(moves), 1))) != self._labels)
+        if not len(rows):
+            return moves
+        rays, labels, high = rays.only(rows), self._labels[rows], np.ones((len(rows), 1))
+        steps = 7 if moves.shape[1] > _FEW_FEATURES else 11 if rough else 16
+        for halvings in range(1, steps + 1):
+            go_on(self._monitor)
+            middle = high - 0.5**halvings
+            high = np.where((rays.predict(middle) != labels)[:, None], middle, high)
         moves = moves.copy()
-        moves[rows] = rays * high
+        moves[rows] *= high
         lengths = _lengths(moves[rows], _ORDERS[self._norm])
         better = lengths < self._radii[rows]
         self._moves[rows[better]], self._radii[rows[better]] = moves[rows[better]], lengths[better]
@@ -199,8 +201,15 @@ def _distances(A: Floats, B: Floats, norm: str) -> Floats:
 
 
 def _lengths(vectors: Floats, order: float) -> Floats:
-    """Each row's norm, without squaring anything huge or tiny."""
+    """Each row's norm, also where the squares are out of range."""
+    if order == 2:
+        squares = np.einsum("ij,ij->i", vectors, vectors)
+        extreme = ~((squares > 1e-200) & (squares < 1e200))
+        if not vectors[extreme].any():
+            return np.sqrt(squares)
     largest = np.abs(vectors).max(axis=1, initial=0.0)
+    if order == np.inf:
+        return largest
     return largest * np.linalg.norm(_quotient(vectors, largest[:, None], 0.0), order, axis=1)
 
 

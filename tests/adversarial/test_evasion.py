@@ -4,15 +4,17 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
+from scipy.special import softmax
 from sklearn.linear_model import LogisticRegression
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC
 
 import advlab
 from advlab import datasets
 from advlab.adversarial.evasion import fooling_radii, kept_by_model, kept_by_rule
-from advlab.adversarial.models import MODELS, PENALTY
+from advlab.adversarial.models import HIDDEN_UNITS, MLP_STEPS, MODELS, PENALTY
 from advlab.adversarial.rule import METRICS, Rule
 from advlab.core.progress import Monitor
 
@@ -56,6 +58,25 @@ def test_the_models_answer_as_scikit_learns_do(source):
     for name, reference in references.items():
         assert (trained(name, source).predict(places) == reference.fit(Z, y).predict(asked)).all()
     assert np.mean(trained("mlp", source).predict(X) == y) > 0.9
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("source", ["gaussians", "moons"])
+def test_the_network_trains_as_scikit_learns_does(source):
+    X, y = DATA[source].X, DATA[source].y
+    Z, weights = (X - X.mean(axis=0)) / X.std(axis=0).max(), np.linspace(0.5, 1.5, len(y))
+    steps = {"max_iter": MLP_STEPS, "n_iter_no_change": MLP_STEPS, "learning_rate_init": 0.03}
+    reference = MLPClassifier((HIDDEN_UNITS,), random_state=0, **steps).fit(Z, y, weights)
+    scores = MODELS["mlp"](X, y, weights, Monitor()).scores(X)
+    assert softmax(scores, axis=1) == pytest.approx(reference.predict_proba(Z), abs=1e-6)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_answers_along_rays_as_it_does_anywhere(name):
+    model, rng = trained(name, "gaussians"), np.random.default_rng(0)
+    (starts, moves), shares = rng.normal(size=(2, 200, 2)) * 4, rng.random((200, 1))
+    found = model.rays(starts)(moves).only(np.arange(50, 200)).predict(shares[50:])
+    assert (found == model.predict(starts + shares * moves)[50:]).all()
 
 
 @pytest.mark.parametrize("name", MODELS)
