@@ -1,12 +1,15 @@
 """A classifier's decision regions, with the points that it keeps and those that it loses."""
 
+import base64
+import io
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import plotly.express as px
 import plotly.graph_objects as go
+from PIL import Image
 
 from advlab.adversarial.rule import CERTAIN
 from advlab.core.arrays import Floats, Ints
@@ -19,6 +22,7 @@ ASPECT = 1.4
 _PIXELS_ACROSS = 560  # at least, so that stripes stay fine where the cells are coarse
 _STRIPE_PIXELS = 12
 _HOVER_ACROSS = 56
+_CELLS_A_STRIP = 2_000
 _OPACITY = 0.3
 _MOST_IN_LEGEND = 12
 
@@ -60,16 +64,28 @@ def sample_regions(
     zoom, stride = math.ceil(_PIXELS_ACROSS / across), math.ceil(across / _HOVER_ACROSS)
     names = [style.plotly_text(name) for name in data.class_names]
     columns = _middles(0, across, across // stride).astype(int)
-    noted = set(_middles(0, up, up // stride).astype(int).tolist())
-    strips, notes = [], []
-    for row in range(up):
-        found = probabilities(mean + flat[row] @ view.axes)
-        diagonals = np.arange(across * zoom) + np.arange(row * zoom, (row + 1) * zoom)[:, None]
-        lots = (diagonals % _STRIPE_PIXELS + 0.5) / _STRIPE_PIXELS
-        strips.append((found.cumsum(axis=1).repeat(zoom, axis=0) > lots[..., None]).argmax(axis=-1))
-        if row in noted:
-            notes.append([_in_words(shares, names) for shares in found[columns]])
-    return Regions(window, np.vstack(strips).astype(np.int16), notes)
+    noted = _middles(0, up, up // stride).astype(int)
+    strips, noted_shares = [], []
+    for rows in np.array_split(np.arange(up), math.ceil(up * across / _CELLS_A_STRIP)):
+        places = mean + flat[rows].reshape(-1, 2) @ view.axes
+        found = probabilities(places).reshape(len(rows), across, -1)
+        strips.append(_striped(found, zoom, rows[0] * zoom))
+        noted_shares.append(found[np.isin(rows, noted)][:, columns].reshape(-1, found.shape[-1]))
+    shares = list(map(tuple, np.vstack(noted_shares).tolist()))
+    words = {each: _in_words(np.array(each), names) for each in set(shares)}
+    notes = [
+        [words[each] for each in shares[at : at + len(columns)]] for at in range(0, len(shares), len(columns))
+    ]
+    return Regions(window, np.vstack(strips), notes)
+
+
+def _striped(shares: Floats, zoom: int, bottom: int) -> Ints:
+    """The pixels of a strip of cells, whose first row of pixels is number `bottom`."""
+    pixels = shares.argmax(axis=-1).astype(np.int16).repeat(zoom, axis=0).repeat(zoom, axis=1)
+    y, x = np.nonzero((shares.max(axis=-1) < 1).repeat(zoom, axis=0).repeat(zoom, axis=1))
+    lots = ((x + y + bottom) % _STRIPE_PIXELS + 0.5) / _STRIPE_PIXELS
+    pixels[y, x] = (shares.cumsum(axis=-1)[y // zoom, x // zoom] > lots[:, None]).argmax(axis=-1)
+    return pixels
 
 
 def regions_figure(
@@ -113,7 +129,7 @@ def regions_figure(
             x=points[rows, 0],
             y=points[rows, 1],
             mode="markers",
-            marker=marker | {"color": [style.translucent(color, _fullness(share)) for share in shares]},
+            marker=marker | _fills(color, shares),
             hovertext=[
                 f"Point {row} of class {label}" + ("" if kept is None else f"<br>{_fate(share)}")
                 for row, share in zip(rows, shares, strict=True)
@@ -134,10 +150,8 @@ def regions_figure(
 
 def _paint(fig: go.Figure, data: Dataset, regions: Regions, hover: bool) -> None:
     left, right, bottom, top = regions.window
-    palette = [[*bytes.fromhex(style.class_color(slot)[1:]), 255 * _OPACITY] for slot in data.class_slots]
-    image = np.array(palette).astype(np.uint8)[regions.pixels[::-1]]
     fig.add_layout_image(
-        source=px.imshow(image, binary_string=True).data[0].source,
+        source=_picture(data, regions.pixels[::-1]),
         **{"x": left, "y": top, "sizex": right - left, "sizey": top - bottom, "xref": "x", "yref": "y"},
         sizing="stretch",
         layer="below",
@@ -155,6 +169,16 @@ def _paint(fig: go.Figure, data: Dataset, regions: Regions, hover: bool) -> None
         )
 
 
+def _picture(data: Dataset, pixels: Ints) -> str:
+    """A PNG as a data address. A palette is enough, since classes share a few colours."""
+    colors = [style.class_color(slot) for slot in data.class_slots]
+    palette, entries = np.unique(colors, return_inverse=True)
+    image, file = Image.fromarray(entries.astype(np.uint8)[pixels]), io.BytesIO()
+    image.putpalette(b"".join(bytes.fromhex(color[1:]) for color in palette))
+    image.save(file, "png", transparency=bytes([int(255 * _OPACITY)] * len(palette)))
+    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
+
+
 def _middles(low: float, high: float, count: int) -> Floats:
     return low + (high - low) * (np.arange(count) + 0.5) / count
 
@@ -164,9 +188,12 @@ def _in_words(shares: Floats, names: list[str]) -> str:
     return "Near here it answers<br>" + "<br>".join(f"{names[k]}: {shares[k]:.0%}" for k in likeliest)
 
 
-def _fullness(share: float) -> float:
+def _fills(color: str, shares: Floats) -> dict[str, Any]:
     """Three clear steps, because nobody can read a probability from a tint."""
-    return 0.0 if share < CERTAIN else 1.0 if share > 1 - CERTAIN else 0.45
+    steps = (shares >= CERTAIN).astype(np.int8) + (shares > 1 - CERTAIN)
+    # Plotly checks a list of colours one by one, and an array of numbers at once.
+    scale = [[step / 2, style.translucent(color, opacity)] for step, opacity in enumerate((0, 0.45, 1))]
+    return {"color": steps, "colorscale": scale, "cmin": 0, "cmax": 2}
 
 
 def _fate(share: float) -> str:
