@@ -15,7 +15,7 @@ def show_routes() -> None:
     controls, result = common.panels()
     with controls:
         points = st.slider(
-            "Points on each side", 2, 20, 4, help="As many sources as targets.", **common.linked("stops")
+            "Points on each side", 2, 20, 4, help="As many sources as targets.", **widgets.linked("stops")
         )
         example = common.draw_number("layout", "Another random placing of the points.")
     sources, targets, alone, shared = equitable.routes(points, example)
@@ -50,9 +50,13 @@ def show_race() -> None:
         data = common.switch("Data", list(equitable.DATA), "problem", about)
         about = "The paper's fixed step for the agents' weights, or one that adapts to the plans."
         step = common.switch("Step", ["Paper", "Adaptive"], "step", about)
-        agents = st.slider("Agents", 2, 10, 5, help="How many share the job.", **common.linked("agents"))
+        agents = st.slider("Agents", 2, 10, 5, help="How many share the job.", **widgets.linked("agents"))
         points = st.select_slider(
-            "Points on each side", [50, 100, 200, 500], 100, help="More take longer.", **common.linked("size")
+            "Points on each side",
+            [50, 100, 200, 500],
+            100,
+            help="More take longer.",
+            **widgets.linked("size"),
         )
         eta = st.select_slider(
             "Blur η",
@@ -60,7 +64,7 @@ def show_race() -> None:
             0.2,
             help="The weight of the entropy. Less blur ends nearer the exact optimum and takes more "
             "iterations.",
-            **common.linked("entropy"),
+            **widgets.linked("entropy"),
         )
     runs, trusted = equitable.race(data, agents, points, eta, step == "Paper")
     with result:
@@ -89,7 +93,7 @@ widgets.page_header(
     "plan makes the largest bill as small as possible. Look at who takes the long routes, and at the bills: "
     "they come out exactly equal.",
 )
-for tab, show in zip(common.tabs("Routes", "Convergence"), (show_routes, show_race), strict=True):
+for tab, show in zip(widgets.tabs("Routes", "Convergence"), (show_routes, show_race), strict=True):
     if tab.open:
         with tab:
             show()

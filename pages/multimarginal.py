@@ -77,7 +77,7 @@ widgets.page_header(
     "each group meets at its weighted centre, as an attacker's points do. Move the weights: the barycenter "
     "bends one shape into another, where the pixel average only overlays them.",
 )
-picture, speed, flow = common.tabs("Barycenter", "Convergence", "Not a flow problem")
+picture, speed, flow = widgets.tabs("Barycenter", "Convergence", "Not a flow problem")
 if flow.open:
     with flow:
         show_teams()
@@ -90,7 +90,7 @@ else:
             about = (
                 "The barycenter's points lie between the pixels. Show them, instead of the nearest pixels."
             )
-            as_points = st.toggle("Show its points", help=about, **common.linked("dots"))
+            as_points = st.toggle("Show its points", help=about, **widgets.linked("dots"))
     with result:
         if speed.open:
             with st.container(horizontal=True, gap="large"):
@@ -100,7 +100,7 @@ else:
                     "0.05",
                     help="The weight of the entropy. Less blur ends nearer the optimum and takes more "
                     "iterations. Falling lowers it step by step.",
-                    **common.linked("blur"),
+                    **widgets.linked("blur"),
                 )
                 axis = common.switch("Compare by", ["Iteration", "Seconds"], "axis", "The horizontal axis.")
         if chosen is None:

@@ -22,15 +22,15 @@ def percentage(share: float) -> str:
 def show_cells() -> None:
     with controls:
         strength = st.select_slider(
-            "Smoothing λ", STRENGTHS, 0.02, help=STRENGTH_HELP, **common.linked("strength")
+            "Smoothing λ", STRENGTHS, 0.02, help=STRENGTH_HELP, **widgets.linked("strength")
         )
-        count = st.slider("Atoms", 2, 20, 7, help="The number of targets.", **common.linked("atoms"))
+        count = st.slider("Atoms", 2, 20, 7, help="The number of targets.", **widgets.linked("atoms"))
         about = "The distribution that is divided up. The solver only ever sees samples of it."
-        source = st.selectbox("Source", list(SOURCES), help=about, **common.linked("source"))
-        cost = st.selectbox("Cost", list(semidiscrete.COSTS), help=COST_HELP, **common.linked("cost"))
+        source = st.selectbox("Source", list(SOURCES), help=about, **widgets.linked("source"))
+        cost = st.selectbox("Cost", list(semidiscrete.COSTS), help=COST_HELP, **widgets.linked("cost"))
         example = common.draw_number("placing", "Other random atoms and masses.")
         about = "Every atom must receive the same mass, instead of a random one."
-        equal = st.toggle("Equal masses", help=about, **common.linked("equal"))
+        equal = st.toggle("Equal masses", help=about, **widgets.linked("equal"))
     masses, solutions, figures = semidiscrete.cells(source, count, equal, cost, strength, example)
     with result:
         for k, (column, name) in enumerate(zip([*st.columns(3), *st.columns(3)], figures, strict=True)):
@@ -51,10 +51,10 @@ def show_cells() -> None:
 def show_rates() -> None:
     with controls:
         strength = st.select_slider(
-            "Smoothing λ", STRENGTHS, 0.1, help=STRENGTH_HELP, **common.linked("lambda")
+            "Smoothing λ", STRENGTHS, 0.1, help=STRENGTH_HELP, **widgets.linked("lambda")
         )
         about = f"{COST_HELP} The paper uses ℓ∞."
-        cost = st.selectbox("Cost", list(semidiscrete.COSTS), 3, help=about, **common.linked("metric"))
+        cost = st.selectbox("Cost", list(semidiscrete.COSTS), 3, help=about, **widgets.linked("metric"))
     with result:
         left, right = st.columns(2)
         with left:
@@ -86,9 +86,9 @@ def show_rates() -> None:
 def show_knapsack() -> None:
     with controls:
         about = "The dimension of the cube. Each item may be packed in any fraction from 0 to 1."
-        items = st.slider("Items", 2, 12, 2, help=about, **common.linked("items"))
+        items = st.slider("Items", 2, 12, 2, help=about, **widgets.linked("items"))
         about = "What the knapsack holds, as a share of the weight of all items."
-        percent = st.slider("Capacity", 10, 90, 40, 5, "%d%%", help=about, **common.linked("capacity"))
+        percent = st.slider("Capacity", 10, 90, 40, 5, "%d%%", help=about, **widgets.linked("capacity"))
         example = common.draw_number("knapsack", "Other random weights for the items.", start=2)
     found = semidiscrete.volume(items, percent, example)
     with controls:
@@ -120,7 +120,7 @@ widgets.page_header(
     "blurs the borders, which can make them quicker to learn from samples.",
 )
 views = show_cells, show_rates, show_knapsack
-for tab, show in zip(common.tabs("Cells", "Convergence", "Knapsack"), views, strict=True):
+for tab, show in zip(widgets.tabs("Cells", "Convergence", "Knapsack"), views, strict=True):
     if tab.open:
         with tab:
             controls, result = common.panels()

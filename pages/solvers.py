@@ -2,7 +2,6 @@
 
 from advlab.ui import downloads, settings, warmup, widgets
 from advlab.ui.explore import common, solvers
-from advlab.ui.transport.common import tabs
 
 TABS = {
     "Race": solvers.show_race,
@@ -18,7 +17,7 @@ widgets.page_header(
 problem = settings.current()
 warmup.wait(sinkhorn=True)
 tables: solvers.Tables = {}
-for tab, show in zip(tabs(*TABS), TABS.values(), strict=True):
+for tab, show in zip(widgets.tabs(*TABS), TABS.values(), strict=True):
     if tab.open:
         with tab:
             tables = show(problem)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -23,6 +24,16 @@ def page_header(title: str, introduction: str) -> None:
     """A page's title, and two or three sentences on what to look for."""
     st.title(title, anchor=False)
     st.markdown(introduction)
+
+
+def linked(name: str) -> dict[str, Any]:
+    """The arguments that keep a control in the URL under `name`, and remember it while it is hidden."""
+    return {"key": name, "bind": "query-params", "persist_state": "session"}
+
+
+def tabs(*titles: str) -> Sequence[Any]:
+    """Tabs whose choice is in the URL. Fill only the one that is `open`."""
+    return st.tabs(titles, key="tab", bind="query-params")
 
 
 class Chart:

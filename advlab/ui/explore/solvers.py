@@ -24,7 +24,7 @@ from advlab.ui.explore.common import flat_view, plural
 from advlab.ui.explore.filling import Effort, Filling, Place, given_up, on_slider_axis
 from advlab.ui.explore.timing import Run, Trial
 from advlab.ui.settings import Settings
-from advlab.ui.transport.common import linked
+from advlab.ui.widgets import linked
 
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution

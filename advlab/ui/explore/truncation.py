@@ -14,7 +14,7 @@ from advlab.plots.style import percent_down, percent_up
 from advlab.plots.truncation import orders_figure, truncation_figure
 from advlab.ui.explore.filling import Effort, Filling, Place, budgets, given_up, on_slider_axis
 from advlab.ui.settings import Settings
-from advlab.ui.transport.common import linked
+from advlab.ui.widgets import linked
 
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution

@@ -11,19 +11,10 @@ import streamlit as st
 from advlab.core.progress import Step
 from advlab.ui import jobs, warmup
 from advlab.ui.scheduler import Job
+from advlab.ui.widgets import linked
 
 # These pages stop solves on purpose and say so. A filter around each call would not be thread safe.
 warnings.filterwarnings("ignore", "(Multimarginal|Equitable|Semi-discrete) transport did not converge")
-
-
-def linked(name: str) -> dict[str, Any]:
-    """The arguments that keep a control in the URL under `name`, and remember it while it is hidden."""
-    return {"key": name, "bind": "query-params", "persist_state": "session"}
-
-
-def tabs(*titles: str) -> Sequence[Any]:
-    """Tabs whose choice is in the URL. Fill only the one that is `open`."""
-    return st.tabs(titles, key="tab", bind="query-params")
 
 
 def panels() -> Sequence[Any]:

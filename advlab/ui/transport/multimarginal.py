@@ -12,7 +12,7 @@ from advlab.core.arrays import Floats
 from advlab.core.progress import Step
 from advlab.datasets.transport import pixel_positions, random_squares
 from advlab.multimarginal.barycenters import barycenter_cost
-from advlab.ui import jobs
+from advlab.ui import jobs, widgets
 from advlab.ui.scheduler import Job
 from advlab.ui.transport import common
 
@@ -58,7 +58,7 @@ def choose(coarse: bool) -> Choice | None:
         with st.container(horizontal=True, wrap=False):
             digits = tuple(
                 st.selectbox(
-                    f"No. {k + 1}", range(10), start, help=f"The {place} digit.", **common.linked(place)
+                    f"No. {k + 1}", range(10), start, help=f"The {place} digit.", **widgets.linked(place)
                 )
                 for k, (place, start) in enumerate(zip(_PLACES, (3, 3, 3), strict=True))
             )
@@ -70,7 +70,7 @@ def choose(coarse: bool) -> Choice | None:
             10,
             5,
             help="How strongly this image pulls the barycenter. Only the ratios matter.",
-            **common.linked(f"weight{k}"),
+            **widgets.linked(f"weight{k}"),
         )
         for k in (1, 2, 3)
     ]
