@@ -51,19 +51,18 @@ def class_traces(data: Dataset, points: Floats, rows: Ints, **options: Any) -> l
     """The given `rows` of the flat `points` in their classes' looks, with a legend if it is short."""
     positions, size = class_positions(data)[rows], marker_pixels(len(points))
     names = [style.plotly_text(name) for name in data.class_names]
+    shared = {"mode": "markers", "marker_size": size, "hoverinfo": "text"} | options
     if len(names) > _MOST_IN_LEGEND:
         slots = [data.class_slots[k] for k in positions]
         looks = {"color": [*map(style.class_color, slots)], "symbol": [*map(style.class_marker, slots)]}
-        trace = go.Scatter(x=points[rows, 0], y=points[rows, 1], marker=looks, showlegend=False)
-        traces = [trace.update(hovertext=[f"Class {names[k]}" for k in positions])]
-    else:
-        traces = []
-        for position, slot in enumerate(data.class_slots):
-            # A class without points keeps its place in the legend, so that two figures have one height.
-            x, y = np.vstack([points[rows[positions == position]], [np.nan, np.nan]]).T
-            look = {"color": style.class_color(slot), "symbol": style.class_marker(slot)}
-            name = style.plotly_text(shortened(data.class_names[position]))
-            traces.append(go.Scatter(x=x, y=y, name=name, marker=look, hovertext=f"Class {names[position]}"))
-    return [
-        trace.update(mode="markers", marker_size=size, hoverinfo="text").update(**options) for trace in traces
-    ]
+        x, y = points[rows].T
+        texts = [f"Class {names[k]}" for k in positions]
+        return [go.Scatter(x=x, y=y, marker=looks, hovertext=texts, **{"showlegend": False} | shared)]
+    traces = []
+    for position, slot in enumerate(data.class_slots):
+        # A class without points keeps its place in the legend, so that two figures have one height.
+        x, y = np.vstack([points[rows[positions == position]], [np.nan, np.nan]]).T
+        look = {"color": style.class_color(slot), "symbol": style.class_marker(slot)}
+        name, text = style.plotly_text(shortened(data.class_names[position])), f"Class {names[position]}"
+        traces.append(go.Scatter(x=x, y=y, name=name, marker=look, hovertext=text, **shared))
+    return traces
