@@ -2,7 +2,8 @@
 
 Run `python -m benchmarks.room`; it takes about a minute. The visitors share the machine with the server.
 An update lasts from letting a control go until the page has run and the final frame has arrived. On the
-other pages it lasts until every curve has filled in.
+other pages it lasts until every curve has filled in. A last row, which is not part of the total, gives
+the time until those pages first state a result at the current ε.
 """
 
 import argparse
@@ -41,6 +42,7 @@ class Record:
     """Seconds by kind of update, and the server's greatest resident memory."""
 
     delays: defaultdict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    first_results: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     unfinished: int = 0
     hard_answers: int = 0
@@ -58,7 +60,7 @@ class Student:
     """Acts at random, from a seed. Typed values, seeds and drawings are in nobody else's cache."""
 
     def __init__(self, tab: Tab, record: Record, seed: int, roams: bool) -> None:
-        self._roams = roams
+        self._roams, self._first_results = roams, record.first_results
         self._tab, self._time, self._random = tab, record.time, random.Random(seed)
 
     async def attend(self, until: float) -> None:
@@ -117,7 +119,11 @@ class Student:
 
     async def _roam(self) -> None:
         page = self._random.choice(OTHER_PAGES)
-        await self._time(f"Open {page.title}", self._tab.go_to(page.name))
+        started = time.monotonic()
+        try:
+            await self._time(f"Open {page.title}", self._tab.go_to(page.name))
+        finally:
+            self._first_results.append(self._tab.first_result or time.monotonic() - started)
 
     async def _switch(self) -> None:
         if self._random.random() < 0.3:
@@ -186,6 +192,8 @@ def table(record: Record) -> str:
     elsewhere = {f"Open {page.title}" for page in OTHER_PAGES}
     rows["**On the Attack page**"] = [delay for kind in rows.keys() - elsewhere for delay in rows[kind]]
     rows["**All**"] = [delay for delays in record.delays.values() for delay in delays]
+    if record.first_results:
+        rows["First result on another page"] = record.first_results
     lines = [f"| Update | Count | Median | 95% | Worst | Within {TARGET_SECONDS:g} s |", "|---|" + "--:|" * 5]
     for kind, delays in rows.items():
         times = " | ".join(f"{delay:.2f} s" for delay in np.percentile(delays, [50, 95, 100]))

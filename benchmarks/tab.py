@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import json
 import re
+import time
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode, urlsplit
@@ -29,11 +30,12 @@ class Tab:
         self.scene: dict[str, Any] = {}
         self.values: dict[str, Any] = {}  # the live picture's controls; empty on a page without it
         self.widgets: dict[str, Any] = {}  # by label
+        self.first_result: float | None = None  # seconds until the last run's first sentence on its ε
         self._url = url
         self._page = self._query = self._component = self._scene_id = ""
         self._live: dict[str, Any] = {}
         self._frames: dict[tuple[float, int | None], dict[str, Any]] = {}
-        self._seconds = 0.0
+        self._seconds = self._asked = 0.0
         self._running = False
         self._news = asyncio.Event()
         self._sockets: dict[str, ClientConnection] = {}
@@ -92,6 +94,7 @@ class Tab:
         message.rerun_script.query_string, message.rerun_script.page_name = self._query, self._page
         message.rerun_script.widget_states.widgets.extend(changed)
         self._running, self._live, self.widgets = True, {}, {}
+        self._asked, self.first_result = time.monotonic(), None
         await self._sockets["page"].send(message.SerializeToString())
         await self._until(lambda: not self._running)
         self.values = self._live.get("values", {})
@@ -152,6 +155,8 @@ class Tab:
             self.errors.append(element.message)
         elif kind == "alert" and (element.format == Alert.ERROR or element.body.startswith(_REFUSALS)):
             self.errors.append(element.body)
+        elif kind == "markdown" and element.body.startswith("At ε =") and self.first_result is None:
+            self.first_result = time.monotonic() - self._asked
         elif hasattr(element, "label"):
             self.widgets[element.label] = element
 
