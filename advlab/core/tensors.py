@@ -10,7 +10,9 @@ import numpy as np
 from advlab.core import checks
 from advlab.core.arrays import Floats, Ints
 from advlab.core.errors import TooLarge
+from advlab.core.jit import kernel
 from advlab.core.memory import free_bytes
+from advlab.core.simd import smaller
 
 MAX_ENTRIES = 50_000_000
 _BYTES_PER_ENTRY = 64  # the costs, the kernel, the best plan, the next one and its rounding
@@ -79,6 +81,22 @@ def contract(tensor: Floats, vectors: Sequence[Floats]) -> Floats:
     return rest
 
 
+@kernel
+def line_minima(matrix: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """The least of matrix − rows − columns in each row and in each column."""
+    by_row, by_column = np.empty(len(rows)), np.empty(len(columns))
+    for j in range(len(columns)):
+        by_column[j] = np.inf
+    for i in range(len(rows)):
+        line, offset, least = matrix[i], rows[i], np.inf
+        for j in range(len(columns)):
+            reduced = line[j] - offset - columns[j]
+            least = smaller(least, reduced)
+            by_column[j] = smaller(by_column[j], reduced)
+        by_row[i] = least
+    return by_row, by_column
+
+
 def shrink(
     marginal: Callable[[list[Floats], int], Floats], targets: Sequence[Floats]
 ) -> tuple[list[Floats], list[Floats]]:
@@ -98,18 +116,24 @@ def shrink(
 
 
 def round_plan(plan: Floats, targets: Sequence[Floats]) -> Floats:
-    """A plan with the target marginals, at most twice their violation away from `plan` in ℓ1."""
+    """Give a C-ordered `plan` the target marginals in place. It moves by at most twice their ℓ1 violation."""
 
     def marginal(scalings: list[Floats], axis: int) -> Floats:
         rest = contract(plan, scalings[:axis]).reshape(plan.shape[axis], -1)
         return scalings[axis] * (rest @ outer(scalings[axis + 1 :]).ravel())
 
     scalings, filler = shrink(marginal, targets)
-    rounded = outer(scalings)
-    rounded *= plan
-    if filler[0].any():
-        rounded += outer(filler)
-    return rounded
+    rows, missing = (outer(vectors[:-1]).ravel() for vectors in (scalings, filler))
+    _scale_and_fill(plan.reshape(len(rows), -1), rows, scalings[-1], missing, filler[-1])
+    return plan
+
+
+@kernel
+def _scale_and_fill(matrix: Floats, u: Floats, v: Floats, row_filler: Floats, column_filler: Floats) -> None:
+    for i in range(len(u)):
+        line, factor, missing = matrix[i], u[i], row_filler[i]
+        for j in range(len(v)):
+            line[j] = factor * v[j] * line[j] + missing * column_filler[j]
 
 
 def read_only(array: Floats) -> Floats:

@@ -118,15 +118,20 @@ def _generate_columns(
 
 
 def _offer_routes(problem: Problem, proofs: Proofs, routes: Ints, masses: Floats) -> None:
-    plans = np.zeros(problem.costs.shape)
-    plans.ravel()[routes] = masses = np.maximum(masses, 0)
-    _, i, j = np.unravel_index(routes, plans.shape)
+    masses = np.maximum(masses, 0)
+    k, i, j = np.unravel_index(routes, problem.costs.shape)
+
+    def build() -> Floats:
+        plans = np.zeros(problem.costs.shape)
+        plans.ravel()[routes] = masses
+        return plans
+
     sides = (i, problem.a), (j, problem.b)
     if all(np.allclose(np.bincount(points, masses, len(r)), r, rtol=1e-12, atol=0) for points, r in sides):
         # Rounding would only trade one noise of arithmetic for another, in many passes over the tensor.
-        proofs.offer_plan(problem.loads(plans).max(), plans)
+        proofs.offer_plan(np.bincount(k, masses * problem.costs[k, i, j], len(problem.costs)).max(), build)
     else:
-        problem.offer_plans(proofs, plans)
+        problem.offer_plans(proofs, build())
 
 
 def _cheapest_routes(costs: Floats, dual: Dual, limit: float) -> Ints:

@@ -14,6 +14,7 @@ from advlab.equitable.problem import Dual, Problem, Proofs
 from advlab.equitable.sweep import COST, MASS, SQUARE, entropic_plans, sweep
 
 _THETA = 0.1  # PAME keeps 1 − θ of its last move, as in the paper's experiments
+_LARGEST_DRIFT = 10.0  # of g, in units of η, from where a kernel was stored
 
 
 class Ascent:
@@ -25,7 +26,7 @@ class Ascent:
         self._scale = max(proofs.gap, 1e-7 * abs(proofs.upper)) or 1.0
         self._sums = np.empty((3, len(problem.costs), len(problem.b)))
         self._rows = np.empty(len(problem.a))
-        self._done = 0
+        self._ones, self._done = np.ones(len(problem.costs)), 0
         self.entries = 10 * problem.costs.size + 100_000
         self.objectives: dict[int, float] = {}  # Σ λₖ⟨πₖ, Cₖ⟩ before rounding, by iteration
 
@@ -38,8 +39,8 @@ class Ascent:
         done, error = 0, math.inf
         while done < count and error > self._tol:
             violation, weights, loads = self._iterate()
-            objective = float(weights @ loads)
-            done, error = done + 1, violation + (float(loads.max()) - objective) / self._scale
+            objective, imbalance = _balance(weights, loads)
+            done, error = done + 1, violation + imbalance / self._scale
         self._done += done
         self.objectives[self._done] = objective
         return done, error, error <= self._tol
@@ -63,7 +64,7 @@ class Ascent:
         problem = self._problem
         rows = problem.a if match else self._rows
         surplus = sweep(problem.costs, weights, f, g, self._eta, rows, match, self._sums)
-        return float(f @ problem.a + g @ problem.b) - surplus
+        return float(f.dot(problem.a) + g.dot(problem.b)) - surplus
 
     def _match_marginals(self) -> tuple[float, Floats]:
         """Equations 13 and 14. Returns the violation between the two, and the agents' moments after them."""
@@ -99,7 +100,7 @@ class Pame(Ascent):
         weights = self._weights
         violation, moments = self._match_marginals()
         keep = 1 - _THETA if self._streak else 0.0
-        ahead = project(weights + keep * (weights - self._before.weights), np.ones(len(weights)))
+        ahead = project(_ahead(weights, self._before.weights, keep), self._ones)
         self._sweep(ahead, self._f, self._g, match=False)
         self._before = Dual(weights, self._f, self._g)
         self._weights = self._climb(ahead, self._sums.sum(axis=2))
@@ -113,18 +114,80 @@ class Apga(Ascent):
         a, b = self._problem.a, self._problem.b
         now = Dual(self._weights, self._f, self._g)
         keep = max(self._streak - 1, 0) / (self._streak + 2)
-        weights, f, g = (new + keep * (new - old) for new, old in zip(now, self._before, strict=True))
+        weights, f, g = (_ahead(new, old, keep) for new, old in zip(now, self._before, strict=True))
         self._watch(self._sweep(weights, f, g, match=False))
         rows, columns, moments = self._rows, self._sums[MASS].sum(axis=0), self._sums.sum(axis=2)
         # The Hessian is at most three times its three diagonal blocks.
         third = self._boldness * self._eta / 3
-        self._f = f + (a - rows) * (self._step or third / np.maximum(np.maximum(a, rows), 1e-200))
-        self._g = g + (b - columns) * (self._step or third / np.maximum(np.maximum(b, columns), 1e-200))
-        self._before, self._weights = now, self._climb(weights, moments, 1 / 3)
-        return float(np.abs(a - rows).sum() + np.abs(b - columns).sum()), now.weights, moments[COST]
+        violation = _nudge(f, a, rows, self._step or 0.0, third)
+        violation += _nudge(g, b, columns, self._step or 0.0, third)
+        self._before, self._weights, self._f, self._g = now, self._climb(weights, moments, 1 / 3), f, g
+        return violation, now.weights, moments[COST]
+
+
+class Alone(Pam):
+    """PAM or PAME for one agent. Its weight cannot change, so a stored kernel spares the exponentials."""
+
+    def restart(self, eta: float, tol: float) -> None:
+        super().restart(eta, tol)
+        self._anchor: Floats | None = None
+        self.entries = 2 * self._problem.costs.size + 100_000
+
+    def advance(self, count: int) -> tuple[int, float, bool]:
+        problem, eta = self._problem, self._eta
+        if self._anchor is not None:
+            done, error = self._rescale(count, self._anchor)
+            if done:
+                return done, error, error <= self._tol
+        before, self._anchor = self._g.copy(), None
+        result = super().advance(count)
+        if np.abs(self._g - before).max() < _LARGEST_DRIFT * eta / 2:  # so it will last for a while
+            self._anchor = self._g.copy()
+            self._kernel = entropic_plans(problem.costs, self._weights, self._g, eta)[0]
+            self._paid = self._kernel * problem.costs[0]
+        return result
+
+    def _rescale(self, count: int, anchor: Floats) -> tuple[int, float]:
+        """Sinkhorn's steps, for as long as the kernel holds all the entries that matter."""
+        a, b = self._problem.a, self._problem.b
+        done, error, v = 0, math.inf, np.exp((self._g - anchor) / self._eta)
+        while done < count and error > self._tol:
+            trial = a / self._kernel.dot(v)
+            have = trial.dot(self._kernel)
+            if not (have > b * math.exp(-_LARGEST_DRIFT)).all() or v.min() < math.exp(-_LARGEST_DRIFT):
+                break
+            done, error, u, v = done + 1, float(np.abs(v * have - b).sum()), trial, b / have
+        if done:
+            self._g, self._done = anchor + self._eta * np.log(v), self._done + done
+            self.objectives[self._done] = float(u @ self._paid @ v)
+        return done, error
 
 
 ITERATIONS = {"pam": Pam, "pame": Pame, "apga": Apga}
+
+
+@kernel
+def _balance(weights: Floats, loads: Floats) -> tuple[float, float]:
+    """The weighted load, and how far the largest one lies above it."""
+    mean, largest = 0.0, -np.inf
+    for k in range(len(loads)):
+        mean, largest = mean + weights[k] * loads[k], max(largest, loads[k])
+    return mean, largest - mean
+
+
+@kernel
+def _ahead(now: Floats, before: Floats, keep: float) -> Floats:
+    return now + keep * (now - before)
+
+
+@kernel
+def _nudge(potentials: Floats, want: Floats, have: Floats, fixed: float, reach: float) -> float:
+    """A gradient step of `fixed` or, if that is zero, `reach` over each mass. Returns the violation."""
+    violation = 0.0
+    for i in range(len(want)):
+        potentials[i] += (want[i] - have[i]) * (fixed if fixed > 0 else reach / max(want[i], have[i], 1e-200))
+        violation += abs(want[i] - have[i])
+    return violation
 
 
 @kernel

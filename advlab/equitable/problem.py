@@ -4,6 +4,7 @@ For any weights λ on the simplex, the largest cost is at least the weighted mea
 value of ordinary transport in which each route goes to the agent with the least λₖCₖ.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from advlab.core.certificate import Certificate
 from advlab.core.jit import kernel
 from advlab.core.network_simplex import NetworkSimplex
 from advlab.core.simd import smaller
-from advlab.core.tensors import sample_entries, typical_size
+from advlab.core.tensors import line_minima, outer, sample_entries, typical_size
 from advlab.equitable.rounding import round_plans
 
 
@@ -25,7 +26,8 @@ class Dual(NamedTuple):
     g: Floats
 
 
-Proofs = Certificate[Floats, Dual]
+# The plans are a function that builds the tensor, which only the last ones need to do.
+Proofs = Certificate[Callable[[], Floats], Dual]
 
 
 class Problem:
@@ -43,8 +45,8 @@ class Problem:
     def tighten(self, weights: Floats, g: Floats) -> Dual:
         """Feasible potentials that cannot be raised: two c-transforms of `g`."""
         cheapest = cheapest_costs(self.costs, weights)
-        f = (cheapest - g).min(axis=1)
-        return Dual(weights.copy(), f, (cheapest - f[:, None]).min(axis=0))
+        f = line_minima(cheapest, np.zeros(len(cheapest)), g)[0]
+        return Dual(weights.copy(), f, line_minima(cheapest, f, np.zeros(len(g)))[1])
 
     def ordinary_transport(self, weights: Floats) -> NetworkSimplex:
         """The simplex method for the cheapest weighted costs, starting from its last plan."""
@@ -56,7 +58,7 @@ class Problem:
 
     def offer_plans(self, proofs: Proofs, plans: Floats) -> None:
         rounded = round_plans(plans, self.a, self.b)
-        proofs.offer_plan(self.loads(rounded).max(), rounded)
+        proofs.offer_plan(self.loads(rounded).max(), lambda: rounded)
 
     def offer_dual(self, proofs: Proofs, dual: Dual) -> None:
         proofs.offer_dual(self.worth(dual), dual)
@@ -73,20 +75,28 @@ class Problem:
             shares = np.abs(means).min() / np.abs(means)
         else:
             shares = (means == means.min()).astype(np.float64)
-        plans = (shares / shares.sum())[:, None, None] * np.outer(self.a, self.b)
+        shares /= shares.sum()
         rows, columns = sample_entries(self.costs.shape[1:])
         sample = np.abs(self.costs[:, rows, columns])
         sizes = np.quantile(sample, 0.2, axis=1, method="lower")  # low, to look past forbidden routes
         weights = sizes.min() / sizes if sizes.min() > 0 else np.ones(len(sizes))
         dual = self.tighten(weights / weights.sum(), np.zeros(len(self.b)))
-        return Certificate(float(self.loads(plans).max()), plans, self.worth(dual), dual)
+        upper = float((shares * means).max())
+        return Certificate(upper, lambda: outer([shares, self.a, self.b]), self.worth(dual), dual)
+
+
+def cheapest_costs(costs: Floats, weights: Floats) -> Floats:
+    """The least weighted cost of each route. The result may share memory with `costs`."""
+    if len(costs) == 1:
+        return costs[0]
+    cheapest = np.empty(costs.shape[1:])
+    _fill_cheapest(costs, weights, cheapest)
+    return cheapest
 
 
 @kernel
-def cheapest_costs(costs: Floats, weights: Floats) -> Floats:
-    """The least weighted cost of each route."""
+def _fill_cheapest(costs: Floats, weights: Floats, cheapest: Floats) -> None:
     agents, n, m = costs.shape
-    cheapest = np.empty((n, m))
     for i in range(n):
         row = cheapest[i]
         for j in range(m):
@@ -95,4 +105,3 @@ def cheapest_costs(costs: Floats, weights: Floats) -> Floats:
             line, weight = costs[k, i], weights[k]
             for j in range(m):
                 row[j] = smaller(row[j], weight * line[j])
-    return cheapest

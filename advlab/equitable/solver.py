@@ -11,8 +11,8 @@ from advlab.core.arrays import Floats, Ints
 from advlab.core.progress import Callback, Step, warn_unconverged
 from advlab.core.tensors import cost_tensor, read_only
 from advlab.equitable.exact import solve_exactly
-from advlab.equitable.iterations import ITERATIONS
-from advlab.equitable.problem import Dual, Problem, Proofs, cheapest_costs
+from advlab.equitable.iterations import ITERATIONS, Alone
+from advlab.equitable.problem import Dual, Problem, cheapest_costs
 
 METHODS = ("lp", *ITERATIONS)
 
@@ -98,18 +98,22 @@ def solve(
         converged = solve_exactly(problem, proofs, goal, monitor, unit)
     else:
         zero = Dual(np.full(len(used), 1 / len(used)), np.zeros(len(rows)), np.zeros(len(columns)))
-        ascent = ITERATIONS[method](problem, proofs, proofs.dual if eta is None else zero, goal.step)
+        kind = Alone if len(used) == 1 and method != "apga" else ITERATIONS[method]
+        ascent = kind(problem, proofs, proofs.dual if eta is None else zero, goal.step)
         converged, objectives = annealing.run(ascent, proofs, goal, monitor, unit), ascent.objectives
     if not converged:
         warn_unconverged(f"Equitable transport {goal.shortfall(proofs, monitor)}")
 
-    plans, dual = (proofs.plan, proofs.dual) if complete else _restore(tensor, rows, columns, proofs)
+    plans, dual = proofs.plan(), proofs.dual
+    loads = problem.loads(plans)
+    if not complete:
+        plans, dual = _restore(tensor, rows, columns, plans, dual)
     return Solution(
-        value=sign * proofs.upper,
+        value=sign * float(loads.max()),
         gap=proofs.gap,
         converged=converged,
         method=method,
-        agent_values=read_only(sign * problem.loads(proofs.plan)),
+        agent_values=read_only(sign * loads),
         weights=read_only(dual.weights),
         plans=read_only(plans),
         potentials=(read_only(sign * dual.f), read_only(sign * dual.g)),
@@ -122,13 +126,13 @@ def _mirrored(step: Step) -> Step:
     return replace(step, lower=-step.upper, upper=-step.lower)
 
 
-def _restore(costs: Floats, rows: Ints, columns: Ints, proofs: Proofs) -> tuple[Floats, Dual]:
+def _restore(costs: Floats, rows: Ints, columns: Ints, used: Floats, dual: Dual) -> tuple[Floats, Dual]:
     """Give the points without mass no transport and the largest potentials that are feasible."""
     plans = np.zeros(costs.shape)
-    plans[:, rows[:, None], columns] = proofs.plan
-    cheapest = cheapest_costs(costs, proofs.dual.weights)
-    f = (cheapest[:, columns] - proofs.dual.g).min(axis=1)
-    f[rows] = proofs.dual.f
+    plans[:, rows[:, None], columns] = used
+    cheapest = cheapest_costs(costs, dual.weights)
+    f = (cheapest[:, columns] - dual.g).min(axis=1)
+    f[rows] = dual.f
     g = (cheapest - f[:, None]).min(axis=0)
-    g[columns] = proofs.dual.g
-    return plans, Dual(proofs.dual.weights, f, g)
+    g[columns] = dual.g
+    return plans, Dual(dual.weights, f, g)

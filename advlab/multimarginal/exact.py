@@ -12,8 +12,8 @@ from advlab.core.columns import RestrictedProgram
 from advlab.core.jit import kernel
 from advlab.core.network_simplex import NetworkSimplex
 from advlab.core.progress import Monitor
-from advlab.core.tensors import outer, shrink
-from advlab.multimarginal.problem import Problem, Proofs, line_minima
+from advlab.core.tensors import line_minima, outer, shrink
+from advlab.multimarginal.problem import Problem, Proofs
 from advlab.multimarginal.sinkhorn import Sinkhorn
 
 _FEW_POINTS = 200

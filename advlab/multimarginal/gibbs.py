@@ -14,7 +14,8 @@ import numpy as np
 from advlab.core.arrays import Floats, Ints
 from advlab.core.jit import inner_kernel, kernel, vector_kernel
 from advlab.core.simd import exp, larger, smaller
-from advlab.multimarginal.problem import Problem, line_minima
+from advlab.core.tensors import line_minima
+from advlab.multimarginal.problem import Problem
 
 _NEGLIGIBLE = 25.0
 LARGEST_DRIFT = 10.0

@@ -7,9 +7,7 @@ import numpy as np
 
 from advlab.core.arrays import Floats
 from advlab.core.certificate import Certificate
-from advlab.core.jit import kernel
-from advlab.core.simd import smaller
-from advlab.core.tensors import contract, outer, sample_entries, typical_size
+from advlab.core.tensors import contract, line_minima, outer, sample_entries, typical_size
 
 _SHORTEST_ROW = 32
 
@@ -73,19 +71,3 @@ class Problem:
         potentials = self.tighten([np.zeros(length) for length in self.shape])
         cost = self.product_cost(self.marginals)
         return Certificate(cost, lambda: outer(self.marginals), self.worth(potentials), potentials)
-
-
-@kernel
-def line_minima(matrix: Floats, rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
-    """The least of matrix − rows − columns in each row and in each column."""
-    by_row, by_column = np.empty(len(rows)), np.empty(len(columns))
-    for j in range(len(columns)):
-        by_column[j] = np.inf
-    for i in range(len(rows)):
-        line, offset, least = matrix[i], rows[i], np.inf
-        for j in range(len(columns)):
-            reduced = line[j] - offset - columns[j]
-            least = smaller(least, reduced)
-            by_column[j] = smaller(by_column[j], reduced)
-        by_row[i] = least
-    return by_row, by_column

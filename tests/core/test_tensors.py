@@ -15,7 +15,7 @@ def test_rounding_meets_the_marginals_within_twice_their_violation(shape):
         sums = [np.moveaxis(tensor, axis, 0).reshape(n, -1).sum(axis=1) for axis, n in enumerate(shape)]
         return np.abs(np.concatenate(sums) - np.concatenate(targets)).sum()
 
-    rounded = tensors.round_plan(plan, targets)
+    rounded = tensors.round_plan(plan.copy(), targets)
     assert rounded.min() >= 0
     assert violation(rounded) < 1e-14
     assert np.abs(rounded - plan).sum() <= 2 * violation(plan)
@@ -23,7 +23,7 @@ def test_rounding_meets_the_marginals_within_twice_their_violation(shape):
 
 def test_a_feasible_plan_has_no_missing_mass_to_divide_by():
     plan = np.eye(4) / 4
-    np.testing.assert_array_equal(tensors.round_plan(plan, [np.full(4, 0.25)] * 2), plan)
+    np.testing.assert_array_equal(tensors.round_plan(plan.copy(), [np.full(4, 0.25)] * 2), plan)
 
 
 def test_a_tensor_is_refused_when_memory_is_short(monkeypatch):
