@@ -11,32 +11,46 @@ import numpy as np
 from advlab.core.arrays import Floats
 from advlab.core.jit import vector_kernel
 from advlab.core.simd import exp, larger, smaller
-from advlab.semidiscrete.oracles import CHI2, ENTROPIC, HARD, HYPERBOLIC, TOLERANCE, TSALLIS, Model
+from advlab.semidiscrete.oracles import (
+    CHEBYSHEV,
+    CHI2,
+    ENTROPIC,
+    HARD,
+    HYPERBOLIC,
+    TABULATED,
+    TOLERANCE,
+    TSALLIS,
+    Model,
+)
 
 LANES = 64
 
-_MOST_ATOMS = 32
+_MOST_ATOMS, _MOST_ATOMS_IN_ONE_PASS = 32, 128
+_SPARE_ROWS = 5
 _MOST_SWING = 1.2
 
 
 def suits(model: Model, atoms: int) -> bool:
-    known = model.kind in (HARD, ENTROPIC, CHI2, HYPERBOLIC) or (model.kind == TSALLIS and model.q == 1.5)
-    return known and atoms <= _MOST_ATOMS
+    known = model.q == 1.5 if model.kind == TSALLIS else model.kind != TABULATED
+    return known and atoms <= (_MOST_ATOMS_IN_ONE_PASS if model.kind in (HARD, ENTROPIC) else _MOST_ATOMS)
 
 
 @vector_kernel
-def choices(model: Model, costs: Floats, potentials: Floats) -> Floats:
+def choices(model: Model, costs: Floats, potentials: Floats, result: Floats, gains: Floats) -> None:
+    """As `problem._choices`."""
     count = len(potentials)
-    result, work = np.empty(costs.shape), np.empty((2 * count + 3, LANES))
-    for start in range(0, len(costs), LANES):
-        p, part = (
-            _choose(model, costs[start : start + LANES], potentials, work),
-            result[start : start + LANES],
-        )
+    work = np.empty((2 * count + _SPARE_ROWS, LANES))
+    for start in range(0, len(gains), LANES):
+        p, gain = _choose(model, costs, start, potentials, work), gains[start : start + LANES]
+        gain.fill(0.0)
         for i in range(count):
-            for t in range(len(part)):
-                part[t, i] = p[i, t]
-    return result
+            line, part, potential = costs[i, start:], result[i, start:], potentials[i]
+            for t in range(len(gain)):
+                part[t] = p[i, t]
+                gain[t] += p[i, t] * (potential - line[t])
+        if model.kind == ENTROPIC:
+            for t in range(len(gain)):
+                gain[t] = work[-2, t] - model.strength * math.log(count * work[-1, t])
 
 
 @vector_kernel
@@ -49,10 +63,10 @@ def descend(
     vary more than independent samples explain. In that case nothing is changed, and the result is False.
     """
     count = len(masses)
-    work, moved, sums = np.empty((2 * count + 3, LANES)), potentials.copy(), np.zeros((2, count))
+    work, moved, sums = np.empty((2 * count + _SPARE_ROWS, LANES)), potentials.copy(), np.zeros((2, count))
     swing = noise = 0.0
-    for start in range(0, len(costs), LANES):
-        p, width = _choose(model, costs[start : start + LANES], moved, work), min(LANES, len(costs) - start)
+    for start in range(0, costs.shape[1], LANES):
+        p, width = _choose(model, costs, start, moved, work), min(LANES, costs.shape[1] - start)
         for i in range(count):
             surplus, due = 0.0, masses[i]
             for t in range(width):
@@ -72,33 +86,37 @@ def descend(
 
 
 @vector_kernel
-def _choose(model: Model, costs: Floats, potentials: Floats, work: Floats) -> Floats:
-    """The probabilities, as a part of `work`. Spare lanes hold a tie."""
+def _choose(model: Model, costs: Floats, start: int, potentials: Floats, work: Floats) -> Floats:
+    """The probabilities of the samples from `start`, as a part of `work`. Spare lanes hold a tie.
+
+    For the entropic model, the last two rows of `work` end with the best utility and its probability.
+    """
     count, lanes = len(potentials), work.shape[1]
-    u, p, lane = work[:count], work[count : 2 * count], work[-1]
-    lane.fill(-np.inf)
+    u, p, peak, lane = work[:count], work[count : 2 * count], work[-2], work[-1]
+    peak.fill(-np.inf)
     for i in range(count):
-        potential = potentials[i]
-        for t in range(len(costs)):
-            u[i, t] = potential - costs[t, i]
-        for t in range(len(costs), lanes):
-            u[i, t] = 0.0
-        for t in range(lanes):
-            lane[t] = larger(lane[t], u[i, t])
+        line, potential = costs[i, start : start + lanes], potentials[i]
+        for t in range(len(line)):
+            u[i, t] = utility = potential - line[t]
+            peak[t] = larger(peak[t], utility)
+        for t in range(len(line), lanes):
+            u[i, t] = peak[t] = 0.0
     if model.kind == HARD:
         for i in range(count):
             for t in range(lanes):
-                best = u[i, t] == lane[t]
-                p[i, t], lane[t] = best, np.inf if best else lane[t]  # the first of equals takes all
+                best = u[i, t] == peak[t]
+                p[i, t], peak[t] = best, np.inf if best else peak[t]  # the first of equals takes all
         return p
     inverse = 1 / model.strength
     for i in range(count):
         for t in range(lanes):
-            u[i, t] = larger((u[i, t] - lane[t]) * inverse, -1e100)
+            u[i, t] = larger((u[i, t] - peak[t]) * inverse, -1e100)
     if model.kind == ENTROPIC:
         _exponentials(u, p)
     elif model.kind == CHI2:
-        _by_sorting(u, p, lane, work[-2])
+        _by_elimination(u, p, lane, work[-2], work[-3])
+    elif model.kind == CHEBYSHEV:
+        _chebyshev(u, p, work[2 * count :])
     else:
         if model.kind == HYPERBOLIC:
             _exponentials(u, p)
@@ -124,26 +142,59 @@ def _exponentials(u: Floats, p: Floats) -> None:
 
 
 @vector_kernel
-def _by_sorting(u: Floats, p: Floats, level: Floats, budget: Floats) -> None:
-    """Proposition D.1. An insertion sort that never stops early makes the same moves in every lane."""
+def _by_elimination(u: Floats, p: Floats, level: Floats, total: Floats, active: Floats) -> None:
+    """The level of Proposition D.1 by Michelot's method, which drops atoms until none gets less than 0."""
     count, lanes = u.shape
-    for i in range(count):
-        for t in range(lanes):
-            p[i, t] = u[i, t]
-        for k in range(i, 0, -1):
-            upper, lower = p[k - 1], p[k]
+    level.fill(2.0 * count)
+    for _ in range(count + 1):
+        total.fill(0.0)
+        active.fill(0.0)
+        for i in range(count):
             for t in range(lanes):
-                upper[t], lower[t] = larger(upper[t], lower[t]), smaller(upper[t], lower[t])
-    level.fill(np.inf)
-    budget.fill(2.0 * count)
-    for i in range(count):
-        share = 1 / (i + 1)
+                p[i, t] = mass = larger(u[i, t] + level[t], 0.0)
+                total[t] += mass
+                active[t] += 1.0 if mass > 0 else 0.0
+        worst = 0.0
         for t in range(lanes):
-            budget[t] -= p[i, t]
-            level[t] = smaller(level[t], budget[t] * share)
+            worst = larger(worst, total[t] - 2 * count)
+            level[t] -= (total[t] - 2 * count) / active[t]
+        if worst < TOLERANCE * count:
+            return
+
+
+@vector_kernel
+def _chebyshev(u: Floats, p: Floats, work: Floats) -> None:
+    """Newton's method within a bracket, as in `oracles._chebyshev`."""
+    count, lanes = u.shape
+    level, low, high, excess, slope = work[0], work[1], work[2], work[3], work[4]
+    level.fill(-1e100)
+    high.fill(-1e100)
     for i in range(count):
+        for t in range(lanes):  # the best utility so far, and the second best
+            level[t], high[t] = larger(level[t], u[i, t]), larger(high[t], smaller(level[t], u[i, t]))
+    for t in range(lanes):
+        low[t] = (1 - count / 2) / math.sqrt(max(count - 1, 1))
+        level[t] = high[t] = -high[t] / 2
+    for _ in range(200):
+        excess.fill(-1.0)
+        slope.fill(0.0)
+        for i in range(count):
+            for t in range(lanes):
+                s = u[i, t] + level[t]
+                inverse = 1 / math.sqrt(1 + s * s)
+                p[i, t] = mass = larger(0.5 + 0.5 * s * inverse, 0.0)
+                excess[t] += mass
+                slope[t] += 0.5 * inverse * inverse * inverse
+        unsettled = 0
         for t in range(lanes):
-            p[i, t] = larger(u[i, t] + level[t], 0.0)
+            now, error, below, above = level[t], excess[t], low[t], high[t]
+            below, above = below if error > 0 else now, now if error > 0 else above
+            newton = now - error / slope[t]
+            following = newton if (below < newton) & (newton < above) else (below + above) / 2
+            low[t], high[t], level[t] = below, above, now if abs(error) < TOLERANCE else following
+            unsettled += abs(error) >= TOLERANCE
+        if unsettled == 0 or count == 1:
+            return
 
 
 @vector_kernel

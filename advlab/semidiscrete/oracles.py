@@ -204,16 +204,15 @@ def _find_level(
 
 
 def divergence(model: Model, p: Floats) -> Floats:
-    """For each row of probabilities, the f-divergence from equal ones. Noise of any law has its own form."""
+    """For each row of probabilities, the f-divergence from equal ones, except the entropic one.
+
+    Noise of any law has its own form.
+    """
     count, q = p.shape[1], model.q
+    if model.kind == CHI2:
+        return model.strength * (count * np.einsum("ij,ij->i", p, p) - 1)
     s = count * p
-    if model.kind == HARD:
-        return np.zeros(len(p))
-    if model.kind == ENTROPIC:
-        terms = s * np.log(np.maximum(s, 1e-300))
-    elif model.kind == CHI2:
-        terms = s * s - s
-    elif model.kind == TSALLIS:
+    if model.kind == TSALLIS:
         terms = ((s * np.sqrt(s) if q == 1.5 else s**q) - s) / (q - 1)
     elif model.kind == HYPERBOLIC:
         root = np.sqrt(s * s + 1)

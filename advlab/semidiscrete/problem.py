@@ -1,5 +1,6 @@
 """Atoms with positive masses, a cost and a regulariser: the dual objective of equation 12."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from advlab.core.arrays import Floats
 from advlab.core.jit import vector_kernel
 from advlab.core.simd import larger
 from advlab.semidiscrete import lanes
-from advlab.semidiscrete.oracles import Model, choose, divergence
+from advlab.semidiscrete.oracles import ENTROPIC, HARD, Model, choose, divergence
 
 NORMS = ("l2", "l1", "linf")
 
@@ -28,29 +29,39 @@ class Problem:
         size = max(16, _BLOCK_ENTRIES // max(self.atoms.shape))
         return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
+    @property
+    def in_lanes(self) -> bool:
+        """Whether the kernels of `lanes` apply. Costs and choices are then stored atom by atom."""
+        return lanes.suits(self.model, len(self.atoms))
+
     def costs(self, points: Floats) -> Floats:
         """‖x − y‖^power from each point to each atom."""
-        costs = _distances(
-            np.require(points, requirements=["C", "W"]), self.atoms.T.copy(), NORMS.index(self.norm)
-        )
+        rows, columns = (self.atoms, points) if self.in_lanes else (points, self.atoms)
+        costs = np.empty((len(rows), len(columns)))
+        largest = _distances(rows.copy(), columns.T.copy(), NORMS.index(self.norm), costs)
         exponent = self.power / 2 if self.norm == "l2" else self.power
-        with np.errstate(over="ignore"):
-            if exponent != 1:
-                costs **= exponent
-        if not costs.max() < 1e100:
+        if largest > 1 and exponent * math.log10(largest) >= 100:
             raise ValueError("the costs exceed 1e100; rescale the points or lower the power")
-        return costs
+        if exponent != 1:
+            costs **= exponent
+        return costs.T if self.in_lanes else costs
 
     def choices(self, costs: Floats, potentials: Floats) -> Floats:
         """Each row's probabilities of going to the atoms."""
-        run = lanes.choices if lanes.suits(self.model, len(potentials)) else _choices
-        return run(self.model, costs, potentials)
+        return self._choose(costs, potentials)[1]
 
     def objective(self, costs: Floats, potentials: Floats) -> tuple[Floats, Floats]:
         """For each row, ν·φ less the smooth c-transform; and the rows' choices."""
-        p = self.choices(costs, potentials)
-        paid = np.einsum("ij,ij->i", p, costs) + divergence(self.model, p)
-        return paid - p @ potentials + self.masses @ potentials, p
+        gains, p = self._choose(costs, potentials)
+        if self.model.kind not in (HARD, ENTROPIC):
+            gains -= divergence(self.model, p)
+        return self.masses @ potentials - gains, p
+
+    def _choose(self, costs: Floats, potentials: Floats) -> tuple[Floats, Floats]:
+        stored = np.ascontiguousarray(costs.T if self.in_lanes else costs)
+        gains, p = np.empty(len(costs)), np.empty(stored.shape)
+        (lanes.choices if self.in_lanes else _choices)(self.model, stored, potentials, p, gains)
+        return gains, p.T if self.in_lanes else p
 
     def descend(
         self, costs: Floats, steps: Floats, potentials: Floats, totals: Floats, batches: bool
@@ -59,34 +70,42 @@ class Problem:
 
         `batches` allows several steps to start from the same potentials.
         """
-        arguments = self.model, costs, self.masses, steps, potentials, totals
-        if not (batches and lanes.suits(self.model, len(potentials)) and lanes.descend(*arguments)):
-            _descend(*arguments)
+        rest = self.masses, steps, potentials, totals
+        if not (
+            batches and self.in_lanes and lanes.descend(self.model, np.ascontiguousarray(costs.T), *rest)
+        ):
+            _descend(self.model, np.ascontiguousarray(costs), *rest)
 
 
 @vector_kernel
-def _distances(points: Floats, coordinates: Floats, norm: int) -> Floats:
-    """In the norm NORMS[norm], and squared for ℓ2. The atoms are the columns of `coordinates`."""
+def _distances(points: Floats, coordinates: Floats, norm: int, result: Floats) -> float:
+    """From `points` to the columns of `coordinates` in NORMS[norm], squared for ℓ2. Returns the largest."""
     dimension, count = coordinates.shape
-    result = np.zeros((len(points), count))
+    largest = 0.0
     for t in range(len(points)):
         for axis in range(dimension):
             x = points[t, axis]
             for i in range(count):
-                offset = abs(x - coordinates[axis, i])
+                offset, before = abs(x - coordinates[axis, i]), result[t, i] if axis else 0.0
                 if norm == 2:
-                    result[t, i] = larger(result[t, i], offset)
+                    result[t, i] = after = larger(before, offset)
                 else:
-                    result[t, i] += offset * offset if norm == 0 else offset
-    return result
+                    result[t, i] = after = before + (offset * offset if norm == 0 else offset)
+                largest = larger(largest, after)
+    return largest
 
 
 @vector_kernel
-def _choices(model: Model, costs: Floats, potentials: Floats) -> Floats:
-    p, work, near = np.empty(costs.shape), np.empty((2, len(potentials))), np.empty(len(potentials), np.int64)
+def _choices(model: Model, costs: Floats, potentials: Floats, p: Floats, gains: Floats) -> None:
+    """Write the choices and each sample's mean of φ − cost. Entropy has a closed form and is taken off."""
+    count = len(potentials)
+    work, near = np.empty((2, count)), np.empty(count, np.int64)
     for t in range(len(costs)):
-        choose(model, costs[t], potentials, p[t], work, near)
-    return p
+        peak, gain, likeliest = choose(model, costs[t], potentials, p[t], work, near), 0.0, 0.0
+        for i in range(count):
+            gain += p[t, i] * (potentials[i] - costs[t, i])
+            likeliest = larger(likeliest, p[t, i])
+        gains[t] = peak - model.strength * math.log(count * likeliest) if model.kind == ENTROPIC else gain
 
 
 @vector_kernel

@@ -31,9 +31,10 @@ def measure_rates(
     The source is uniform on `points`, so the objective is a finite sum and its optimum can be computed.
     """
     costs, rng = problem.costs(points), np.random.default_rng(0)
+    by_sample = np.ascontiguousarray(costs)
 
     def draw(size: int) -> Floats:
-        return costs.take(rng.integers(len(costs), size=size), axis=0)
+        return by_sample.take(rng.integers(len(costs), size=size), axis=0)
 
     best = best_potentials(problem, costs, monitor)
     optimum = problem.objective(costs, best)[0].mean()

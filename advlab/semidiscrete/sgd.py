@@ -53,7 +53,7 @@ def adaptive_steps(problem: Problem, draw: Draw, steps: int, monitor: Monitor) -
         sums, surplus, taken = _epoch(
             problem, draw, potentials, now, done, length, monitor, batches=done >= _SINGLE_STEPS
         )
-        drift = math.sqrt(np.mean(surplus**2 / (taken * shares + 1)))
+        drift = math.sqrt(surplus.dot(surplus / (taken * shares + 1)) / count)
         sizes *= math.sqrt(min(max(drift / _WANTED_DRIFT, 0.6), 1.6))
         done += taken
         weight += done * taken

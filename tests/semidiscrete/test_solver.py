@@ -59,7 +59,7 @@ def test_bisection_takes_one_distribution_for_each_option():
 @pytest.mark.parametrize(
     ("name", "q"), [*((name, 1.5) for name in REGULARIZERS if name), ("tsallis", 0.5), ("tsallis", 3)]
 )
-@pytest.mark.parametrize("count", [2, 5, 60])
+@pytest.mark.parametrize("count", [2, 5, 60, 130])
 def test_each_oracle_agrees_with_bisection_and_with_its_noise(name, q, count):
     rng = np.random.default_rng(0)
     costs = rng.random((40, count)) * np.logspace(-2, 3, 40)[:, None]
@@ -72,8 +72,8 @@ def test_each_oracle_agrees_with_bisection_and_with_its_noise(name, q, count):
     np.testing.assert_allclose(table_values, values, rtol=1e-3, atol=2e-3)
 
 
-@pytest.mark.parametrize("regularizer", [None, "entropic", "chi2", "tsallis", "hyperbolic"])
-@pytest.mark.parametrize("count", [1, 3, 32])
+@pytest.mark.parametrize("regularizer", REGULARIZERS)
+@pytest.mark.parametrize("count", [1, 3, 32, 128])
 def test_many_samples_at_once_choose_as_each_does_alone(regularizer, count):
     rng = np.random.default_rng(0)
     costs = rng.integers(6, size=(150, count)) * np.logspace(-9, 9, 150)[:, None]  # with many ties
