@@ -226,8 +226,10 @@ class Scheduler:
     def _rank(self, job: Job) -> tuple[bool, float, float]:
         """Looking ahead counts as one more visitor, so that it and a hard solve do not starve each other."""
         use = min((self._use.get(visitor, 0.0) for visitor in job.visitors), default=math.inf)
-        if job.running:  # a quick job keeps its turn, so that few are half done at once
-            use -= TURN_SECONDS if job.slow else math.inf
+        # A quick job keeps its turn, so that few are half done at once. A serial one does not, or each of a
+        # light page's many jobs would wait for a whole job of a hard page.
+        if job.running:
+            use -= TURN_SECONDS if job.slow or job.lane == "serial" else math.inf
         return job.slow or job.background, self._ahead_use if job.background else use, use
 
     def _resume(self, job: Job) -> None:

@@ -65,6 +65,15 @@ def test_many_hard_jobs_of_one_visitor_starve_nobody(cores):
             until(lambda: hard.seconds > 5 * module.QUICK_SECONDS)
 
 
+def test_a_light_pages_job_overtakes_a_hard_pages(monkeypatch):
+    monkeypatch.setattr(module, "QUICK_SECONDS", 2 * PATIENCE)
+    scheduler = Scheduler(2)
+    with scheduler.wanting("hard", endless, "first", serial=True) as hard:
+        with scheduler.wanting("light", lambda _: 42, "second", serial=True) as light:
+            assert light.future.result(PATIENCE) == 42
+        assert not hard.future.done()
+
+
 def test_background_work_yields_the_core(monkeypatch):
     monkeypatch.setattr(module, "QUICK_SECONDS", PATIENCE)
     scheduler = Scheduler(1)
