@@ -12,7 +12,7 @@ from advlab.adversarial.models import Logistic, Model, go_on, squared_distances
 from advlab.adversarial.problem import SLACK
 from advlab.adversarial.rule import METRICS, Rule
 from advlab.adversarial.solution import Solution
-from advlab.core.arrays import Floats, Ints
+from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.progress import Monitor
 
 _ORDERS = {"l2": 2, "linf": np.inf}
@@ -39,18 +39,24 @@ def fooling_radii(model: Model, X: Floats, labels: Ints, norm: str, monitor: Mon
 def kept_by_model(model: Model, radii: Floats, labels: Ints, attack: Solution) -> Floats:
     """1 for each point that survives both its own search and its meeting points in `attack`, and else 0."""
     survives = radii > attack.eps * (1 + SLACK)
-    return np.minimum(survives, kept_at_meetings(model.probabilities, labels, attack))
+    return np.minimum(survives, kept_at_meetings(model.probabilities, labels, attack, survives))
 
 
-def kept_at_meetings(probabilities: Callable[[Floats], Floats], labels: Ints, attack: Solution) -> Floats:
+def kept_at_meetings(
+    probabilities: Callable[[Floats], Floats], labels: Ints, attack: Solution, asked: Bools | None = None
+) -> Floats:
     """For each point, the least probability of its label at the places where `attack` sends it.
 
     The probabilities at a meeting point sum to 1, so any classifier loses at least `attack.risk` here.
+    Points that are not `asked` about get 1.
     """
     group, column = np.nonzero(attack.groups >= 0)
     rows = attack.groups[group, column]
+    if asked is not None:
+        group, rows = group[asked[rows]], rows[asked[rows]]
+    places, group = np.unique(group, return_inverse=True)
     kept = np.ones(len(labels))
-    np.minimum.at(kept, rows, probabilities(attack.centers)[group, labels[rows]])
+    np.minimum.at(kept, rows, probabilities(attack.centers[places])[group, labels[rows]])
     return kept
 
 

@@ -133,6 +133,9 @@ def test_the_meeting_points_alone_put_every_model_above_the_bound(eps, norm):
     for name in MODELS:
         kept = kept_by_model(trained(name, "gaussians"), np.full(len(data.y), np.inf), data.y, attack)
         assert 1 - kept.mean() >= attack.risk - 1e-9
+        for survives in (np.arange(len(kept)) % 3 > 0, np.zeros(len(kept), bool)):
+            radii = np.where(survives, np.inf, 0)
+            assert (kept_by_model(trained(name, "gaussians"), radii, data.y, attack) == kept * survives).all()
 
 
 @pytest.mark.parametrize("norm", NORMS)
