@@ -22,6 +22,7 @@ def run(arguments: Namespace) -> int:
     targets = _save_paths(arguments.save, arguments.eps)
     report = _Report(arguments.eps, arguments.json)
     status = StatusLine()
+    unfinished = ""
 
     def finished(index: int, solution: "Solution") -> None:
         status.clear()
@@ -31,11 +32,12 @@ def run(arguments: Namespace) -> int:
         working()
 
     def working(step: Step | None = None) -> None:
-        text = f"{len(report.records)} of {len(arguments.eps)} solved"
-        if step is not None and 0 <= step.lower <= step.upper <= 1:
+        nonlocal unfinished
+        unfinished = ""
+        if step is not None and 0 <= step.lower <= step.upper < 1:
             bracket = f"{table.rounded_down(step.lower)} and {table.rounded_up(step.upper)}"
-            text += f"; the next lies between {bracket} ({step.seconds:.0f} s)"
-        status.show(text)
+            unfinished = f"; the next lies between {bracket} ({step.seconds:.0f} s)"
+        status.show(f"{len(report.records)} of {len(arguments.eps)} solved{unfinished}")
 
     data = sources.load(arguments)
     status.show("Starting the solver. The first run compiles it, which takes a while.")
@@ -56,7 +58,7 @@ def run(arguments: Namespace) -> int:
             )
     except KeyboardInterrupt:
         status.clear()
-        say(f"advlab: interrupted after {len(report.records)} of {len(arguments.eps)} budgets")
+        say(f"advlab: interrupted after {len(report.records)} of {len(arguments.eps)} budgets{unfinished}")
         return INTERRUPTED
     finally:
         status.clear()

@@ -1,6 +1,7 @@
 """The Dask cluster behind `--scheduler`."""
 
 import logging
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ def executor(address: str | None) -> Iterator[Executor | None]:
         raise ValueError('--scheduler needs Dask; install it with: pip install "dask[distributed]"') from None
     # The client logs a traceback for the failures that are explained below.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    # Each task carries the points on purpose: scattered data would be lost with a worker that dies.
+    warnings.filterwarnings("ignore", "Sending large graph")
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

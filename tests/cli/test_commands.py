@@ -164,16 +164,19 @@ def test_ctrl_c_keeps_the_finished_rows():
         finally:
             process.kill()
     assert rows[1].split() == ["0", "0.000000", "0.000000", "exact"]
-    assert (process.returncode, err.splitlines()[1:]) == (130, ["advlab: interrupted after 1 of 5 budgets"])
+    (message,) = err.splitlines()[1:]
+    assert (process.returncode, message.split(";")[0]) == (130, "advlab: interrupted after 1 of 5 budgets")
 
 
-def test_ctrl_c_keeps_the_json_valid(run, monkeypatch):
-    def interrupted(X, y, budgets, *, on_result, **options):
+def test_ctrl_c_keeps_the_json_valid_and_gives_the_open_bracket(run, monkeypatch):
+    def interrupted(X, y, budgets, *, on_result, callback, **options):
         on_result(1, advlab.solve(X, y, budgets[1]))
+        callback(advlab.Step(3, 2.0, 0.25, 0.5))
         raise KeyboardInterrupt
 
     monkeypatch.setattr(advlab, "sweep", interrupted, raising=False)
-    status, out, _ = run("bound iris --eps 1 0.25 2 --json")
+    status, out, err = run("bound iris --eps 1 0.25 2 --json")
+    assert "the next lies between 0.250000 and 0.500000" in err
     assert status == 130 and [row["eps"] for row in json.loads(out)] == [0.25]
 
 
