@@ -12,6 +12,8 @@ STATIC = Path(__file__).with_name("static")
 st.set_page_config(page_icon=str(STATIC / "icon.svg"), layout="wide", initial_sidebar_state=256)
 st.logo(str(STATIC / "logo.svg"), icon_image=str(STATIC / "icon.svg"))
 st.html(STATIC / "shell.css")
+with st.container(key="history"):
+    st.html(f"<script>{(STATIC / 'history.js').read_text()}</script>", unsafe_allow_javascript=True)
 
 sections: dict[str, list[st.Page]] = {}
 for entry in navigation.PAGES:

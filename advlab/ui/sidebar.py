@@ -15,7 +15,7 @@ from advlab.ui.widgets import markdown_text
 MAX_PILLS = 12
 EPS_HELP = "How far the attacker may move each point. Two points can be made to meet once they are 2ε apart."
 ORDER_HELP = (
-    "The most points, each of another class, that the attacker may move to one place. "
+    "The most points, each of a different class, that the attacker may move to one place. "
     "A limit is quicker to solve and can only lower the bound."
 )
 _NORMS = {"l2": "ℓ2 round", "linf": "ℓ∞ square"}
@@ -23,7 +23,10 @@ _NORMS = {"l2": "ℓ2 round", "linf": "ℓ∞ square"}
 
 def draw(with_budget: bool) -> None:
     """`with_budget` is false where the page has the live sliders for ε and the order."""
-    values = st.session_state["controls"] = settings.fitted(controls.current())
+    asked = controls.current()
+    values = st.session_state["controls"] = settings.fitted(asked)
+    if values.data != asked.data:
+        _say_missing(asked.data)
     problem = settings.resolve(values)
     entry = settings.entry_for(values.data)
     with st.sidebar:
@@ -46,6 +49,14 @@ def draw(with_budget: bool) -> None:
         if with_budget:
             _budget(problem)
         _downloads()
+
+
+def _say_missing(source: str) -> None:
+    if source == UPLOAD:
+        cause = "An upload is not kept in a link or over a reload. Add the file again under **Your data**."
+    else:
+        cause = f"This server does not have {datasets.catalogue()[source].title} yet. See **More data sets**."
+    st.toast(f"**These are the Gaussians instead.** {cause}", duration="infinite")
 
 
 def _bound(

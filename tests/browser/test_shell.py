@@ -31,6 +31,20 @@ def test_a_deep_link_is_the_first_request_after_streamlit_run(browser, tmp_path)
     assert app.problems == []
 
 
+def test_back_takes_one_press_for_a_page_and_one_for_a_value(app):
+    live = Live(app.open(data="iris", eps=0.5))
+    live.expect_risk(0.18666667, 0.5)
+    app.go_to(WITH_SLIDERS.title, WITH_SLIDERS.section)
+    app.press(EPS, "ArrowRight")
+    app.expect_query(eps=0.55)
+    app.page.go_back()
+    app.expect_query(data="iris", eps=0.5)
+    expect(app.page).to_have_title(f"{WITH_SLIDERS.title} · advlab")
+    app.page.go_back()
+    live.expect_risk(0.18666667, 0.5)
+    app.expect_query(data="iris", eps=0.5)
+
+
 def test_there_is_one_eps_on_every_page(app):
     live = Live(app.open(data="iris", n=10))
     live.drag(EPS, 20)
@@ -45,6 +59,7 @@ def test_there_is_one_eps_on_every_page(app):
 def test_nonsense_in_a_link_gives_the_defaults_in_our_theme_on_loopback(app, server):
     nonsense = {"data": "upload", "eps": "nan", "order": "-1", "classes": "99", "n": "1e9", "norm": "l7"}
     live = Live(app.open(**nonsense, view="5,5", layers="<b>", points="1.%%%"))
+    expect(app.page.get_by_text("An upload is not kept in a link")).to_be_visible()
     live.expect_risk(0.40555556, 1.5)
     assert app.query == {}
     expect(live.headline.locator("b")).to_have_css("color", "rgb(79, 70, 229)")
