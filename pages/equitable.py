@@ -17,7 +17,7 @@ def show_routes() -> None:
         points = st.slider(
             "Points on each side", 2, 20, 4, help="As many sources as targets.", **widgets.linked("stops")
         )
-        example = common.draw_number("layout", "Another random placing of the points.")
+        example = common.draw_number("layout", "Another random placing of the points.", start=11)
     sources, targets, alone, shared = equitable.routes(points, example)
     with controls:
         figure = loads_figure(list(METRICS), [own.value for own in alone], list(shared.agent_values))

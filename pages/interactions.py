@@ -16,9 +16,9 @@ except advlab.Stopped:
 
 widgets.page_header(
     "Interactions",
-    "An interaction is a group of points, each of another class, that the attacker can move to one place. "
-    "Its size is its order. Look at how each order appears suddenly and then explodes, while the attack "
-    "never needs more groups than there are points.",
+    "An interaction is a group of points, all of different classes, that the attacker can move to one "
+    "place. Its size is its order. Look at how each order appears suddenly and then explodes, while the "
+    "attack never needs more groups than there are points.",
 )
 problem = settings.current()
 solution = solving.solution_or_bracket(problem)

@@ -24,7 +24,7 @@ def show_barycenter(choice: multimarginal.Choice) -> None:
     proof = "proven optimal" if best.converged else f"not converged: up to {best.gap:.2g} above the optimum"
     st.caption(
         f"The best plan uses {len(found.masses):,} of the {best.plan.size:,} ways to pick one inked pixel "
-        f"from each image that counts. It costs {best.value:.4f} ({proof})."
+        f"from each image with a weight. It costs {best.value:.4f} ({proof})."
     )
 
 
@@ -49,7 +49,7 @@ def show_convergence(choice: multimarginal.Choice) -> None:
     st.caption(
         f"Each band is proven to hold the optimum, {exact.value:.4f}, which the linear program finds "
         f"exactly. {'The digits have half their resolution here. ' * choice.coarse}{' '.join(endings)} An "
-        "accelerated iteration evaluates the plan four times, so compare by seconds too."
+        "accelerated iteration takes several times as long, so compare by seconds too."
     )
 
 

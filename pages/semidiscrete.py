@@ -11,7 +11,7 @@ from advlab.ui.transport import common, semidiscrete
 
 STRENGTHS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0]
 STRENGTH_HELP = "The weight of the regulariser. More of it blurs the borders between the cells."
-COST_HELP = "The price of a move. The sum of the offsets along the axes is ℓ1, and the largest offset is ℓ∞."
+COST_HELP = "The price of a move. ℓ1 adds up the offsets along the axes, and ℓ∞ takes the largest."
 TIES = "With this cost whole regions are tied between two atoms, and only enough smoothing can split them."
 
 

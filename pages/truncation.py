@@ -25,7 +25,8 @@ common.mathematics(
 Let $R_L$ be the error when groups have at most $L$ points, and $R$ the error without a limit. A classifier
 is right about one member of each group, so $R_L \le 1 - 1/L$: pairs can never force more than 50%.
 
-**Proposition 1** limits the loss. Let $W_k$ be the mass of the untruncated attack's groups of $k$ points.
+**Proposition 1** of García Trillos, Jacobs, Kim and Werenski limits the loss.
+Let $W_k$ be the mass of the untruncated attack's groups of $k$ points.
 Replace each group of $k > L$ points by all its subsets of $L$ points, in equal parts. That is an attack of
 order $L$, and it needs $k/L$ times the mass, so
 

@@ -25,7 +25,7 @@ _ALONE, _SHARED = 0.14, 0.42  # the opacity of a region of one class, and of sev
 _MOST_LABELS = 12
 _MOST_BLENDS = 60  # each colour is a trace, so more than this many are rounded
 _TILES_ACROSS = 4
-_LABEL_GROUND = "rgba(27, 32, 48, 0.7)"
+_LABEL_GROUND = "rgba(52, 58, 80, 0.85)"
 
 
 def data_figure(data: Dataset, *, view: Projection | None = None, height: int = 400) -> go.Figure:

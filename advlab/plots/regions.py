@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from PIL import Image
 
 from advlab.adversarial.rule import CERTAIN
-from advlab.core.arrays import Floats, Ints
+from advlab.core.arrays import Bools, Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots import style
 from advlab.plots.meetings import class_positions
@@ -23,7 +23,8 @@ _PIXELS_ACROSS = 560  # at least, so that stripes stay fine where the cells are 
 _STRIPE_PIXELS = 12
 _HOVER_ACROSS = 56
 _CELLS_A_STRIP = 2_000
-_OPACITY = 0.3
+_OPACITY, _STRIPE_OPACITY = 0.3, 0.6
+_ALL_BUT_SURE = 1 - 0.5 / _STRIPE_PIXELS  # the other classes get no pixel of a stripe
 _MOST_IN_LEGEND = 12
 
 Window = tuple[float, float, float, float]  # left, right, bottom, top
@@ -34,11 +35,12 @@ class Regions:
     """`pixels` holds a class's position for each pixel of the `window`, from the bottom row up.
 
     Where the classifier answers at random, the classes take turns in stripes as wide as their probabilities.
-    `notes` gives the probabilities in words, on a coarser grid.
+    `striped` marks those pixels. `notes` gives the probabilities in words, on a coarser grid.
     """
 
     window: Window
     pixels: Ints
+    striped: Bools
     notes: list[list[str]]
 
 
@@ -76,16 +78,19 @@ def sample_regions(
     notes = [
         [words[each] for each in shares[at : at + len(columns)]] for at in range(0, len(shares), len(columns))
     ]
-    return Regions(window, np.vstack(strips), notes)
+    pixels, striped = map(np.vstack, zip(*strips, strict=True))
+    return Regions(window, pixels, striped, notes)
 
 
-def _striped(shares: Floats, zoom: int, bottom: int) -> Ints:
-    """The pixels of a strip of cells, whose first row of pixels is number `bottom`."""
+def _striped(shares: Floats, zoom: int, bottom: int) -> tuple[Ints, Bools]:
+    """The pixels of a strip of cells that begins at row `bottom`, and which of them are in stripes."""
     pixels = shares.argmax(axis=-1).astype(np.int16).repeat(zoom, axis=0).repeat(zoom, axis=1)
-    y, x = np.nonzero((shares.max(axis=-1) < 1).repeat(zoom, axis=0).repeat(zoom, axis=1))
+    y, x = np.nonzero(
+        striped := (shares.max(axis=-1) < _ALL_BUT_SURE).repeat(zoom, axis=0).repeat(zoom, axis=1)
+    )
     lots = ((x + y + bottom) % _STRIPE_PIXELS + 0.5) / _STRIPE_PIXELS
     pixels[y, x] = (shares.cumsum(axis=-1)[y // zoom, x // zoom] > lots[:, None]).argmax(axis=-1)
-    return pixels
+    return pixels, striped
 
 
 def regions_figure(
@@ -151,7 +156,7 @@ def regions_figure(
 def _paint(fig: go.Figure, data: Dataset, regions: Regions, hover: bool) -> None:
     left, right, bottom, top = regions.window
     fig.add_layout_image(
-        source=_picture(data, regions.pixels[::-1]),
+        source=_picture(data, regions),
         **{"x": left, "y": top, "sizex": right - left, "sizey": top - bottom, "xref": "x", "yref": "y"},
         sizing="stretch",
         layer="below",
@@ -169,13 +174,15 @@ def _paint(fig: go.Figure, data: Dataset, regions: Regions, hover: bool) -> None
         )
 
 
-def _picture(data: Dataset, pixels: Ints) -> str:
+def _picture(data: Dataset, regions: Regions) -> str:
     """A PNG as a data address. A palette is enough, since classes share a few colours."""
     colors = [style.class_color(slot) for slot in data.class_slots]
     palette, entries = np.unique(colors, return_inverse=True)
-    image, file = Image.fromarray(entries.astype(np.uint8)[pixels]), io.BytesIO()
-    image.putpalette(b"".join(bytes.fromhex(color[1:]) for color in palette))
-    image.save(file, "png", transparency=bytes([int(255 * _OPACITY)] * len(palette)))
+    shades = entries.astype(np.uint8)[regions.pixels] + regions.striped * np.uint8(len(palette))
+    image, file = Image.fromarray(shades[::-1]), io.BytesIO()
+    image.putpalette(2 * b"".join(bytes.fromhex(color[1:]) for color in palette))
+    opacities = bytes(int(255 * opacity) for opacity in (_OPACITY, _STRIPE_OPACITY) for _ in palette)
+    image.save(file, "png", transparency=opacities)
     return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
 
 

@@ -61,20 +61,21 @@ def summary(data: Dataset, scaling: str) -> None:
 
 
 def notices(reading: Reading) -> None:
-    lines = [*reading.notices, *([] if reading.data is None else _uneven(reading.data))]
-    if lines:
-        st.info("  \n".join(map(markdown_text, lines)))
+    if reading.data is not None and (advice := _uneven(reading.data)):
+        st.warning(markdown_text(advice))
+    if reading.notices:
+        st.info("  \n".join(map(markdown_text, reading.notices)))
 
 
-def _uneven(data: Dataset) -> list[str]:
+def _uneven(data: Dataset) -> str:
     ranges = data.X.max(axis=0) / 2 - data.X.min(axis=0) / 2
     narrow = int(np.argmin(np.where(ranges > 0, ranges, np.inf)))
     if data.X.shape[1] > PREVIEW_COLUMNS or ranges.max() / UNEVEN <= ranges[narrow]:
-        return []
+        return ""
     wide, slim = data.feature_names[int(ranges.argmax())], data.feature_names[narrow]
-    return [
+    return (
         f'"{wide}" spans over {UNEVEN} times the range of "{slim}", which then hardly counts. Try a scaling.'
-    ]
+    )
 
 
 def table(file: OwnFile, reading: Reading) -> None:

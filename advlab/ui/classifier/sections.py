@@ -130,14 +130,19 @@ def held_out(problem: Settings) -> pd.DataFrame | None:
     st.markdown(
         "**The bound is about this sample, and says nothing of generalisation.** The optimal classifier is "
         "built around its own training points. On new points it has no guarantee, and an ordinary model may "
-        "beat it."
+        "beat it. For this table all five were trained again on part of the points, which has a bound of its "
+        "own: the optimal classifier's attacked training error."
     )
     unseen = samples.held_out(problem.data)
     if not unseen.any():
         st.info("Each class has only one point, so none can be held out.")
         return None
     errors = study.held_out_errors(problem, unseen)
-    columns = ["Training points", "Training, attacked", "Held-out points", "Held out, attacked"]
+    columns = [
+        f"{count:,} {part}{attack}"
+        for count, part in ((np.sum(~unseen), "training points"), (np.sum(unseen), "held-out points"))
+        for attack in ("", ", attacked")
+    ]
     st.table(
         pd.DataFrame(
             [[text for each in pair for text in _cells(each)] for pair in errors.values()],
@@ -147,9 +152,8 @@ def held_out(problem: Settings) -> pd.DataFrame | None:
         border="horizontal",
     )
     st.caption(
-        f"For this table, all five were trained again on {np.sum(~unseen):,} of the points and tested on the "
-        f"other {np.sum(unseen):,}. It is one random split, so small differences are noise. “≥” marks a "
-        "lower estimate from a search. Where the optimal classifier tosses a coin, its error is the average."
+        "It is one random split, so small differences are noise. “≥” marks a lower estimate from a search. "
+        "Where the optimal classifier tosses a coin, its error is the average."
     )
     return pd.DataFrame(
         {"classifier": name, "points": part, **vars(each)}

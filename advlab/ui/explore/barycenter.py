@@ -50,7 +50,10 @@ def show_confusion(problem: Settings, solution: "Solution") -> None:
     with by_pair:
         figure = classes.confusion_figure(problem.data, solution)
         widgets.chart(figure, "confusion", "The share of each class that is taken for each other class")
-        st.caption("Where each class goes, if a classifier guesses evenly among an atom's members.")
+        st.caption(
+            "Where each class goes, if a classifier guesses evenly among an atom's members. "
+            "Only mistakes are shaded."
+        )
     with by_set:
         figure = classes.class_sets_figure(problem.data, solution)
         widgets.chart(figure, "class_sets", "The sets of classes that cause the most error")

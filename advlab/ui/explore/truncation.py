@@ -93,6 +93,8 @@ def verdict_text(problem: Settings, whole: "Solution", here: dict[int, "Solution
         text = f"{start} every truncation loses something: it takes **order {order}** to reach {full}."
     else:
         text = f"{start} **order {order}** is the smallest that loses nothing: it reaches {full}."
+        if whole.groups.shape[1] > order:
+            text += " The attack on the other pages has larger groups, but one without them is as strong."
     other = here.get(problem.order or order - 1)
     if other and other.order and (problem.order or other.order > 1):
         proves = "proves" if other.converged else "proves at least"

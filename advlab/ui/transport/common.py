@@ -34,7 +34,7 @@ def draw_number(name: str, about: str, most: int = 999, start: int = 1) -> int:
 
 
 def maths(text: str) -> None:
-    with st.expander("The maths"):
+    with st.expander("The mathematics"):
         st.markdown(text)
 
 

@@ -30,8 +30,8 @@ REGULARIZERS = {
 COSTS = {
     "Squared distance": ("l2", 2),
     "Distance": ("l2", 1),
-    "Sum of offsets": ("l1", 1),
-    "Largest offset": ("linf", 1),
+    "ℓ1 distance": ("l1", 1),
+    "ℓ∞ distance": ("linf", 1),
 }
 STEPS, RUNS, POINTS = 100_000, 5, 5000
 
