@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from advlab.ui import warmup
 from advlab.ui.live import routes as live_routes
 from advlab.ui.static_files import RememberStaticFiles
+from advlab.ui.waiting import AnnounceWaiting
 from advlab.ui.widgets import markdown_text
 
 SHELL = Path(__file__).with_name("shell.py")
@@ -42,7 +43,7 @@ def routes() -> list[BaseRoute]:
 
 
 def middleware() -> list[Middleware]:
-    return [Middleware(RememberStaticFiles)]
+    return [Middleware(RememberStaticFiles), Middleware(AnnounceWaiting)]
 
 
 def explain(error: Exception) -> bool:
