@@ -17,10 +17,12 @@ def test_a_student_predicts_explores_and_shares_a_step(app):
     app.settle()
     live = Live(app)
     expect(live.root).to_have_count(0)  # its headline would give the answer away
+    setup = app.main.locator(".st-key-lesson_body p").first.inner_text()
     app.main.get_by_text("None", exact=True).click()
     app.settle()
     button(app, "Reveal").press("Enter")
-    expect(app.main.get_by_text("You predicted it")).to_be_visible()
+    expect(app.main.get_by_test_id("stAlert")).to_have_text(re.compile(r"Answer: None\s*You predicted it"))
+    expect(app.main.locator(".st-key-lesson_body p").first).to_have_text(setup)
     live.expect_risk(0, 0.3)
 
     live.drag(EPS, 30)

@@ -58,6 +58,8 @@ def step(lessons: dict[str, Lesson], here: Place) -> None:
         body, onward = st.container(key="lesson_body"), st.container()
     try:
         with body:
+            st.markdown(current.text)
+            st.markdown(f"**{' '.join(current.question.split())}**")
             (_answer if here.revealed else _question)(current, here)
         with picture:
             (pictures.answer if here.revealed else pictures.question)(current)
@@ -75,8 +77,6 @@ def _navigation(lessons: dict[str, Lesson], here: Place) -> None:
 
 
 def _question(current: LessonStep, here: Place) -> None:
-    st.markdown(current.text)
-    st.markdown(f"**{' '.join(current.question.split())}**")
     if current.choices:
         key, guess = f"lesson_choice_{here.lesson}_{here.step}", _guess(current, here)
         st.radio(
@@ -90,7 +90,6 @@ def _question(current: LessonStep, here: Place) -> None:
 
 
 def _answer(current: LessonStep, here: Place) -> None:
-    st.markdown(f"**{' '.join(current.question.split())}**")
     values, texts = {}, {}
     for name, number in current.numbers.items():
         try:
@@ -98,11 +97,11 @@ def _answer(current: LessonStep, here: Place) -> None:
         except ValueError as error:
             raise ValueError(f"number {name!r}: {error}") from None
     if current.correct is not None:
-        guess = _guess(current, here)
+        guess, answer = _guess(current, here), f"Answer: **{current.correct}**"
         if guess == current.correct:
-            st.success(f"You predicted it: **{current.correct}**")
+            st.success(f"{answer}  \nYou predicted it.")
         else:
-            st.info(f"**{current.correct}**" + ("" if guess is None else f"  \nYou predicted: {guess}"))
+            st.info(answer + ("" if guess is None else f"  \nYou predicted: {guess}"))
     st.markdown(PLACEHOLDER.sub(lambda found: texts[found[1]], current.answer))
     for claim in current.claims:
         if not claim.holds(values):
