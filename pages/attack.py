@@ -12,8 +12,9 @@ if len(problem.data.y):
 with st.expander("The mathematics"):
     st.markdown(
         r"""
-Each point $x_i$ has a class and a mass $m_i$, and the masses add up to 1. The attacker may move mass by
-at most $\varepsilon$. A **group** is a set of points of different classes that fit in one
+Each point $x_i$ has a class and a **mass** $m_i$, its share of the data, so the masses add up to 1. The
+attacker may split a point's mass, and move each part by at most $\varepsilon$.
+A **group** is a set of points of different classes that fit in one
 $\varepsilon$-ball, so they can all be moved to its centre. The attacker gives each group $G$ a mass $w_G
 \ge 0$, and a classifier keeps only one member's worth of it:
 

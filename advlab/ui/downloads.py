@@ -125,9 +125,9 @@ def _files(
     if curve:
         about = f"Both bounds on the error, for the {len(curve)} settings solved so far."
         table("Curve", f"{stem}-curve", lambda: exports.curve_table(curve), about)
-    about = "Every move: which point, how much of its mass, how far and to where."
+    about = "Every move: which point, how much of it, how far and to where."
     table("Attack", f"{here}-attack", lambda: exports.attack_table(problem.data, solution()), about)
-    about = "The points that were attacked, with their masses and the potentials that prove the upper bound."
+    about = "The points that were attacked, each one's share of the data, and the upper bound's proof."
     table("Points", f"{here}-points", lambda: exports.points_table(problem.data, solution()), about)
     for name in tables:
         table(name.capitalize(), f"{stem}-{name}", partial(tables.get, name), "The numbers on this page.")

@@ -17,6 +17,7 @@ class Live:
             self.root.locator(f"#{name}")
             for name in ("headline", "badge", "sentence", "picture", "note", "tip", "exact")
         )
+        self.caveat = self.root.locator("#caveat")
 
     def slider(self, name):
         return self.root.get_by_role("slider", name=name)
@@ -46,6 +47,7 @@ class Live:
             re.compile(rf"^No classifier can get below {number}(\.0)?% error at ε = {re.escape(str(eps))}$")
         )
         expect(self.badge).to_have_text(badge)
+        expect(self.caveat).to_have_text(re.compile("held back") if badge == "Truncated" else "")
         expect(self.root).to_have_attribute("data-state", badge.lower())
         if risk > 0:
             assert abs(100 * risk - first_percentage(self.sentence)) < 1.1e-4
@@ -57,6 +59,21 @@ class Live:
                 await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
                 const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
                 return new Int32Array(data.buffer).reduce((hash, pixel) => (Math.imul(hash, 31) + pixel) | 0);
+            }"""
+        )
+
+    def painted_height(self):
+        """The share of the picture's height that its coloured marks span."""
+        self.pixels()
+        return self.canvas.evaluate(
+            """(canvas) => {
+                const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+                const rows = [];
+                for (let k = 0; k < data.length; k += 4) {
+                    if (data[k + 3] > 100 && Math.abs(data[k] - data[k + 2]) > 80)
+                        rows.push(Math.floor(k / 4 / canvas.width));
+                }
+                return (rows.at(-1) - rows[0]) / canvas.height;
             }"""
         )
 

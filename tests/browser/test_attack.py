@@ -66,6 +66,23 @@ def test_picture_headline_and_marker_follow_a_held_thumb(app):
     live.expect_risk(0.64444444, 2.5)
 
 
+def test_a_truncated_headline_says_what_it_leaves_out(app):
+    live = Live(app.open(data="triangle", eps=0.6))
+    slider = live.slider(EPS).bounding_box()
+    for order, limit, forced in ((1, "no points", 0), (2, "at most 2 points", 50)):
+        live.drag(ORDER, order)
+        expect(live.caveat).to_have_text(f"The attacker is held back: {limit} may meet.")
+        expect(live.sentence).to_have_text(
+            f"It forces {forced}% error. Without the limit, the least error is 66.6666%."
+        )
+        assert live.slider(EPS).bounding_box() == slider
+    app.fill("Exact ε", 0.54)
+    expect(live.sentence).to_have_text("It forces 50% error. Here the limit makes no difference.")
+    # The curve holds its value up to the jump, and has no slope anywhere.
+    line = live.root.locator("#curve > .line")
+    expect(line).to_have_attribute("d", re.compile(r"^M[\d. ]+(H[\d.]+V[\d.]+){50,}$"))
+
+
 def test_eps_can_be_typed_stepped_and_played(app):
     live = Live(app.open(data="triangle"))
     app.fill("Exact ε", "0,5774")
@@ -89,6 +106,7 @@ def test_eps_can_be_typed_stepped_and_played(app):
 
 def test_zoom_and_layers_survive_and_the_points_travel(app):
     live = Live(app.open(data="six-points", norm="linf"))
+    assert live.painted_height() > 0.7
     seen = [live.pixels()]
     live.root.get_by_role("checkbox", name="ε-balls").check()
     app.expect_query(layers="moves,atoms,balls")
@@ -160,6 +178,8 @@ def test_gallery_shows_originals_changes_and_their_common_image(app, tmp_path):
             below_title = slide.crop((0, 300, slide.width, slide.height))
             assert slide.size == (1920, 1080)
             assert below_title.getcolors(20) is None
+            for left in (0, 1720):
+                assert len(below_title.crop((left, 0, left + 200, 700)).getcolors(10**6)) > 1
 
 
 def test_a_hard_setting_is_pending_then_a_bracket_that_can_go_on(app):
@@ -177,9 +197,27 @@ def test_a_hard_setting_is_pending_then_a_bracket_that_can_go_on(app):
     live.expect_risk(0, 0)
 
 
+def test_a_wait_that_no_job_reports_still_shows(app):
+    held = []
+    app.page.route(re.compile(r"/(BidiComponent|Html|Progress)\.[^/]*js$"), lambda route: held.append(route))
+    app.page.goto(app.url)
+    notice = """() => {
+        const style = getComputedStyle(document.querySelector("#root"), "::after");
+        return style.content.includes("Working") && style.visibility === "visible";
+    }"""
+    app.page.locator(".st-key-progress").wait_for(state="attached")
+    app.page.wait_for_function(notice)
+    for route in held:
+        route.continue_()
+    app.page.unroute_all()
+    Live(app).expect_risk(0.40555556, 1.5)
+    assert not app.settle().page.evaluate(notice)
+
+
 def test_it_fits_a_projector_and_a_phone(visit):
     live = Live(visit(dark=True).open(data="glass"))
-    for part in (live.headline, live.root.locator(".stage"), live.root.locator("#hint")):
+    download = live.page.locator(".st-key-downloads")
+    for part in (live.headline, download, *map(live.root.locator, ("#premise", ".stage", "#hint"))):
         box = part.bounding_box()
         assert box["y"] + box["height"] <= PROJECTOR[1]
     live.page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from advlab.ui import drawing
+from tests.browser.driver import PHONE
 from tests.browser.live import Live
 
 
@@ -56,9 +57,11 @@ def test_a_drawing_starts_from_a_preset_and_is_edited_by_keyboard(app):
     assert len(after) == 6
 
 
-def test_a_full_drawing_says_so(app):
+def test_a_full_drawing_says_so_on_a_phone(visit):
+    app = visit(size=PHONE, has_touch=True, is_mobile=True)
     rows = [(k % 20, k // 20, k % 3) for k in range(drawing.MAX_POINTS)]
     live = Live(app.open(data="draw", points=drawing.encode(rows), eps=0.5))
-    live.mouse.click(*live.spot(0.03, 0.03))
+    expect(live.note).to_contain_text("Tap to add a point, drag to move it, choose Erase to remove it.")
+    app.page.touchscreen.tap(*live.spot(0.03, 0.03))
     expect(live.note).to_contain_text("holds at most 200 points")
     assert app.query["points"] == drawing.encode(rows)

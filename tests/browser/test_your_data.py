@@ -94,6 +94,8 @@ def test_an_uploads_text_stays_literal_and_private(visit, subtests):
     text = download(app, "Attack (.csv)").read_text(encoding="utf-8-sig")
     assert f",'{LABELS[2]}," in text and f"to {COLUMNS[0]}" in text
     assert main(["verify", str(download(app, "Solution (.npz)"))]) == 0
+    app.page.get_by_role("tab", name="Figures").click()
+    assert Image.open(io.BytesIO(download(app, "PNG").read_bytes())).size == (1920, 1080)
     app.page.keyboard.press("Escape")
 
     picture = app.page.locator("#picture")

@@ -1,4 +1,4 @@
-// Lists the page's Plotly charts and saves each as an image for a slide, drawn by the browser.
+// Lists the page's Plotly charts and live pictures, and saves each as an image for a slide, drawn by the browser.
 
 // Laid out at half size and doubled, so that the text is large enough for a projector.
 const SLIDE = { width: 960, height: 540, scale: 2 };
@@ -21,32 +21,50 @@ function element(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
 
-function row(chart, number, stem) {
-  const description = chart.closest("[aria-label]")?.getAttribute("aria-label");
+function row(description, savers) {
   const line = Object.assign(element("div", ""), { className: "row" });
-  line.append(element("span", description ?? `Figure ${number}`));
-  for (const format of ["png", "svg"]) {
-    const button = element("button", format.toUpperCase());
-    button.title = format === "png" ? "1920 × 1080 pixels" : "A drawing that stays sharp at any size";
-    button.onclick = () => save(chart, `${stem}-figure${number}`, format);
-    line.append(button);
+  line.append(element("span", description));
+  for (const [format, onclick] of Object.entries(savers)) {
+    const title = format === "png" ? "1920 × 1080 pixels" : "A drawing that stays sharp at any size";
+    line.append(Object.assign(element("button", format.toUpperCase()), { title, onclick }));
   }
   return line;
 }
 
+function chartRow(chart, number, stem) {
+  const description = chart.closest("[aria-label]")?.getAttribute("aria-label");
+  const saver = (format) => () => save(chart, `${stem}-figure${number}`, format);
+  return row(description ?? `Figure ${number}`, { png: saver("png"), svg: saver("svg") });
+}
+
+// The live picture saves itself. Its handler is called directly, since a click there would close the menu.
+const liveRow = (button) => row(button.dataset.figure, { png: () => button.onclick() });
+
+function figures() {
+  const charts = [...document.querySelectorAll('[data-testid="stMain"] .js-plotly-plot')];
+  const live = [...document.querySelectorAll(".st-key-live *")].flatMap((host) => [
+    ...(host.shadowRoot?.querySelectorAll("[data-figure]") ?? []),
+  ]);
+  return [...live, ...charts.filter((chart) => chart.data)];
+}
+
 export default function ({ data, parentElement }) {
-  const list = parentElement.querySelector("div") ?? parentElement.appendChild(element("div", ""));
+  // Not a div: Streamlit keeps the style sheet in one.
+  const list = parentElement.querySelector("section") ?? parentElement.appendChild(element("section", ""));
   let listed = null;
 
   // Charts come and go while a page fills in.
   function refresh() {
-    const charts = [...document.querySelectorAll('[data-testid="stMain"] .js-plotly-plot')].filter((c) => c.data);
-    if (listed?.length === charts.length && charts.every((chart, k) => chart === listed[k])) return;
-    listed = charts;
-    const note = charts.length
+    const found = figures();
+    if (listed?.length === found.length && found.every((figure, k) => figure === listed[k])) return;
+    listed = found;
+    const note = found.length
       ? "Each is saved as you see it, with its zoom and theme, in the shape of a 16:9 slide."
-      : "Use the Save button on a picture.";
-    list.replaceChildren(...charts.map((chart, k) => row(chart, k + 1, data.stem)), element("p", note));
+      : "This page shows no figure at the moment.";
+    const rows = found.map((figure, k) =>
+      figure.data ? chartRow(figure, k + 1, data.stem) : liveRow(figure),
+    );
+    list.replaceChildren(...rows, element("p", note));
   }
 
   refresh();

@@ -57,7 +57,10 @@ export class Curve {
     this.node.replaceChildren(...parts);
   }
 
-  /** A dot for each solve. Only neighbours are joined, so a gap shows what is not solved yet. */
+  /**
+   * A dot for each solve. Only neighbours are joined, so a gap shows what is not solved yet.
+   * They are joined by steps: the risk never falls as ε grows, so the last value stays a lower bound.
+   */
   #series(order, x, y) {
     const paths = { line: "", brackets: "", dots: "" };
     let joined = false;
@@ -67,7 +70,7 @@ export class Curve {
       if (solved) {
         const point = `${x(eps)} ${y(frame.risk)}`;
         paths.dots += `M${point}h0`;
-        if (frame.converged) paths.line += `${joined ? "L" : "M"}${point}`;
+        if (frame.converged) paths.line += joined ? `H${x(eps)}V${y(frame.risk)}` : `M${point}`;
         else paths.brackets += `M${point}V${y(frame.risk + frame.gap)}`;
       }
       joined = solved && frame.converged;

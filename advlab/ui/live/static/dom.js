@@ -19,6 +19,9 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** Whether the visitor has fingers in place of a mouse, and so no right click and no hovering. */
+export const byTouch = () => matchMedia("(pointer: coarse)").matches;
+
 /** A function that says whether its arguments differ from those of its last call. */
 export function changeDetector() {
   let last = [];

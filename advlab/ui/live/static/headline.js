@@ -1,6 +1,7 @@
 // The headline, and the sentence that says how sure it is.
 
-import { changeDetector, html, setText } from "./dom.js";
+import { byTouch, changeDetector, html, setText } from "./dom.js";
+import { trimmed } from "./numbers.js";
 
 const BADGES = { exact: "Exact", truncated: "Truncated", bracket: "Bracket" };
 
@@ -14,12 +15,13 @@ export class Headline {
 
   draw() {
     const { find, store } = this;
-    const { title, badge, sentence } = verdict(store);
+    const { title, badge, caveat = "", sentence } = verdict(store);
     if (this.#changed(...title)) {
       const [opening, number = "", middle = "", budget = ""] = title;
       find("#headline").replaceChildren(opening, html("b", {}, number), middle, html("span", {}, budget));
     }
     setText(find("#badge"), badge);
+    setText(find("#caveat"), caveat);
     setText(find("#sentence"), sentence);
     const { frame } = store;
     const button = find("#go-on");
@@ -46,7 +48,11 @@ function verdict(store) {
   const { eps } = store.values;
   if (store.empty) {
     const sentence = "Place points of two classes near each other, and the attack appears.";
-    return { title: ["Click in the picture to add points"], badge: "Empty", sentence };
+    return {
+      title: [`${byTouch() ? "Tap" : "Click"} in the picture to add points`],
+      badge: "Empty",
+      sentence,
+    };
   }
   if (store.frame?.error) {
     return { title: [`No answer at ε = ${eps}`], badge: "Not solved", sentence: store.frame.error };
@@ -58,27 +64,32 @@ function verdict(store) {
   return {
     title: ["No classifier can get below ", frame.lower, " error ", `at ε = ${frame.eps}`],
     badge: BADGES[kindOf(frame)],
+    caveat: frame.order === null ? "" : `The attacker is held back: ${limitOf(frame.order)} may meet.`,
     sentence: explanation(store, frame),
   };
 }
 
+const limitOf = (order) => (order === 1 ? "no points" : `at most ${order} points`);
+
 function explanation(store, frame) {
   if (!frame.converged) {
-    const limit = frame.order === null ? "The exact value" : `Truncated at order ${frame.order}, the value`;
+    const limit = frame.order === null ? "The exact value" : "With that limit, the value";
     const bracket = `${limit} lies between ${frame.lower} and ${frame.upper}.`;
     return store.working ? `${bracket} ${progressText(store.progress)}` : `Not finished. ${bracket}`;
   }
-  if (frame.order !== null) {
-    const full = store.frameAt(frame.eps, null);
-    const rule = frame.order === 1 ? "If no points may meet" : `If at most ${frame.order} points may meet`;
-    const rest = full?.converged
-      ? `Without that limit, ${full.precise}.`
-      : "Without that limit it may force more.";
-    return `${rule}, the attack forces ${frame.precise}. ${rest}`;
-  }
+  const forced = trimmed(frame.precise);
+  if (frame.order !== null) return `It forces ${forced} error. ${withoutLimit(store, frame)}`;
   if (store.scene.classCount === 1) return "With only one class, a classifier is always right.";
   if (frame.members.length === 0) return "No two classes can meet yet, so a classifier can always be right.";
-  return `The attack below forces ${frame.precise} error on these points, and the best classifier makes no more.`;
+  return `The attack below forces ${forced} error on these points, and the best classifier makes no more.`;
+}
+
+function withoutLimit(store, frame) {
+  const full = store.frameAt(frame.eps, null);
+  if (full?.converged && full.precise === frame.precise) return "Here the limit makes no difference.";
+  if (full?.converged) return `Without the limit, the least error is ${trimmed(full.precise)}.`;
+  if (full?.risk > frame.risk) return `Without the limit, the least error is ${full.lower} or more.`;
+  return "Without the limit, the least error may be higher.";
 }
 
 function progressText(progress) {

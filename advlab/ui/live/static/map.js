@@ -9,6 +9,7 @@ import { Viewport } from "./viewport.js";
 
 const KEYS = "Arrows move the cursor, N and P visit the points, + and − zoom, 0 fits.";
 const DRAWING_KEYS = "Enter adds a point, Shift with an arrow moves it, Delete removes it.";
+const FEW_POINTS = 10;
 
 // Outlives the page, so that the zoom is still there after a visit to another.
 const last = { layout: null, viewport: new Viewport() };
@@ -18,6 +19,7 @@ export class AttackMap {
   pointer = null;
   byKeyboard = false;
   #changed = changeDetector();
+  #reachChanged = changeDetector();
   #tipChanged = changeDetector();
 
   constructor(find, store, editor) {
@@ -44,11 +46,13 @@ export class AttackMap {
   }
 
   fit() {
-    const { drawing, scene } = this.store;
+    const { drawing, scene, values } = this.store;
     const points = drawing ?? scene?.points ?? [];
-    // A few points need room for their ε-balls, and a drawing room for more points.
-    const few = points.length > 0 && points.length < 10;
-    this.viewport.fit(points, few ? 1.1 : drawing ? 0.15 : 0);
+    const few = points.length < FEW_POINTS;
+    // A drawing needs room for more points, and a few points need it for their large marks and their ε-balls.
+    if (drawing) this.viewport.fit(points, points.length === 0 ? 0 : few ? 0.6 : 0.15);
+    else if (few) this.viewport.fit(points, 0.12, values.layers.includes("balls") ? values.eps : 0);
+    else this.viewport.fit(points);
     this.store.redraw();
   }
 
@@ -56,7 +60,9 @@ export class AttackMap {
     const { store, canvas, viewport, find } = this;
     find("#map").hidden = store.showsImages;
     if (!store.scene || store.showsImages) return;
-    if (last.layout !== store.scene.layout) this.fit();
+    // The view holds still under a slider, but makes room for ε-balls that a switch or a lesson brings.
+    const newReach = this.#reachChanged(store.values.layers.includes("balls"), store.overrulings);
+    if (last.layout !== store.scene.layout || (newReach && !viewport.moved && !store.drawing)) this.fit();
     last.layout = store.scene.layout;
     viewport.resize(canvas.clientWidth, canvas.clientHeight);
     const picture = this.picture();

@@ -6,6 +6,9 @@ export const short = (value, digits = 3) => String(Number(value.toPrecision(digi
 
 export const percent = (share) => `${short(100 * share, 2)}%`;
 
+/** "50.0000%" as "50%", and "22.3500%" as "22.35%". */
+export const trimmed = (percentage) => `${parseFloat(percentage)}%`;
+
 /** The smallest of 1, 2 and 5 times a power of ten that is at least `least`. */
 export function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));

@@ -4,6 +4,8 @@ import { traceMarker, traceOutline } from "./markers.js";
 import { clamp, ticks } from "./numbers.js";
 
 const TICK_PIXELS = 56;
+const ROW_LABELS_LEFT = 22;
+const COLUMN_LABELS_HEIGHT = 36;
 const FADED = 0.18;
 
 export function markerSize(count, { width, height }) {
@@ -23,9 +25,10 @@ export function ringSize({ scene, frame }, meeting, viewport) {
  * whether that is `faded`, and `eps`, `layers`, `travel`, the `focus` of the pointer and the `theme`.
  */
 export function paint(context, viewport, picture) {
-  const painter = new Painter(context, viewport, picture);
   const { attack, layers, focus } = picture;
+  context.font = `12px ${picture.theme.font}`;
   context.lineJoin = context.lineCap = "round";
+  const painter = new Painter(context, viewport, picture);
   painter.grid();
   if (layers.includes("balls")) painter.balls();
   const every = attack ? [...attack.frame.members.keys()] : [];
@@ -47,12 +50,18 @@ class Painter {
     this.rows = this.scene.titles[1]
       ? ticks(bottom, top, gap).map((y) => [y, viewport.toScreen([0, y])[1]])
       : [];
+    // The grid stops short of the labels.
+    const widths = this.rows.map(([value]) => context.measureText(value).width);
+    this.left = ROW_LABELS_LEFT + Math.max(0, ...widths) + 5;
+    this.bottom = viewport.height - COLUMN_LABELS_HEIGHT;
+    this.columns = this.columns.filter(([, x]) => x > this.left && x < viewport.width - 16);
+    this.rows = this.rows.filter(([, y]) => y > 10 && y < this.bottom);
   }
 
   grid() {
     const path = new Path2D();
-    for (const [, x] of this.columns) path.rect(Math.round(x), 0, 1, this.viewport.height);
-    for (const [, y] of this.rows) path.rect(0, Math.round(y), this.viewport.width, 1);
+    for (const [, x] of this.columns) path.rect(Math.round(x), 0, 1, this.bottom);
+    for (const [, y] of this.rows) path.rect(this.left, Math.round(y), this.viewport.width - this.left, 1);
     this.#fill(path, this.theme.text, 0.06);
   }
 
@@ -60,13 +69,12 @@ class Painter {
     const { context, theme } = this;
     const { width, height } = this.viewport;
     const [across, up] = this.scene.titles;
-    Object.assign(context, { globalAlpha: 0.65, fillStyle: theme.text, font: `12px ${theme.font}` });
+    Object.assign(context, { globalAlpha: 0.65, fillStyle: theme.text });
     context.textAlign = "center";
-    for (const [value, x] of this.columns)
-      if (x > 40 && x < width - 16) context.fillText(value, x, height - 22);
+    for (const [value, x] of this.columns) context.fillText(value, x, height - 22);
     context.fillText(across, width / 2, height - 6, width - 20);
     context.textAlign = "left";
-    for (const [value, y] of this.rows) if (y > 10 && y < height - 36) context.fillText(value, 22, y + 4);
+    for (const [value, y] of this.rows) context.fillText(value, ROW_LABELS_LEFT, y + 4);
     context.save();
     context.rotate(-Math.PI / 2);
     context.textAlign = "center";

@@ -4,12 +4,11 @@ import { html } from "./dom.js";
 import { traceMarker } from "./markers.js";
 import { paint } from "./painter.js";
 
-const SHARPNESS = 3;
 const SLIDE = { width: 1920, height: 1080 };
-const TITLE_PIXELS = 58;
+// The widths at which the pictures are laid out. The narrower, the larger their text on the slide.
+const WIDTHS = { map: 960, gallery: 864, curve: 720 };
 const LINE_PIXELS = 20;
 const EDGE = 12;
-const CURVE = { width: 640, height: 300 };
 const SVG_STYLES = [
   "fill",
   "stroke",
@@ -23,9 +22,9 @@ const SVG_STYLES = [
 export function offerSaving(find, store, map, curve) {
   const saver = (name, draw) => async () => {
     if (!store.scene) return;
-    const slide = await draw((width, height) => new Slide(find, map.picture(), width, height));
+    const slide = await draw((width) => new Slide(find, map.picture(), width));
     html("a", {
-      href: slide.framed().toDataURL("image/png"),
+      href: slide.canvas.toDataURL("image/png"),
       download: `${name}-eps${store.values.eps}.png`,
     }).click();
   };
@@ -35,32 +34,24 @@ export function offerSaving(find, store, map, curve) {
   find("#save-curve").onclick = saver("curve", (make) => drawCurve(make, curve));
 }
 
-/** A canvas with the headline on it, and room of the given size below. */
+/** A 16:9 canvas with the headline on it. Below that, `width` by `height` is left for the picture. */
 class Slide {
-  constructor(find, { theme, scene }, width, height) {
-    const canvas = html("canvas", { width: SHARPNESS * width, height: SHARPNESS * (TITLE_PIXELS + height) });
+  constructor(find, { theme, scene }, width) {
+    const canvas = html("canvas", SLIDE);
     const context = canvas.getContext("2d");
+    const scale = SLIDE.width / width;
     Object.assign(this, { canvas, context, theme, width });
     context.fillStyle = theme.background;
     context.fillRect(0, 0, canvas.width, canvas.height);
-    context.scale(SHARPNESS, SHARPNESS);
-    this.write(find("#headline").textContent, EDGE, 28, "600 21px");
-    this.write(`${find("#badge").textContent}, in ${scene.norm}. ${find("#sentence").textContent}`, EDGE, 48);
-    context.translate(0, TITLE_PIXELS);
-  }
-
-  /** The canvas, as large as fits in the middle of a 16:9 slide. */
-  framed() {
-    const frame = html("canvas", SLIDE);
-    const context = Object.assign(frame.getContext("2d"), {
-      fillStyle: this.theme.background,
-      imageSmoothingQuality: "high",
-    });
-    const scale = Math.min(SLIDE.width / this.canvas.width, SLIDE.height / this.canvas.height);
-    const [width, height] = [scale * this.canvas.width, scale * this.canvas.height];
-    context.fillRect(0, 0, SLIDE.width, SLIDE.height);
-    context.drawImage(this.canvas, (SLIDE.width - width) / 2, (SLIDE.height - height) / 2, width, height);
-    return frame;
+    context.scale(scale, scale);
+    const text = (name) => find(name).textContent;
+    let y = 28;
+    this.write(text("#headline"), EDGE, y, "600 21px");
+    if (text("#caveat")) this.write(text("#caveat"), EDGE, (y += LINE_PIXELS), "600 15px");
+    this.write(`${text("#badge")}, in ${scene.norm}. ${text("#sentence")}`, EDGE, (y += LINE_PIXELS));
+    const top = y + LINE_PIXELS / 2;
+    context.translate(0, top);
+    this.height = SLIDE.height / scale - top;
   }
 
   write(text, x, y, size = "13px") {
@@ -70,11 +61,11 @@ class Slide {
 }
 
 function drawMap(make, map) {
-  const [picture, { width, height }] = [map.picture(), map.viewport];
+  const [picture, slide] = [map.picture(), make(WIDTHS.map)];
+  const { context, width } = slide;
   const legend = layOutLegend(picture, width);
   const top = (legend.at(-1)?.y ?? 0) + LINE_PIXELS / 2;
-  const slide = make(width, top + height + (picture.scene.note ? LINE_PIXELS : 0));
-  const { context } = slide;
+  const height = slide.height - top - (picture.scene.note ? LINE_PIXELS : 0);
   slide.write(picture.scene.note, EDGE, top + height + LINE_PIXELS - 7);
   for (const { entry, x, y } of legend) {
     slide.write(entry.name, x + 14, y);
@@ -84,7 +75,7 @@ function drawMap(make, map) {
   }
   context.translate(0, top);
   context.clip(new Path2D(`M0 0h${width}v${height}H0z`));
-  paint(context, map.viewport, picture);
+  paint(context, map.viewport.resized(width, height), picture);
   return slide;
 }
 
@@ -102,9 +93,11 @@ function layOutLegend({ scene, labels, theme }, width) {
     });
 }
 
-/** Copies each tile and caption in view from where the page has put it. */
+/** Gives the gallery the slide's shape for a moment, and copies each tile and caption in view. */
 function drawGallery(make, gallery) {
-  const slide = make(gallery.clientWidth, gallery.clientHeight);
+  const slide = make(WIDTHS.gallery);
+  const { scrollTop } = gallery;
+  gallery.style.cssText = `flex: none; width: ${slide.width}px; height: ${slide.height}px; --tile: 3rem`;
   const { left, top, bottom } = gallery.getBoundingClientRect();
   const { context } = slide;
   context.translate(-left, -top);
@@ -120,11 +113,15 @@ function drawGallery(make, gallery) {
     if (node instanceof HTMLCanvasElement) context.drawImage(node, x, y, width, height);
     else context.fillText(node.textContent, x + width / 2, y + 12, width);
   }
+  gallery.style.cssText = "";
+  gallery.scrollTop = scrollTop;
   return slide;
 }
 
 async function drawCurve(make, curve) {
-  curve.plot(CURVE.width, CURVE.height);
+  const slide = make(WIDTHS.curve);
+  const shape = { width: slide.width - 2 * EDGE, height: slide.height - EDGE };
+  curve.plot(shape.width, shape.height);
   const copy = curve.node.cloneNode(true);
   const originals = curve.node.querySelectorAll("*");
   // An image has no access to the page's style sheet.
@@ -133,12 +130,11 @@ async function drawCurve(make, curve) {
     for (const name of SVG_STYLES) node.style.setProperty(name, style.getPropertyValue(name));
   });
   curve.plot();
-  for (const [name, size] of Object.entries(CURVE)) copy.setAttribute(name, size);
+  for (const [name, size] of Object.entries(shape)) copy.setAttribute(name, size);
   const image = html("img", {
     src: `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(copy))}`,
   });
   await image.decode();
-  const slide = make(CURVE.width + 2 * EDGE, CURVE.height + EDGE);
   slide.context.drawImage(image, EDGE, 0);
   return slide;
 }

@@ -1,12 +1,12 @@
 // What surrounds the picture: its legend, tabs, choice of axes, footnote and key.
 
-import { changeDetector, html, setText } from "./dom.js";
+import { byTouch, changeDetector, html, setText } from "./dom.js";
 import { markerIcon } from "./markers.js";
 
 const LEAST_OFFERED = 3; // classes to draw with
 
 const HINTS = {
-  map: "drag ε and watch more classes meet. Point at a dot or a ring to see what it does.",
+  map: `drag ε and watch more classes meet. ${byTouch() ? "Tap" : "Point at"} a dot or a ring to see what it does.`,
   images: "drag ε. Could you still tell which image each one began as?",
   drawing: "drag two points of different classes together until they meet.",
 };
@@ -50,9 +50,10 @@ export class Surround {
     const { note, ball } = store.scene;
     const shadows = ball?.length > 4 && store.values.layers.includes("balls");
     if (!store.drawing) return shadows ? `${note} Each ε-ball is the shadow of a cube.` : note;
+    const [press, removal] = byTouch() ? ["Tap", "choose Erase"] : ["Click", "right-click"];
     const action = editor.erasing
-      ? "Click a point to remove it."
-      : "Click to add a point, drag to move it, right-click to remove it.";
+      ? `${press} a point to remove it.`
+      : `${press} to add a point, drag to move it, ${removal} to remove it.`;
     return editor.notice || `${action} ${store.drawing.length} of ${store.scene.maxPoints} points.`;
   }
 

@@ -2,7 +2,7 @@
 
 import { clamp } from "./numbers.js";
 
-const MARGIN = { left: 52, right: 20, top: 26, bottom: 46 };
+const MARGIN = { left: 60, right: 20, top: 26, bottom: 46 };
 const MAX_ZOOM = 1e4;
 const MIN_ZOOM = 0.02;
 
@@ -10,11 +10,12 @@ export class Viewport {
   width = 1;
   height = 1;
   zoom = 1;
+  moved = false; // by the visitor, since the last fit
   #home = { x: 0, y: 0, width: 1, height: 1 };
   #center = [0, 0];
 
-  /** Show all of `points`, with a share `room` of their size to spare. */
-  fit(points, room = 0) {
+  /** Show all of `points`, with a share `room` of their size to spare, or `reach` around each if that is more. */
+  fit(points, room = 0, reach = 0) {
     const [low, high] = points.length
       ? [[...points[0]], [...points[0]]]
       : [
@@ -28,7 +29,9 @@ export class Viewport {
       }
     }
     const [width, height] = [high[0] - low[0], high[1] - low[1]];
-    const spare = Math.max(width, height) * room || (width || height ? 0 : 4);
+    const size = Math.max(width, height);
+    // A reach far beyond the points would shrink them to a speck.
+    const spare = size ? Math.max(size * room, 2 * Math.min(reach, size)) : 4;
     this.#home = {
       x: low[0] + width / 2,
       y: low[1] + height / 2,
@@ -37,6 +40,7 @@ export class Viewport {
     };
     this.#center = [this.#home.x, this.#home.y];
     this.zoom = 1;
+    this.moved = false;
     this.resize(this.width, this.height);
   }
 
@@ -46,6 +50,15 @@ export class Viewport {
     const down = Math.max(height - MARGIN.top - MARGIN.bottom, 1);
     this.scale = this.zoom * Math.min(across / this.#home.width, down / this.#home.height);
     this.middle = [MARGIN.left + across / 2, MARGIN.top + down / 2];
+  }
+
+  /** A copy of another size. It fits the points afresh, or else shows all that the visitor has chosen to see. */
+  resized(width, height) {
+    const copy = Object.assign(new Viewport(), { zoom: this.zoom });
+    [copy.#home, copy.#center] = [this.#home, this.#center];
+    copy.resize(width, height);
+    if (this.moved) copy.scale = this.scale * Math.min(width / this.width, height / this.height);
+    return copy;
   }
 
   /** Changes whenever the view does. */
@@ -68,11 +81,13 @@ export class Viewport {
   }
 
   pan(across, down) {
+    this.moved ||= across !== 0 || down !== 0;
     this.#center = this.toPlane([this.middle[0] - across, this.middle[1] - down]);
   }
 
   /** Zoom so that what lies at the pixel `anchor` stays there. */
   zoomBy(factor, anchor = this.middle) {
+    this.moved = true;
     const held = this.toPlane(anchor);
     this.zoom = clamp(this.zoom * factor, MIN_ZOOM, MAX_ZOOM);
     this.resize(this.width, this.height);
