@@ -7,7 +7,8 @@ import numpy as np
 from advlab.core.arrays import Floats
 from advlab.core.jit import vector_kernel
 from advlab.core.simd import larger, smaller
-from advlab.multimarginal.gibbs import LARGEST_DRIFT, LOG_UNIT, Gibbs, Point
+from advlab.multimarginal.gibbs import LOG_UNIT, REACH, Gibbs, Point
+from advlab.multimarginal.products import ROWS, add_rows, multiply_rows
 
 
 @vector_kernel
@@ -16,7 +17,8 @@ def alternate(gibbs: Gibbs, point: Point, targets: Floats, tol: float, count: in
 
     `point` must be the last one evaluated. Returns the number of these double steps.
     """
-    (_, u, row_sums), (_, v, column_sums) = gibbs.rows, gibbs.columns
+    u, row_sums = gibbs.rows.scalings, gibbs.rows.products
+    v, column_sums = gibbs.columns.scalings, gibbs.columns.products
     starts, indices, values = gibbs.starts, gibbs.indices, gibbs.values
     n, m = len(u), len(v)
     a, b = targets[:n], targets[n:]
@@ -27,25 +29,16 @@ def alternate(gibbs: Gibbs, point: Point, targets: Floats, tol: float, count: in
             low_u, high_u = smaller(low_u, u[i]), larger(high_u, u[i])
         for j in range(m):
             low_v, high_v = smaller(low_v, b[j] / column_sums[j]), larger(high_v, b[j] / column_sums[j])
-        if math.log(high_u / low_u) + math.log(high_v / low_v) > LARGEST_DRIFT:
+        if math.log(high_u / low_u) + math.log(high_v / low_v) > gibbs.numbers[REACH]:
             break
         for j in range(m):
             v[j], column_sums[j] = b[j] / column_sums[j], 0.0
-        for i in range(n):
-            start, end, total = np.uint64(starts[i]), np.uint64(starts[i + 1]), 0.0
-            if end - start == m:
-                for j in range(end - start):
-                    total += values[start + j] * v[j]
-                factor = a[i] / total
-                for j in range(end - start):
-                    column_sums[j] += values[start + j] * factor
-            else:
-                for k in range(start, end):
-                    total += values[k] * v[indices[k]]
-                factor = a[i] / total
-                for k in range(start, end):
-                    column_sums[indices[k]] += values[k] * factor
-            u[i], row_sums[i] = factor, total
+        for first in range(0, n, ROWS):
+            last = min(first + ROWS, n)
+            multiply_rows(starts[first:], indices, values, v, row_sums[first:last])
+            for i in range(first, last):
+                u[i] = a[i] / row_sums[i]
+            add_rows(starts[first:], indices, values, u[first:last], column_sums)
         done, error = done + 1, 0.0
         for j in range(m):
             error += abs(v[j] * column_sums[j] - b[j])

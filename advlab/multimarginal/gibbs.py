@@ -16,13 +16,16 @@ from advlab.core.jit import inner_kernel, kernel, vector_kernel
 from advlab.core.simd import exp, larger, smaller
 from advlab.core.tensors import line_minima
 from advlab.multimarginal.problem import Problem
+from advlab.multimarginal.products import ROWS, add_rows, multiply_rows
 
 _NEGLIGIBLE = 25.0
-LARGEST_DRIFT = 10.0
+_SMALLEST_GROUP = 8
+# How far β may drift from the anchor, if some entries were left out and if none were.
+_SHORT_REACH, _LONG_REACH = 10.0, 100.0
 # Single precision spans e^-87 to e^88. The largest entry is stored near the top.
 _HIGHEST_EXPONENT, _LOWEST_EXPONENT = 85.0, -85.0
 
-ETA, LOG_UNIT, STORED = 0, 1, 2
+ETA, LOG_UNIT, STORED, REACH = range(4)
 
 
 class Point(NamedTuple):
@@ -37,8 +40,10 @@ class Side(NamedTuple):
     """The rows, or the columns, of the tensor seen as a matrix."""
 
     points: Ints  # (axes, lines): where each line's points are in β
+    offsets: Ints  # where its axes start in β, and where the last one ends
     scalings: Floats
     products: Floats  # the stored matrix times the other side's scalings
+    spare: Floats
 
 
 class Gibbs(NamedTuple):
@@ -46,8 +51,11 @@ class Gibbs(NamedTuple):
     offsets: Ints
     rows: Side
     columns: Side
+    # The rows that share a point of the first axis form a group. With each group's sum kept apart, a step in
+    # that axis needs no pass over the tensor. `group` is one group's side, and holds all groups' products.
+    group: Side
     anchor: Floats
-    numbers: Floats  # at ETA, LOG_UNIT and STORED
+    numbers: Floats  # at ETA, LOG_UNIT, STORED and REACH
     # Row i is values[starts[i]:starts[i + 1]]. A row that is stored whole does not use `indices`.
     starts: Ints
     indices: Ints
@@ -57,19 +65,24 @@ class Gibbs(NamedTuple):
 def allocate(problem: Problem) -> Gibbs:
     """Room for a dense tensor. The system provides only the pages that get used."""
 
-    def side(shape: tuple[int, ...], offsets: Ints) -> Side:
+    def side(first: int, last: int, products: int | None = None) -> Side:
+        shape, offsets = problem.shape[first:last], problem.offsets[first : last + 1]
         lines = math.prod(shape)
-        points = np.indices(shape, np.uint32).reshape(len(shape), lines) + offsets[:, None].astype(np.uint32)
-        return Side(points, np.zeros(lines), np.zeros(lines))
+        points = np.indices(shape, np.uint32).reshape(len(shape), lines) + offsets[:-1, None].astype(
+            np.uint32
+        )
+        return Side(points, offsets, np.zeros(lines), np.zeros(products or lines), np.zeros(lines))
 
-    split, size = problem.split, problem.cost.size
+    split, size, width = problem.split, problem.cost.size, problem.matrix.shape[1]
+    grouped = math.prod(problem.shape[1:split]) >= _SMALLEST_GROUP
     return Gibbs(
         problem.matrix,
         problem.offsets,
-        side(problem.shape[:split], problem.offsets[:split]),
-        side(problem.shape[split:], problem.offsets[split:-1]),
+        side(0, split),
+        side(split, len(problem.shape)),
+        side(1, split, problem.shape[0] * width) if grouped else side(0, split, width),
         anchor=np.zeros(problem.offsets[-1]),
-        numbers=np.zeros(3),
+        numbers=np.zeros(4),
         starts=np.zeros(len(problem.matrix) + 1, np.int64),
         indices=np.empty(size + 1, np.uint32),
         values=np.empty(size + 1, np.float32),
@@ -90,7 +103,7 @@ def evaluate(gibbs: Gibbs, point: Point) -> None:
             factors[i] = exp(now[i] - then[i] - high)
         drift += high - low
         log_scale += high
-    if drift > LARGEST_DRIFT or gibbs.numbers[STORED] == 0:
+    if drift > gibbs.numbers[REACH] or gibbs.numbers[STORED] == 0:
         _move_anchor(gibbs, beta)
         log_scale = 0.0
         shares.fill(1.0)
@@ -100,18 +113,21 @@ def evaluate(gibbs: Gibbs, point: Point) -> None:
     point.log_total[0] = math.log(total) + log_scale + gibbs.numbers[LOG_UNIT]
 
 
-@kernel
+@vector_kernel
 def rescaled_marginals(gibbs: Gibbs, factors: Floats, masses: Floats) -> float:
     """Write the marginals of the stored tensor, with each slice scaled, to `masses`. Returns their total."""
-    rows, columns = gibbs.rows, gibbs.columns
-    # A Sinkhorn step changes one side only, so one of the two products is usually still right.
-    if _rescale(columns, factors):
-        _multiply(gibbs.starts, gibbs.indices, gibbs.values, columns.scalings, rows.products)
-    if _rescale(rows, factors):
-        _multiply_transposed(gibbs.starts, gibbs.indices, gibbs.values, rows.scalings, columns.products)
-    masses.fill(0.0)
-    _add_marginals(rows, masses)
-    return _add_marginals(columns, masses)
+    rows, columns, group = gibbs.rows, gibbs.columns, gibbs.group
+    _rescale(rows, factors)
+    # A Sinkhorn step changes one axis only, so one of the two products is usually still right.
+    _multiply(gibbs, _rescale(columns, factors), _rescale(group, factors))
+    sums, width = columns.products, len(columns.products)
+    sums.fill(0.0)
+    for k in range(len(group.products) // width):
+        part, factor = group.products[k * width :], factors[k] if group.offsets[0] else 1.0
+        for j in range(width):
+            sums[j] += factor * part[j]
+    _write_marginals(rows, masses)
+    return _write_marginals(columns, masses)
 
 
 @vector_kernel
@@ -132,12 +148,14 @@ def stored_cost(gibbs: Gibbs) -> float:
 
 
 @kernel
-def add_stored(gibbs: Gibbs, matrix: Floats) -> None:
-    """Add the tensor whose marginals were taken last to `matrix`."""
+def write_plan(gibbs: Gibbs, row_filler: Floats, column_filler: Floats, matrix: Floats) -> None:
+    """Write the tensor whose marginals were taken last, plus the product of the fillers, to `matrix`."""
     starts, indices, values = gibbs.starts, gibbs.indices, gibbs.values
     rows, columns = gibbs.rows.scalings, gibbs.columns.scalings
     for i in range(len(rows)):
         line, start, end, factor = matrix[i], np.uint64(starts[i]), np.uint64(starts[i + 1]), rows[i]
+        for j in range(len(columns)):
+            line[j] = row_filler[i] * column_filler[j]
         if end - start == len(columns):
             for j in range(end - start):
                 line[j] += factor * values[start + j] * columns[j]
@@ -157,7 +175,7 @@ def _move_anchor(gibbs: Gibbs, beta: Floats) -> None:
     for j in range(width):
         least, loosest = smaller(least, by_column[j]), larger(loosest, column_limits[j])
 
-    stored, inverse, exponents = 0, 1 / eta, np.empty(width + 1)
+    stored, dearest, inverse, exponents = 0, least, 1 / eta, np.empty(width + 1)
     for i in range(len(row_sums)):
         line, offset, limit = gibbs.cost[i], row_sums[i], row_limits[i]
         values, indices = gibbs.values[stored:], gibbs.indices[stored:]
@@ -177,12 +195,16 @@ def _move_anchor(gibbs: Gibbs, beta: Floats) -> None:
                 place += np.uint64(reduced <= larger(limit, column_limits[j]))
         for k in range(count):
             values[k] = exp(larger((least - exponents[k]) * inverse + _HIGHEST_EXPONENT, _LOWEST_EXPONENT))
+            dearest = larger(dearest, exponents[k])
         stored += count
         gibbs.starts[i + 1] = stored
     for i in range(len(beta)):
         gibbs.anchor[i] = beta[i]
-    gibbs.rows.scalings[0] = gibbs.columns.scalings[0] = np.nan  # both products are out of date
+    gibbs.group.scalings[0] = gibbs.columns.scalings[0] = np.nan  # both products are out of date
     gibbs.numbers[LOG_UNIT], gibbs.numbers[STORED] = -least * inverse - _HIGHEST_EXPONENT, stored
+    span = (dearest - least) * inverse
+    complete = stored == gibbs.cost.size and span < _HIGHEST_EXPONENT - _LOWEST_EXPONENT
+    gibbs.numbers[REACH] = _LONG_REACH if complete else _SHORT_REACH
 
 
 @kernel
@@ -212,50 +234,58 @@ def _limits(side: Side, minima: Floats, points: int, eta: float) -> Floats:
 @inner_kernel
 def _rescale(side: Side, factors: Floats) -> bool:
     """Set each line's scaling to the product of its points' factors, and return whether any has changed."""
-    points, scalings, changed = side.points, side.scalings, False
+    offsets, scalings, new = side.offsets, side.scalings, side.spare
+    new[0], size = 1.0, 1
+    for axis in range(len(offsets) - 2, -1, -1):
+        length = offsets[axis + 1] - offsets[axis]
+        for i in range(length - 1, 0, -1):
+            part, factor = new[i * size :], factors[offsets[axis] + i]
+            for k in range(size):
+                part[k] = factor * new[k]
+        for k in range(size):
+            new[k] *= factors[offsets[axis]]
+        size *= length
+    changed = False
     for i in range(len(scalings)):
-        product = 1.0
-        for axis in range(len(points)):
-            product *= factors[points[axis, i]]
-        changed |= product != scalings[i]
-        scalings[i] = product
+        changed |= new[i] != scalings[i]
+        scalings[i] = new[i]
     return changed
 
 
 @inner_kernel
-def _add_marginals(side: Side, shares: Floats) -> float:
-    points, scalings, products = side
-    total = 0.0
-    for i in range(len(scalings)):
-        if products[i] > 0:
-            mass = scalings[i] * products[i]
-            total += mass
-            for axis in range(len(points)):
-                shares[points[axis, i]] += mass
-    return total
+def _write_marginals(side: Side, shares: Floats) -> float:
+    """Sum out one axis after the other, and return the total."""
+    offsets, scalings, products, masses = side.offsets, side.scalings, side.products, side.spare
+    size = len(masses)
+    for i in range(size):
+        masses[i] = scalings[i] * products[i] if products[i] > 0 else 0.0
+    for axis in range(len(offsets) - 1):
+        length = offsets[axis + 1] - offsets[axis]
+        size //= length
+        for i in range(length):
+            part, total = masses[i * size :], 0.0
+            for k in range(size):
+                total += part[k]
+            shares[offsets[axis] + i] = total
+            for k in range(size if i else 0):
+                masses[k] += part[k]
+    return masses[0]
 
 
-@vector_kernel
-def _multiply(starts: Ints, indices: Ints, values: Floats, vector: Floats, result: Floats) -> None:
-    for i in range(len(result)):
-        start, end, total = np.uint64(starts[i]), np.uint64(starts[i + 1]), 0.0
-        if end - start == len(vector):
-            for j in range(end - start):
-                total += values[start + j] * vector[j]
-        else:
-            for k in range(start, end):
-                total += values[k] * vector[indices[k]]
-        result[i] = total
-
-
-@vector_kernel
-def _multiply_transposed(starts: Ints, indices: Ints, values: Floats, vector: Floats, result: Floats) -> None:
-    result.fill(0.0)
-    for i in range(len(vector)):
-        start, end, factor = np.uint64(starts[i]), np.uint64(starts[i + 1]), vector[i]
-        if end - start == len(result):
-            for j in range(end - start):
-                result[j] += values[start + j] * factor
-        else:
-            for k in range(start, end):
-                result[indices[k]] += values[k] * factor
+@inner_kernel
+def _multiply(gibbs: Gibbs, by_row: bool, by_group: bool) -> None:
+    """Bring the rows' products, the groups' products or both up to date, in one pass."""
+    starts, indices, values = gibbs.starts, gibbs.indices, gibbs.values
+    weights, vector, results = gibbs.group.scalings, gibbs.columns.scalings, gibbs.rows.products
+    size, width = len(weights), len(vector)
+    for k in range(len(results) // size if by_row or by_group else 0):
+        sums = gibbs.group.products[k * width : (k + 1) * width]
+        if by_group:
+            for j in range(width):
+                sums[j] = 0.0
+        for i in range(0, size, ROWS):
+            first, count = k * size + i, min(ROWS, size - i)
+            if by_row:
+                multiply_rows(starts[first:], indices, values, vector, results[first : first + count])
+            if by_group:
+                add_rows(starts[first:], indices, values, weights[i : i + count], sums)

@@ -57,8 +57,12 @@ class Problem:
     def tighten(self, potentials: Sequence[Floats]) -> list[Floats]:
         """Feasible potentials that cannot be raised: the c-transform of each axis in turn."""
         tight = list(potentials)
-        for axis in range(len(tight)):
-            tight[axis] = tight[axis] + self.slack(tight)[axis]
+        for side, axes in enumerate((range(self.split), range(self.split, len(tight)))):
+            # One pass over the tensor serves all axes of a side.
+            slack = line_minima(self.matrix, *self.sums(tight))[side].reshape([self.shape[k] for k in axes])
+            for place, axis in enumerate(axes):
+                least = slack.min(axis=tuple(k for k in range(len(axes)) if k != place), keepdims=True)
+                tight[axis], slack = tight[axis] + least.ravel(), slack - least
         return tight
 
     def typical_cost(self, potentials: Sequence[Floats]) -> float:

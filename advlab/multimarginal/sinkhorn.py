@@ -14,11 +14,11 @@ from advlab.multimarginal.gibbs import (
     STORED,
     Gibbs,
     Point,
-    add_stored,
     allocate,
     evaluate,
     rescaled_marginals,
     stored_cost,
+    write_plan,
 )
 from advlab.multimarginal.problem import Problem, Proofs
 
@@ -92,8 +92,8 @@ def _build_plan(
         gibbs.numbers[ETA], gibbs.numbers[STORED] = eta, 0
         evaluate(gibbs, Point(anchor, shares, np.empty(1)))
     rescaled_marginals(gibbs, factors, shares)
-    plan = outer(filler)
-    add_stored(gibbs, plan.reshape(problem.matrix.shape))
+    plan, sides = np.empty(problem.shape), (filler[: problem.split], filler[problem.split :])
+    write_plan(gibbs, outer(sides[0]).ravel(), outer(sides[1]).ravel(), plan.reshape(problem.matrix.shape))
     return plan
 
 

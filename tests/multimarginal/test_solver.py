@@ -73,7 +73,7 @@ def test_entropic_plan_agrees_with_pot(method, eta):
 
 
 @pytest.mark.parametrize("method", METHODS[1:])
-@pytest.mark.parametrize("shape", [(6, 9), (4, 5, 6)])
+@pytest.mark.parametrize("shape", [(6, 9), (4, 5, 6), (3, 9, 33), (2, 3, 5, 34)])
 def test_iterates_are_those_of_the_paper(shape, method):
     (cost, r), eta, count = random_problem(shape), 0.05, 30
 
@@ -104,6 +104,15 @@ def test_iterates_are_those_of_the_paper(shape, method):
         last = solve(cost, r, method, eta=eta, tol=1e-13, step=step, max_iterations=count).history[-1]
     expected = np.abs(np.concatenate(shares(beta)) - np.concatenate(r)).sum()
     assert (last.iteration, last.error) == (count, pytest.approx(expected, rel=1e-3))
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+@pytest.mark.parametrize("eta", [1, 0.05])
+def test_masses_of_very_different_sizes_agree_with_pot(method, eta):
+    cost, (a, b) = random_problem((30, 50))
+    a, b = (r**6 / (r**6).sum() for r in (a, b))
+    expected = ot.sinkhorn(a, b, cost, eta, stopThr=1e-12)
+    np.testing.assert_allclose(solve(cost, [a, b], method, eta=eta, tol=1e-10).plan, expected, atol=2e-8)
 
 
 def test_the_scaled_step_reaches_the_same_plan_in_far_fewer_iterations():
