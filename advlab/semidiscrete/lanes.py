@@ -108,24 +108,29 @@ def _choose(model: Model, costs: Floats, start: int, potentials: Floats, work: F
                 p[i, t], peak[t] = best, np.inf if best else peak[t]  # the first of equals takes all
         return p
     inverse = 1 / model.strength
-    for i in range(count):
-        for t in range(lanes):
-            u[i, t] = larger((u[i, t] - peak[t]) * inverse, -1e100)
     if model.kind == ENTROPIC:
-        _exponentials(u, p)
-    elif model.kind == CHI2:
-        _by_elimination(u, p, lane, work[-2], work[-3])
-    elif model.kind == CHEBYSHEV:
-        _chebyshev(u, p, work[2 * count :])
+        lane.fill(0.0)
+        for i in range(count):
+            for t in range(lanes):
+                p[i, t] = mass = exp((u[i, t] - peak[t]) * inverse)
+                lane[t] += mass
     else:
-        if model.kind == HYPERBOLIC:
-            _exponentials(u, p)
-            u, p = p, u
-        _by_newton(model.kind, u, p, lane, work[-2], work[-3])
-    lane.fill(0.0)
-    for i in range(count):
-        for t in range(lanes):
-            lane[t] += p[i, t]
+        for i in range(count):
+            for t in range(lanes):
+                u[i, t] = larger((u[i, t] - peak[t]) * inverse, -1e100)
+        if model.kind == CHI2:
+            _by_elimination(u, p, lane, work[-2], work[-3])
+        elif model.kind == CHEBYSHEV:
+            _chebyshev(u, p, work[2 * count :])
+        else:
+            if model.kind == HYPERBOLIC:
+                _exponentials(u, p)
+                u, p = p, u
+            _by_newton(model.kind, u, p, lane, work[-2], work[-3])
+        lane.fill(0.0)
+        for i in range(count):
+            for t in range(lanes):
+                lane[t] += p[i, t]
     for t in range(lanes):
         lane[t] = 1 / lane[t]
     for i in range(count):
