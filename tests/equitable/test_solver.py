@@ -59,10 +59,11 @@ def test_identical_agents_share_ordinary_transport(agents):
 
 
 @pytest.mark.parametrize("method", METHODS[1:])
-def test_one_agent_is_sinkhorn(method):
+@pytest.mark.parametrize("eta", [0.2, 0.005])
+def test_one_agent_is_sinkhorn(method, eta):
     costs, a, b = random_problem((1, 8, 11))
-    expected = ot.sinkhorn(a, b, costs[0], 0.2, stopThr=1e-13)
-    solution = solve(costs, a, b, method, eta=0.2, tol=1e-11)
+    expected = ot.sinkhorn(a, b, costs[0], eta, stopThr=1e-13, numItermax=100_000)
+    solution = solve(costs, a, b, method, eta=eta, tol=1e-11)
     np.testing.assert_allclose(solution.plans[0], expected, atol=1e-10)
 
 
@@ -181,8 +182,9 @@ def test_forbidden_routes_do_not_blur_the_exact_answer():
 
 @pytest.mark.parametrize("method", METHODS[1:])
 @pytest.mark.parametrize("step", [None, 1e6])
-def test_tiny_regularisation_still_gives_both_proofs(method, step):
-    costs, a, b = random_problem((3, 8, 9))
+@pytest.mark.parametrize("agents", [1, 3])
+def test_tiny_regularisation_still_gives_both_proofs(method, step, agents):
+    costs, a, b = random_problem((agents, 8, 9))
     with pytest.warns(ConvergenceWarning, match="proven gap"):
         solution = solve(costs, a, b, method, eta=1e-9, step=step, max_iterations=100)
     assert_proven(solution, costs, a, b)
