@@ -27,6 +27,7 @@ def risk_curve(solutions: Iterable["Solution"], *, eps: float | None = None, hei
             y=[solution.risk for solution in line],
             name=f"{style.NORM_NAMES[norm]}, {'untruncated' if order is None else f'order {order}'}",
             mode="lines+markers",
+            line_shape="hv",  # the risk never falls as ε grows, so a step is a lower bound and a slope is not
             line={"color": style.ACCENT, "dash": style.LINE_DASHES[k % len(style.LINE_DASHES)]},
             marker={"symbol": style.class_marker(k)},
             error_y={
