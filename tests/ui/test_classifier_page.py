@@ -57,7 +57,7 @@ def test_every_model_is_above_the_bound_at_both_ends_of_the_slider(name, per_cla
         bound = percent_down(advlab.solve(data.X, data.y, eps, norm=norm).risk)
         assert f"loses **{bound}**" in text_of(app)
         assert min(share(metric.value) for metric in app.metric) >= share(bound)
-        attacked = app.table[0].value["Training, attacked"].map(share)
+        attacked = app.table[0].value.filter(like="training points, attacked").squeeze(axis=1).map(share)
         assert attacked["Optimal"] == attacked.min()
 
 

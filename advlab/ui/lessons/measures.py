@@ -147,7 +147,8 @@ def _unsplit_risk(subject: Subject) -> float:
             X, y, max_groups=_MOST_UNSPLIT_GROUPS, **subject.arguments(job)
         ).groups
         column, place = np.nonzero(groups >= 0)
-        members = scipy.sparse.csr_array((np.ones(len(column)), (groups[column, place], column)))
+        cells = groups[column, place], column.astype(np.int32)  # SciPy 1.14's milp needs 32-bit indices
+        members = scipy.sparse.csr_array((np.ones(len(column)), cells))
         once = LinearConstraint(members, 1, 1)
         options = {"time_limit": solving.FIRST_SECONDS, "mip_rel_gap": 0}
         fewest = milp(np.ones(len(groups)), constraints=once, integrality=1, options=options)
