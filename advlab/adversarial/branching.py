@@ -22,7 +22,6 @@ class Task(NamedTuple):
     """What the threads share. Each writes only the entries of its own roots."""
 
     potentials: Floats
-    starts: Ints
     lighter: Ints  # each vertex's lighter neighbours, heaviest first
     counts: Ints
     budget: int
@@ -123,9 +122,8 @@ def _few_might_add(graph: Graph, trail: Trail, place: Place, level: int, at: int
         if room * values[k] <= needed:
             break
         label = graph.labels[candidates[k]]
-        if (1 - share) * pulls[k] + share * row[candidates[k]] <= most and place.marks[label] != place.state[
-            3
-        ]:
+        within_reach = (1 - share) * pulls[k] + share * row[candidates[k]] <= most
+        if within_reach and place.marks[label] != place.state[3]:
             place.marks[label] = place.state[3]
             needed, room = needed - values[k], room - 1
             if needed < 0:
@@ -190,7 +188,7 @@ def _descend(graph: Graph, trail: Trail, task: Task, place: Place, roots: Ints) 
                 return False
             root = roots[state[0]]
             state[0] += 1
-            first = task.starts[root]
+            first = graph.starts[root]
             begin(graph, trail, root, task.lighter[first : first + task.counts[root]])
             level, spent = 0, task.counts[root] + _WORK_A_NODE
             _open_level(graph, trail, place, potentials, level)

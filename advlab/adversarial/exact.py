@@ -9,12 +9,11 @@ from advlab.adversarial.bracket import Bracket
 from advlab.adversarial.conflicts import Conflicts, find_conflicts
 from advlab.adversarial.generation import Generation
 from advlab.adversarial.graph import Graph, build_graph
+from advlab.adversarial.listing import ADVICE
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution
 from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Monitor
-
-_ADVICE = "Lower ε or the truncation order, or use fewer points."
 
 
 def solve_exactly(problem: Problem, monitor: Monitor, start: Solution | None = None) -> Solution:
@@ -54,11 +53,11 @@ def _narrow(bracket: Bracket, start: Solution | None) -> None:
     except MemoryError:
         if bracket.lower == 0:
             raise TooLarge(
-                f"At ε = {bracket.problem.eps:g} the solve needs more memory than is free. {_ADVICE}"
+                f"At ε = {bracket.problem.eps:g} the solve needs more memory than is free. {ADVICE}"
             ) from None
         if not bracket.closed:
             warnings.warn(
-                f"Memory ran short, so the result is a bracket. {_ADVICE}", RuntimeWarning, stacklevel=4
+                f"Memory ran short, so the result is a bracket. {ADVICE}", RuntimeWarning, stacklevel=4
             )
 
 

@@ -19,7 +19,7 @@ MAX_GROUPS = 50_000_000
 _QUICK_TO_COUNT = 300_000
 _ESTIMATES = 30
 _ODDS = 1e6
-_ADVICE = "Lower ε or the truncation order, or use fewer points."
+ADVICE = "Lower ε or the truncation order, or use fewer points."
 
 
 class Listing(NamedTuple):
@@ -46,7 +46,7 @@ def list_groups(
     needed = bytes_an_entry * int(entries.sum())
     if needed > 2**24 and needed > free_bytes():
         raise TooLarge(
-            f"Listing {counts.sum():,} groups needs {needed / 1e9:.1f} GB, which is not free. {_ADVICE}"
+            f"Listing {counts.sum():,} groups needs {needed / 1e9:.1f} GB, which is not free. {ADVICE}"
         )
 
     members, radii = np.empty(entries.sum(), np.int32), np.empty(counts.sum() if with_radii else 0)
@@ -94,11 +94,11 @@ def _count_within(problem: Problem, graph: Graph, monitor: Monitor, most: int) -
                 rounded = float(f"{np.mean(estimates):.0e}")
                 raise TooLarge(
                     f"At ε = {problem.eps:g} there are an estimated {rounded:,.0f} groups, "
-                    f"and at most {most:,} can be listed. {_ADVICE}"
+                    f"and at most {most:,} can be listed. {ADVICE}"
                 )
         walks = count_groups(graph, limits, monitor, room)
     if _total(walks) > room:
-        raise TooLarge(f"At ε = {problem.eps:g} there are more than {most:,} groups to list. {_ADVICE}")
+        raise TooLarge(f"At ε = {problem.eps:g} there are more than {most:,} groups to list. {ADVICE}")
     return walks
 
 

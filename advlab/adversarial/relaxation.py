@@ -38,14 +38,12 @@ class Relaxation:
         """The same for the same members in any order, and as good as never otherwise."""
         return self._keys[groups].sum(axis=1)
 
-    def add(self, groups: Ints, masses: Floats) -> int:
-        """The number of groups that were new. The pool ends up shuffled, which coordinate steps need."""
-        before = len(self.groups)
+    def add(self, groups: Ints, masses: Floats) -> None:
+        """The pool ends up shuffled, which coordinate steps need."""
         groups, masses = np.vstack([self.groups, groups]), np.append(self.masses, masses)
         _, firsts, places = np.unique(self.keys(groups), return_index=True, return_inverse=True)
         self.groups, self.masses = groups[firsts], np.bincount(places, masses, len(firsts)).astype(float)
         self.restiffen(self.stiffness)
-        return len(self.groups) - before
 
     def restiffen(self, stiffness: float) -> None:
         self.stiffness = stiffness

@@ -64,7 +64,6 @@ class Search:
         graph, size = self._graph, len(potentials)
         return Task(
             potentials=potentials,
-            starts=graph.starts,
             lighter=self._lighter,
             counts=np.zeros(size, np.int64),
             budget=budget,

@@ -28,9 +28,8 @@ def _triangle() -> Problem:
 
 @functools.cache
 def _compile_exact() -> None:
-    np.ones((300, 300)) @ np.ones(
-        (300, 300)
-    )  # OpenBLAS maps its buffers at first use, and aborts if it cannot
+    # OpenBLAS maps its buffers at first use, and aborts if it cannot.
+    np.ones((300, 300)) @ np.ones((300, 300))
     measure_groups(_triangle(), solve_exactly(_triangle(), Monitor()).groups)
     match_pairs(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0), np.empty(0))
 

@@ -10,23 +10,17 @@ from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats
 from advlab.core.errors import Stopped
 from advlab.plots.meetings import class_positions
-from advlab.plots.projection import Projection, project
 from advlab.plots.regions import Regions, Window, regions_figure, sample_regions, window_around
 from advlab.plots.tiles import tiles_figure
 from advlab.ui import jobs, widgets
 from advlab.ui.scheduler import Job
 from advlab.ui.settings import Settings
+from advlab.ui.views import view_of
 
 MOST_SLICED_FEATURES = 50  # a plane through more passes far from every point, and shows nothing
 _MOST_IMAGES = 24
 _MOST_CELLS = 110_000
 _DISTANCES = 2.5e7  # for one map
-
-
-def view_of(problem: Settings) -> Projection:
-    return jobs.run(
-        ("classifier view", problem.data_key), lambda _: project(problem.data), "Drawing the points"
-    )
 
 
 def regions(

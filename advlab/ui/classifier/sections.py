@@ -16,6 +16,7 @@ from advlab.ui import widgets
 from advlab.ui.classifier import maps, samples, study
 from advlab.ui.classifier.study import EXACTLY_ATTACKED, NAMES, Errors, Rival
 from advlab.ui.settings import Settings
+from advlab.ui.views import view_of
 
 HEIGHT = 430
 
@@ -92,7 +93,7 @@ def curves(problem: Settings, found: Comparison) -> None:
 
 def models(problem: Settings, found: Comparison) -> None:
     at = [attack.eps for attack in found.attacks].index(problem.eps)
-    data, view = problem.data, maps.view_of(problem)
+    data, view = problem.data, view_of(problem)
     st.header(f"Ordinary models at ε = {problem.eps:g}", anchor=False)
     st.markdown(
         "Each was trained on the same points, with no thought of an attack. None can get below the bound of "

@@ -7,11 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from advlab.adversarial import analysis
+from advlab.datasets.reading.options import counted
 from advlab.plots import barycenter, classes
 from advlab.plots.meetings import class_positions
 from advlab.plots.style import percent_down
 from advlab.ui import widgets
-from advlab.ui.explore.common import attack_name, flat_view, plural
+from advlab.ui.explore.common import attack_name, flat_view
 from advlab.ui.settings import Settings
 
 if TYPE_CHECKING:
@@ -24,8 +25,8 @@ def show_maps(problem: Settings, solution: "Solution") -> None:
     data, view = problem.data, flat_view(problem)
     shared = int(np.count_nonzero(analysis.group_orders(solution) > 1))
     st.markdown(
-        f"At ε = {problem.eps:g}, {attack_name(solution)} turns {plural(len(data.y), 'point')} into "
-        f"**{plural(len(solution.masses), 'atom')}**. Classes meet at {f'{shared:,}' if shared else 'none'} "
+        f"At ε = {problem.eps:g}, {attack_name(solution)} turns {counted(len(data.y), 'point')} into "
+        f"**{counted(len(solution.masses), 'atom')}**. Classes meet at {f'{shared:,}' if shared else 'none'} "
         f"of them, which forces an error of **{percent_down(solution.risk)}**."
     )
     before, after = st.columns(2)

@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from advlab.plots.projection import Projection, project
-from advlab.ui import controls, jobs
+from advlab.plots.projection import Projection
+from advlab.ui import controls
 from advlab.ui.settings import Settings
+from advlab.ui.views import view_of
 
 if TYPE_CHECKING:
     from advlab.adversarial.solution import Solution
@@ -24,13 +25,7 @@ def mathematics(text: str, figures: str) -> None:
 
 def flat_view(problem: Settings) -> Projection:
     """The view that the visitor chose on the Attack page."""
-    features = controls.current().view
-    key = ("flat view", problem.data_key, features)
-    return jobs.run(key, lambda _: project(problem.data, features), "Finding a flat view")
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return view_of(problem, controls.current().view)
 
 
 def attack_name(solution: "Solution") -> str:

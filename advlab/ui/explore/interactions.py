@@ -10,9 +10,10 @@ import streamlit as st
 
 import advlab
 from advlab.adversarial import analysis
+from advlab.datasets.reading.options import counted
 from advlab.plots.interactions import counts_figure, mass_figure
 from advlab.ui import solving, warmup
-from advlab.ui.explore.common import attack_name, plural
+from advlab.ui.explore.common import attack_name
 from advlab.ui.explore.filling import Effort, Filling, Place, budgets, given_up, on_slider_axis
 from advlab.ui.scheduler import Job
 from advlab.ui.settings import Settings
@@ -113,19 +114,19 @@ def show(problem: Settings, solution: "Solution") -> tuple[list["Solution"], dic
 def headline_text(census: Census, solution: "Solution") -> str:
     eps, used = solution.eps, int(np.count_nonzero(analysis.group_orders(solution) > 1))
     uses = f"{attack_name(solution)} uses"
-    alone = f"At ε = {eps:g}, {uses} **{plural(used, 'group')}** of two or more points."
+    alone = f"At ε = {eps:g}, {uses} **{counted(used, 'group')}** of two or more points."
     if eps not in census.counts:
         return f"{alone} Counting those that fit…"
     fit, top = sum(census.counts[eps].values()) - len(solution.y), census.counted_to[eps]
     if top < census.highest:
-        counted = f"**{fit:,}** fit up to order {top} alone, and the rest" if top > 1 else "Those that fit"
-        return f"{alone} {counted} took too long to count."
+        known = f"**{fit:,}** fit up to order {top} alone, and the rest" if top > 1 else "Those that fit"
+        return f"{alone} {known} took too long to count."
     if not fit:
         reason = "order 1 allows no groups" if solution.order == 1 else "no two classes can meet"
         return f"At ε = {eps:g}, {reason}, so every point stays alone."
     rarity = f", about 1 in {round(fit / used):,}" if used and fit >= 2 * used else ""
     return (
-        f"At ε = {eps:g}, **{plural(fit, 'group')}** of two or more points {'fits' if fit == 1 else 'fit'} "
+        f"At ε = {eps:g}, **{counted(fit, 'group')}** of two or more points {'fits' if fit == 1 else 'fit'} "
         f"in one ball. Of these, {uses} **{used:,}**{rarity}."
     )
 

@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from advlab.core.progress import Step
+from advlab.datasets.reading.options import counted
 from advlab.export.records import record
 from advlab.plots import convergence
 from advlab.plots.solvers import (
@@ -20,7 +21,7 @@ from advlab.plots.solvers import (
 )
 from advlab.plots.style import percent_down, percent_up
 from advlab.ui import jobs, solving, widgets
-from advlab.ui.explore.common import flat_view, plural
+from advlab.ui.explore.common import flat_view
 from advlab.ui.explore.filling import Effort, Filling, Place, given_up, on_slider_axis
 from advlab.ui.explore.timing import Run, Trial
 from advlab.ui.settings import Settings
@@ -105,7 +106,7 @@ def show_attacks(problem: Settings) -> Tables:
         with column:
             found = run.solution
             st.markdown(
-                f"**{name}** uses **{plural(run.meetings, 'group')}** and proves {percent_down(found.risk)}"
+                f"**{name}** uses **{counted(run.meetings, 'group')}** and proves {percent_down(found.risk)}"
                 f"{'' if found.converged else ', unfinished'}{_truncation(problem)}."
             )
             widgets.chart(
@@ -201,7 +202,7 @@ def race_text(problem: Settings, runs: dict[str, Run | str]) -> str:
         result = f"proves **{percent_down(found.risk)} to {percent_up(found.risk + found.gap)}**"
         if found.converged and name == LP:
             result = f"closes its gap at **{percent_down(found.risk)}**"
-        effort = f"{_duration(last.seconds)} and {plural(last.iteration, 'iteration')}"
+        effort = f"{_duration(last.seconds)} and {counted(last.iteration, 'iteration')}"
         parts.append(f"{name} {result} {'in' if found.converged else 'when stopped after'} {effort}.")
     return f"At ε = {problem.eps:g}{_truncation(problem)}: {' '.join(parts)}"
 

@@ -11,6 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 from scipy.spatial.distance import cdist
 
 import advlab
+from advlab.adversarial.analysis import group_orders
 from advlab.adversarial.evasion import fooling_radii, kept_at_meetings, kept_by_model
 from advlab.adversarial.models import MODELS
 from advlab.adversarial.rule import CERTAIN, METRICS, Rule
@@ -115,12 +116,8 @@ def lesson_problem(values: Controls) -> settings.Settings:
     return problem
 
 
-def _sizes(subject: Subject) -> np.ndarray:
-    return (subject.solution.groups >= 0).sum(axis=1)
-
-
 def _meetings(subject: Subject) -> int:
-    sizes, wanted = _sizes(subject), subject.number.size
+    sizes, wanted = group_orders(subject.solution), subject.number.size
     return int(np.count_nonzero(sizes > 1 if wanted is None else sizes == wanted))
 
 

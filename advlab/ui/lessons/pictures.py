@@ -6,14 +6,14 @@ from advlab.plots import style
 from advlab.plots.brackets import brackets_figure
 from advlab.plots.curve import risk_curve
 from advlab.plots.meetings import class_positions
-from advlab.plots.projection import project
 from advlab.plots.regions import regions_figure, window_around
 from advlab.plots.tiles import tiles_figure
-from advlab.ui import controls, jobs, live, solving, widgets
+from advlab.ui import controls, live, solving, widgets
 from advlab.ui.classifier import maps
 from advlab.ui.lessons.files import LessonStep
 from advlab.ui.lessons.measures import SECONDS, Subject, lesson_problem
 from advlab.ui.settings import Settings
+from advlab.ui.views import view_of
 
 HEIGHT = 540
 
@@ -30,7 +30,7 @@ def question(step: LessonStep) -> None:
         rows = [own[turn] for turn in range(4) for own in by_class if turn < len(own)]
         widgets.chart(tiles_figure(data, rows), "lesson", "The first images of each class")
         return
-    view = jobs.run(("lesson view", problem.data_key), lambda _: project(data), "Drawing the points")
+    view = view_of(problem)
     balls = "balls" in step.controls.layers
     window = window_around(view(data.X), problem.eps if balls else 0.0)
     outline = problem.eps * view.ball(problem.norm) if balls else None
