@@ -1,5 +1,6 @@
 """The one way that advlab compiles a function."""
 
+import contextlib
 import functools
 import sys
 import zlib
@@ -8,8 +9,30 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _ForgivingCache(FunctionCache):
+    """A damaged file, or a disk that takes no more, costs a compilation and not the solve."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a cut file can raise anything
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:
+            self._forget()  # the index is written first, and may now name a file of older code
+
+    def _forget(self) -> None:
+        with contextlib.suppress(OSError):
+            self.flush()
 
 
 @functools.cache
@@ -33,10 +56,10 @@ def _compile(function: Function, *, reorder: bool, inner: bool) -> Function:
     # If one of these four is left unset, a kernel inherits it from whichever caller compiles it first.
     fastmath = {"reassoc", "contract", "nsz"} if reorder else False
     options |= {"fastmath": fastmath, "error_model": "numpy", "_nrt": not inner, "forceinline": inner}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no cache folder is writable
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    with contextlib.suppress(RuntimeError):  # no cache folder is writable
+        compiled._cache = _ForgivingCache(function)  # what `cache=True` does, with Numba's own class
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
