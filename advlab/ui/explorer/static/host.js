@@ -23,5 +23,8 @@ function show(chosen) {
 }
 
 for (const button of buttons) button.onclick = () => show(button);
+const about = document.querySelector("dialog");
+document.getElementById("contents").onclick = () => about.showModal();
+about.onclick = (event) => event.target === about && about.close(); // its backdrop counts as itself
 matchMedia("(prefers-color-scheme: dark)").onchange = () => live.store.redraw();
 show(buttons[0]);

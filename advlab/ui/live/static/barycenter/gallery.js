@@ -1,6 +1,7 @@
 // The barycenter of images: its atoms, which are images too, by the set of classes that meet in them.
 
 import { html } from "../dom.js";
+import { groupBy } from "../lists.js";
 import { percent } from "../numbers.js";
 import { decode, Gallery, Tile } from "../stage/gallery.js";
 import { markerIcon } from "../stage/markers.js";
@@ -9,7 +10,7 @@ import { counted, describeMeeting, names, number, setName } from "../stage/words
 
 /** The sets that have images in this frame, each with those `cards`. */
 function pictured({ frame, sets, meetings }) {
-  const cards = Map.groupBy(frame.gallery.cards, (card) => String(meetings[card.meeting].labels));
+  const cards = groupBy(frame.gallery.cards, (card) => String(meetings[card.meeting].labels));
   return sets.flatMap((set) =>
     cards.has(String(set.labels)) ? { ...set, cards: cards.get(String(set.labels)) } : [],
   );

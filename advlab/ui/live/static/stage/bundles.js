@@ -1,6 +1,7 @@
 // Too many moves to draw one by one become a few bundles, or a sample. A bundle is the average of meetings that
 // join the same classes and come from about the same places.
 
+import { groupBy } from "../lists.js";
 import { arriving, bySet, sum } from "./meetings.js";
 
 export const MOST_SINGLE_MOVES = 450;
@@ -22,7 +23,7 @@ export function bundlesOf(meetings) {
   }
   while (arrows < MOST_ARROWS) {
     const widest = bundles.reduce((a, b) => (b.scatter > a.scatter ? b : a));
-    const halves = [...Map.groupBy(widest.meetings, widest.sideOf).values()];
+    const halves = [...groupBy(widest.meetings, widest.sideOf).values()];
     if (halves.length < 2) break;
     bundles.splice(bundles.indexOf(widest), 1, ...halves.map(measured));
     arrows += widest.labels.length;

@@ -1,6 +1,7 @@
 // Carries the moves' ends from one frame to the next. Only places glide: every number is the new frame's.
 
 import { prefersCalm } from "../dom.js";
+import { groupBy } from "../lists.js";
 import { between } from "./meetings.js";
 
 const GLIDE_MS = 140;
@@ -54,7 +55,7 @@ export class Glide {
       if (earlier.has(name)) origins.set(move, { place: this.endOf(earlier.get(name)) });
       earlier.delete(name);
     }
-    const givenUp = Map.groupBy(earlier.values(), (move) => move.row);
+    const givenUp = groupBy(earlier.values(), (move) => move.row);
     for (const move of attack.moves.filter((move) => !origins.has(move))) {
       const old = givenUp.get(move.row)?.pop();
       origins.set(move, { place: old ? this.endOf(old) : move.start });

@@ -1,5 +1,7 @@
 // A frame as the pictures need it: its meetings, their moves, and what stays where it is.
 
+import { groupBy } from "../lists.js";
+
 // A frame's masses are rounded, so a point that keeps less than this share of itself keeps nothing.
 export const ROUNDING = 1e-5;
 
@@ -44,7 +46,7 @@ function read({ scene, frame }) {
 
 /** Meetings, gathered by the set of classes that meet. The heaviest set comes first. */
 export function bySet(meetings) {
-  return [...Map.groupBy(meetings, (meeting) => String(meeting.labels)).values()]
+  return [...groupBy(meetings, (meeting) => String(meeting.labels)).values()]
     .map((own) => ({ labels: own[0].labels, meetings: own, mass: sum(own, (meeting) => meeting.mass) }))
     .sort((a, b) => arriving(b) - arriving(a));
 }
