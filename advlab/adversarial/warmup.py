@@ -35,11 +35,11 @@ def _compile_exact() -> None:
     triangle = _triangle()
     _ = solve_exactly(triangle, Monitor()).centers
     solve_exactly(make_problem(np.eye(40), np.arange(40) % 2, 1.0, "l2", None), Monitor())  # products, flow
-    survey = planar_pricing.new_survey(
+    search = planar_pricing.new_box_search(
         sampled_graph(triangle, np.arange(3), Conflicts()), np.ones(3), 1.0, 0.0
     )
-    run_pieces([planar_pricing.carry_out(survey)], Monitor())
-    planar_pricing.groups_of(survey, np.random.default_rng(0))
+    run_pieces([planar_pricing.carry_out(search)], Monitor())
+    planar_pricing.groups_of(search, np.random.default_rng(0))
 
 
 @functools.cache

@@ -8,6 +8,7 @@ import numpy as np
 
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.progress import HEARTBEAT_SECONDS, Monitor
+from advlab.core.threads import helper_meter
 
 TOLERANCE = 1e-10
 _DUAL, _PRIMAL = 1, 4
@@ -98,15 +99,21 @@ class RestrictedProgram:
             highspy.Highs.resetGlobalScheduler(False)
 
     def _run_until_stopped(self, monitor: Monitor) -> bool:
-        model, stop = self._model, threading.Event()
+        model, stop, charge = self._model, threading.Event(), helper_meter()
+
+        def on_pivot(event: highspy.HighsCallbackEvent) -> None:
+            charge()
+            event.interrupt(stop.is_set())
+
         # A primal pivot takes time in proportion to the rows, so the bulk is left to presolve and dual ones.
         model.setOptionValue("presolve", "off" if self.iterations else "on")
         model.setOptionValue("simplex_strategy", _PRIMAL if self.iterations else _DUAL)
         model.cbSimplexInterrupt.clear()
-        model.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        model.cbSimplexInterrupt.subscribe(on_pivot)
         # Presolve cannot be interrupted, so HiGHS gets a thread that a stop does not wait for.
         pool = ThreadPoolExecutor(1, "advlab")
         try:
+            pool.submit(charge)
             run = pool.submit(self._run)
             while wait([run], HEARTBEAT_SECONDS).not_done:
                 if monitor.should_stop():

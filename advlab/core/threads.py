@@ -3,7 +3,8 @@
 import functools
 import os
 import threading
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,6 +14,32 @@ from advlab.core.progress import HEARTBEAT_SECONDS, Monitor
 _DONE = object()
 _FEW_CORES = 8
 _single: ContextVar[bool] = ContextVar("single_threaded", default=False)
+
+
+class _Helpers(threading.local):
+    def __init__(self) -> None:
+        self.seconds = [0.0]  # in a list, so that the helper threads can add to it
+
+
+_helpers = _Helpers()
+
+
+def processor_seconds() -> float:
+    """The processor time of this thread, and of the threads that have helped it."""
+    return time.thread_time() + _helpers.seconds[0]
+
+
+def helper_meter() -> Callable[[], None]:
+    """For one helper of this thread to call between pieces of work, so that `processor_seconds` has them."""
+    total, last = _helpers.seconds, None
+
+    def charge() -> None:
+        nonlocal last
+        now = time.thread_time()
+        total[0] += 0.0 if last is None else now - last
+        last = now
+
+    return charge
 
 
 @contextmanager
@@ -29,11 +56,11 @@ def thread_count() -> int:
     if _single.get():
         return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return _allowed_cores() if (cores or 1) > _FEW_CORES else cores or 1
+    return allowed_cores() if (cores or 1) > _FEW_CORES else cores or 1
 
 
 @functools.cache
-def _allowed_cores() -> int:
+def allowed_cores() -> int:
     """A container may see all of a large host's cores, and be allowed only a few."""
     import joblib  # a slow import
 
@@ -47,8 +74,17 @@ def run_pieces(workers: Sequence[Iterator[None]], monitor: Monitor) -> bool:
     if len(busy) < 2 or thread_count() == 1:
         return not any(monitor.should_stop() for worker in busy for _ in worker)
     stop = threading.Event()
+
+    def is_stopped_early(worker: Iterator[None], charge: Callable[[], None]) -> bool:
+        charge()
+        for _ in worker:
+            charge()
+            if stop.is_set():
+                return True
+        return False
+
     with ThreadPoolExecutor(len(busy), "advlab") as pool:
-        futures = [pool.submit(any, (stop.is_set() for _ in worker)) for worker in busy]
+        futures = [pool.submit(is_stopped_early, worker, helper_meter()) for worker in busy]
         try:
             while wait(futures, HEARTBEAT_SECONDS).not_done and not monitor.should_stop():
                 pass

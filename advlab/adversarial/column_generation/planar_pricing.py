@@ -25,7 +25,7 @@ _ROUNDING = 1e-12
 _NEW, _HALF_DONE, _DONE = 0, 1, 2
 
 
-class Survey(NamedTuple):
+class BoxSearch(NamedTuple):
     """The boxes from the whole plane down to the current one. Each one's points open the list `members`."""
 
     places: Floats  # (vertices, 2)
@@ -61,12 +61,12 @@ class _Scratch(NamedTuple):
     work: Floats
 
 
-def new_survey(graph: Graph, potentials: Floats, threshold: float, tolerance: float) -> Survey:
+def new_box_search(graph: Graph, potentials: Floats, threshold: float, tolerance: float) -> BoxSearch:
     size, classes = len(potentials), max(int(graph.labels.max(initial=0)) + 1, graph.width)
     members = np.flatnonzero(potentials > 0).astype(np.uint32)
     undominated = np.zeros(_DEPTH, np.int64)
     undominated[0] = len(members)
-    return Survey(
+    return BoxSearch(
         places=graph.X[graph.points],
         potentials=np.array(potentials),
         labels=graph.labels,
@@ -88,8 +88,8 @@ def new_survey(graph: Graph, potentials: Floats, threshold: float, tolerance: fl
     )
 
 
-def carry_out(survey: Survey) -> Iterator[None]:
-    classes, width, depth = survey.company.shape[1], survey.groups.shape[1], 1
+def carry_out(search: BoxSearch) -> Iterator[None]:
+    classes, width, depth = search.company.shape[1], search.groups.shape[1], 1
     ball = (
         np.zeros((width, width)),
         np.empty(width),
@@ -98,16 +98,16 @@ def carry_out(survey: Survey) -> Iterator[None]:
     )
     values, tables = np.empty((3, classes)), np.empty((3, classes), np.int64)
     scratch = _Scratch._make([*values, *tables, *ball])
-    while depth := _advance(survey, depth, scratch):
+    while depth := _advance(search, depth, scratch):
         yield
 
 
-def groups_of(survey: Survey, random: np.random.Generator) -> Ints:
+def groups_of(search: BoxSearch, random: np.random.Generator) -> Ints:
     """Each box's best group has the same few heavy points, so the best centres also pair off their others."""
-    owners = np.flatnonzero(survey.groups[:, 0] >= 0)
-    ranked = np.argsort(-survey.potentials, kind="stable")[: len(survey.members)]
-    centers = survey.centers[random.permutation(owners)[: int(_SCANNED / (len(ranked) + 1))]]
-    return np.vstack([survey.groups[owners], _pair_off(survey, ranked, centers)])
+    owners = np.flatnonzero(search.groups[:, 0] >= 0)
+    ranked = np.argsort(-search.potentials, kind="stable")[: len(search.members)]
+    centers = search.centers[random.permutation(owners)[: int(_SCANNED / (len(ranked) + 1))]]
+    return np.vstack([search.groups[owners], _pair_off(search, ranked, centers)])
 
 
 @inner_kernel
@@ -126,53 +126,53 @@ def _heaviest(best: Floats, width: int, ranking: Ints) -> float:
 
 @inner_kernel
 def _note(
-    survey: Survey, values: Floats, owners: Ints, ranking: Ints, total: float, x: float, y: float
+    search: BoxSearch, values: Floats, owners: Ints, ranking: Ints, total: float, x: float, y: float
 ) -> None:
     """The heaviest classes' `owners` meet at (x, y)."""
-    width = survey.groups.shape[1]
+    width = search.groups.shape[1]
     for label in ranking[:width]:
         vertex = owners[label]
-        if values[label] > 0 and total > survey.best[vertex]:
-            survey.best[vertex], survey.centers[vertex, 0], survey.centers[vertex, 1] = total, x, y
+        if values[label] > 0 and total > search.best[vertex]:
+            search.best[vertex], search.centers[vertex, 0], search.centers[vertex, 1] = total, x, y
             for k in range(width):
-                survey.groups[vertex, k] = owners[ranking[k]] if values[ranking[k]] > 0 else -1
+                search.groups[vertex, k] = owners[ranking[k]] if values[ranking[k]] > 0 else -1
 
 
 @inner_kernel
-def _best_meet(survey: Survey, scratch: _Scratch) -> bool:
+def _best_meet(search: BoxSearch, scratch: _Scratch) -> bool:
     """Whether a box's heaviest points fit in one ball, here or elsewhere."""
-    ranking, owners, places, size = scratch.ranking, scratch.best_owners, survey.places, 0
+    ranking, owners, places, size = scratch.ranking, scratch.best_owners, search.places, 0
     total = _heaviest(scratch.best, len(scratch.alphas), ranking)
     while size < len(scratch.alphas) and scratch.best[ranking[size]] > 0:
         for k in range(size):
             a, b = owners[ranking[k]], owners[ranking[size]]
             dx, dy = (
-                (places[a, 0] - places[b, 0]) * survey.scale,
-                (places[a, 1] - places[b, 1]) * survey.scale,
+                (places[a, 0] - places[b, 0]) * search.scale,
+                (places[a, 1] - places[b, 1]) * search.scale,
             )
-            if dx * dx + dy * dy > 4 * survey.limit:
+            if dx * dx + dy * dy > 4 * search.limit:
                 return False
             scratch.among[k, size] = scratch.among[size, k] = dx * dx + dy * dy
         scratch.alphas[size] = size == 0
         size += 1
     if (
-        enclose(scratch.among, size, scratch.alphas, survey.limit, scratch.support, scratch.work)
-        > survey.limit
+        enclose(scratch.among, size, scratch.alphas, search.limit, scratch.support, scratch.work)
+        > search.limit
     ):
         return False
     x = y = 0.0
     for k in range(size):
         x += scratch.alphas[k] * places[owners[ranking[k]], 0]
         y += scratch.alphas[k] * places[owners[ranking[k]], 1]
-    _note(survey, scratch.best, owners, ranking, total, x, y)
+    _note(search, scratch.best, owners, ranking, total, x, y)
     return True
 
 
 @inner_kernel
-def _open(survey: Survey, depth: int, scratch: _Scratch) -> bool:
+def _open(search: BoxSearch, depth: int, scratch: _Scratch) -> bool:
     """Sort a new box's points to the front, and shrink the box around them. True if it must be split."""
-    members, potentials, labels, places = survey.members, survey.potentials, survey.labels, survey.places
-    scale, threshold, width = survey.scale, survey.threshold, survey.groups.shape[1]
+    members, potentials, labels, places = search.members, search.potentials, search.labels, search.places
+    scale, threshold, width = search.scale, search.threshold, search.groups.shape[1]
     best, sure, central, ranking, owners = (
         scratch.best,
         scratch.sure,
@@ -180,20 +180,20 @@ def _open(survey: Survey, depth: int, scratch: _Scratch) -> bool:
         scratch.ranking,
         scratch.owners,
     )
-    low, high, near = survey.lows[depth], survey.highs[depth], 0
+    low, high, near = search.lows[depth], search.highs[depth], 0
     left, right, bottom, top = low[0], high[0], low[1], high[1]
     for k in range(len(best)):
-        best[k] = sure[k] = central[k] = survey.company[depth, k] = 0.0
-    for k in range(survey.undominated[depth - 1]):
+        best[k] = sure[k] = central[k] = search.company[depth, k] = 0.0
+    for k in range(search.undominated[depth - 1]):
         vertex = members[k]
         x, y, label = places[vertex, 0], places[vertex, 1], np.uint32(labels[vertex])
         dx, dy = max(left - x, x - right, 0.0) * scale, max(bottom - y, y - top, 0.0) * scale
-        if dx * dx + dy * dy <= survey.limit * (1 + _ROUNDING):
+        if dx * dx + dy * dy <= search.limit * (1 + _ROUNDING):
             if potentials[vertex] > best[label]:
                 best[label], scratch.best_owners[label] = potentials[vertex], vertex
             members[k], members[near], near = members[near], vertex, near + 1
             dx, dy = max(right - x, x - left) * scale, max(top - y, y - bottom) * scale
-            if dx * dx + dy * dy <= survey.limit * (1 - _ROUNDING) and potentials[vertex] > sure[label]:
+            if dx * dx + dy * dy <= search.limit * (1 - _ROUNDING) and potentials[vertex] > sure[label]:
                 sure[label], owners[label] = potentials[vertex], vertex
     most, useful, kept = _heaviest(best, width, ranking), 0, 0
     lightest, cx, cy = best[ranking[width - 1]], left / 2 + right / 2, bottom / 2 + top / 2
@@ -206,53 +206,53 @@ def _open(survey: Survey, depth: int, scratch: _Scratch) -> bool:
             members[k], members[useful], useful = members[useful], vertex, useful + 1
             if potentials[vertex] > sure[label] or (sure[label] > 0 and vertex == owners[label]):
                 members[useful - 1], members[kept], kept = members[kept], vertex, kept + 1
-    survey.useful[depth], survey.undominated[depth] = useful, kept
+    search.useful[depth], search.undominated[depth] = useful, kept
     if not useful:
         return False
     for k in range(kept):
         vertex = members[k]
         dx, dy = (places[vertex, 0] - cx) * scale, (places[vertex, 1] - cy) * scale
         if (
-            dx * dx + dy * dy <= survey.limit * (1 - _ROUNDING)
+            dx * dx + dy * dy <= search.limit * (1 - _ROUNDING)
             and potentials[vertex] > central[labels[vertex]]
         ):
             central[labels[vertex]], owners[labels[vertex]] = potentials[vertex], vertex
     shown = _heaviest(central, width, ranking)
     if shown > threshold:
-        _note(survey, central, owners, ranking, shown, cx, cy)
-    small = ((right - left) * scale) ** 2 < _SMALL**2 * survey.limit
-    settled = most <= threshold + survey.tolerance or shown - threshold >= _SETTLED * (most - threshold)
-    if (small and _best_meet(survey, scratch)) or settled:
+        _note(search, central, owners, ranking, shown, cx, cy)
+    small = ((right - left) * scale) ** 2 < _SMALL**2 * search.limit
+    settled = most <= threshold + search.tolerance or shown - threshold >= _SETTLED * (most - threshold)
+    if (small and _best_meet(search, scratch)) or settled:
         _heaviest(best, width, ranking)
         for k in range(len(best)):
             for later in ranking[k + 1 : k + width]:
-                survey.company[depth, ranking[k]] += best[later]
+                search.company[depth, ranking[k]] += best[later]
         return False
     if depth == 1:  # a group meets within the box around its members
         low[0], high[0], low[1], high[1] = x0, x1, y0, y1
     axis = np.int64(high[1] - low[1] > high[0] - low[0])
-    tiny = ((high[axis] - low[axis]) * scale) ** 2 < _SMALLEST**2 * survey.limit
-    if tiny or depth + 1 == len(survey.stages) or not low[axis] < low[axis] / 2 + high[axis] / 2 < high[axis]:
+    tiny = ((high[axis] - low[axis]) * scale) ** 2 < _SMALLEST**2 * search.limit
+    if tiny or depth + 1 == len(search.stages) or not low[axis] < low[axis] / 2 + high[axis] / 2 < high[axis]:
         for k in range(len(best)):
-            survey.company[depth, k] = np.inf
+            search.company[depth, k] = np.inf
         return False
     return True
 
 
 @kernel
-def _advance(survey: Survey, depth: int, scratch: _Scratch) -> int:
+def _advance(search: BoxSearch, depth: int, scratch: _Scratch) -> int:
     """One piece of work. Returns the depth to go on from, or 0 at the end."""
-    lows, highs, stages, company, work = survey.lows, survey.highs, survey.stages, survey.company, 0
+    lows, highs, stages, company, work = search.lows, search.highs, search.stages, search.company, 0
     while depth and work < _WORK_A_PIECE:
         if stages[depth] == _NEW:
-            work += survey.undominated[depth - 1] + 20
-            if not _open(survey, depth, scratch):
-                stages[depth], survey.undominated[depth] = _DONE, 0
+            work += search.undominated[depth - 1] + 20
+            if not _open(search, depth, scratch):
+                stages[depth], search.undominated[depth] = _DONE, 0
         if stages[depth] == _DONE:
-            for k in range(survey.undominated[depth], survey.useful[depth]):  # those that no half has seen
-                vertex = survey.members[k]
-                ceiling = survey.potentials[vertex] + company[depth, survey.labels[vertex]]
-                survey.ceilings[vertex] = max(survey.ceilings[vertex], ceiling)
+            for k in range(search.undominated[depth], search.useful[depth]):  # those that no half has seen
+                vertex = search.members[k]
+                ceiling = search.potentials[vertex] + company[depth, search.labels[vertex]]
+                search.ceilings[vertex] = max(search.ceilings[vertex], ceiling)
             for label in range(company.shape[1]):
                 company[depth - 1, label] = max(company[depth - 1, label], company[depth, label])
             depth -= 1
@@ -268,27 +268,27 @@ def _advance(survey: Survey, depth: int, scratch: _Scratch) -> int:
 
 
 @kernel
-def _pair_off(survey: Survey, ranked: Ints, centers: Floats) -> Ints:
+def _pair_off(search: BoxSearch, ranked: Ints, centers: Floats) -> Ints:
     """At each centre, the kth heaviest free points of the classes form a group, while that is heavy."""
-    size, width, classes = len(ranked), survey.groups.shape[1], survey.company.shape[1]
-    xs, ys, near = survey.places[ranked, 0], survey.places[ranked, 1], np.empty(size, np.bool_)
+    size, width, classes = len(ranked), search.groups.shape[1], search.company.shape[1]
+    xs, ys, near = search.places[ranked, 0], search.places[ranked, 1], np.empty(size, np.bool_)
     groups, count, most = np.full((size, width), -1, np.int32), 0, 2 + 2 * size // (len(centers) + 1)
     lists, lengths = np.empty((classes, most), np.int64), np.empty(classes, np.int64)
     best, ranking = np.empty(classes), np.empty(classes, np.int64)
     for center in centers:
         for k in range(size):
-            dx, dy = (xs[k] - center[0]) * survey.scale, (ys[k] - center[1]) * survey.scale
-            near[k] = dx * dx + dy * dy <= survey.limit * (1 - _ROUNDING)
+            dx, dy = (xs[k] - center[0]) * search.scale, (ys[k] - center[1]) * search.scale
+            near[k] = dx * dx + dy * dy <= search.limit * (1 - _ROUNDING)
         lengths[:] = 0
         for k in range(size):
-            if near[k] and lengths[survey.labels[ranked[k]]] < most:
-                label = survey.labels[ranked[k]]
+            if near[k] and lengths[search.labels[ranked[k]]] < most:
+                label = search.labels[ranked[k]]
                 lists[label, lengths[label]] = k
                 lengths[label] += 1
         for rank in range(most):
             for label in range(classes):
-                best[label] = survey.potentials[ranked[lists[label, rank]]] if rank < lengths[label] else 0.0
-            if _heaviest(best, width, ranking) <= survey.threshold:
+                best[label] = search.potentials[ranked[lists[label, rank]]] if rank < lengths[label] else 0.0
+            if _heaviest(best, width, ranking) <= search.threshold:
                 break
             for k in range(width):
                 if best[ranking[k]] > 0:

@@ -92,13 +92,13 @@ class PlanarPricing(StreamedPricing):
     def run(
         self, potentials: Floats, threshold: float, budget: int, monitor: Monitor, tolerance: float = 0.0
     ) -> Findings:
-        survey = planar_pricing.new_survey(self._graph, potentials, threshold, tolerance)
-        if not run_pieces([planar_pricing.carry_out(survey)], monitor):
-            return Findings(survey.groups[:0], potentials * self._graph.width, False, 0)
+        search = planar_pricing.new_box_search(self._graph, potentials, threshold, tolerance)
+        if not run_pieces([planar_pricing.carry_out(search)], monitor):
+            return Findings(search.groups[:0], potentials * self._graph.width, False, 0)
         # A heavy group that meets in an unsettled box has all its members among that box's points.
-        unsettled = np.isinf(survey.ceilings)
+        unsettled = np.isinf(search.ceilings)
         found = super().run(potentials * unsettled, threshold, budget, monitor)
-        groups = np.vstack([planar_pricing.groups_of(survey, self._random), found.groups])
+        groups = np.vstack([planar_pricing.groups_of(search, self._random), found.groups])
         return Findings(
-            groups, np.where(unsettled, found.ceilings, survey.ceilings), found.complete, found.work
+            groups, np.where(unsettled, found.ceilings, search.ceilings), found.complete, found.work
         )

@@ -40,7 +40,7 @@ def least_effort(
 
     Parameters
     ----------
-    solution : What `solve` returned. A bracket or Sinkhorn's attack is tidied too, and its risk does not
+    solution : What `solve` returned. A bracket or Sinkhorn's attack is improved too, and its risk does not
         fall. That can take as long as an exact solve.
     time_limit, callback : The search ends after so many seconds, or once `callback(step)` is true. The
         steps bound the effort.
@@ -57,7 +57,7 @@ def least_effort(
     check_solution(solution)
     time_limit = check_time_limit(time_limit)
     compile_least_effort()
-    return _tidy(solution, Monitor(callback, time_limit, (0.0, np.inf)))
+    return _minimise_effort(solution, Monitor(callback, time_limit, (0.0, np.inf)))
 
 
 @functools.cache
@@ -65,10 +65,10 @@ def compile_least_effort() -> None:
     """Compile the kernels, or load them from disk, before any clock starts."""
     compile_kernels()
     crowd = make_problem(np.arange(72).reshape(36, 2) % 7, np.arange(36) % 3, 9.0, "l2", None)
-    _tidy(solve_exactly(crowd, Monitor()), Monitor())
+    _minimise_effort(solve_exactly(crowd, Monitor()), Monitor())
 
 
-def _tidy(solution: Solution, monitor: Monitor) -> Solution:
+def _minimise_effort(solution: Solution, monitor: Monitor) -> Solution:
     if solution.least_effort:
         return solution
     problem, program, finished = _within_reach(problem_of(solution)), None, False
@@ -143,6 +143,6 @@ def _with_attack(
     if risk < solution.risk - EXACT / 2:
         return solution
     groups.flags.writeable = masses.flags.writeable = False
-    tidied = replace(solution, groups=groups, masses=masses, least_effort=finished)
+    improved = replace(solution, groups=groups, masses=masses, least_effort=finished)
     # Equal points of two classes meet at no effort, which can raise a bracket's risk.
-    return replace(tidied, risk=risk, gap=upper - risk) if risk > solution.risk + EXACT / 2 else tidied
+    return replace(improved, risk=risk, gap=upper - risk) if risk > solution.risk + EXACT / 2 else improved

@@ -49,7 +49,7 @@ def solve(
 ) -> tuple[Proofs, bool]:
     """Run `iterate`, or else `exact`. Returns the proofs and whether they meet the goal."""
     costs = _by_agent(problem, problem.cost)
-    levels = [forbidden.survey(cost, max(cost.shape) // len(costs)) for cost in costs]
+    levels = [forbidden.cost_levels(cost, max(cost.shape) // len(costs)) for cost in costs]
     problem.forbids = any(level.forbids for level in levels)
     if problem.forbids or (goal.eta is None and any(level.prohibits for level in levels)):
         problem.capped = type(problem)(

@@ -33,7 +33,7 @@ class Levels(NamedTuple):
     forbids: bool
 
 
-def survey(cost: Floats, points: int) -> Levels:
+def cost_levels(cost: Floats, points: int) -> Levels:
     """Find the first wide gap above the `points` cheapest entries, which are the fewest that a plan needs."""
     least = float(cost.min())
     if least == math.inf:
