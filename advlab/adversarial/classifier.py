@@ -14,7 +14,10 @@ from advlab.adversarial.rule import Rule
 from advlab.adversarial.solver import solve
 from advlab.core import checks
 from advlab.core.arrays import Floats
+from advlab.core.precision import widen, widen_beside
 from advlab.core.progress import warn_unconverged
+
+_FLOATS = [np.float64, np.float32]  # that scikit-learn checks without a copy
 
 
 class RobustClassifier(ClassifierMixin, BaseEstimator):
@@ -47,7 +50,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: Any, sample_weight: ArrayLike | None = None) -> Self:
         """Solve for the potentials. The order of the rows has no effect, and a weight of 2 is a repeat."""
         _refuse_missing(X, y)
-        points, y = validate_data(self, X, y, dtype=np.float64)
+        y = validate_data(self, X, y, dtype=_FLOATS)[1]
+        points = widen(X)
         check_classification_targets(y)
         classes, labels = np.unique(y, return_inverse=True)
         weights = _weights(sample_weight, len(labels))
@@ -79,7 +83,8 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
         """The probability of each class in `classes_`, for each row of `X`."""
         check_is_fitted(self, "classes_")
         _refuse_missing(X)
-        return self._rule.probabilities(validate_data(self, X, dtype=np.float64, reset=False))
+        validate_data(self, X, dtype=_FLOATS, reset=False)
+        return self._rule.probabilities(widen_beside(X, self._rule.points))
 
     def predict(self, X: ArrayLike) -> NDArray:
         """The likeliest label of each row of `X`."""

@@ -33,6 +33,10 @@ class Rule:
         self._metric = NORMS[solution.norm].metric
         self.classes = classes
 
+    @property
+    def points(self) -> Floats:
+        return self._points / self._scale
+
     def probabilities(self, X: Floats) -> Floats:
         """(len(X), classes). What no ball claims goes to the nearest class, or evenly to the nearest ones."""
         result = np.zeros((len(X), self.classes))

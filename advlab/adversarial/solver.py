@@ -63,7 +63,7 @@ def solve(
     problem = make_problem(X, y, eps, norm, order, weights)
     checks.one_of("method", method, METHODS)
     time_limit, max_groups = check_time_limit(time_limit), checks.whole_number("max_groups", max_groups)
-    _check_start(problem, start)
+    start = _checked_start(problem, X, start)
     if method == "lp":
         if not (eta is None and tol is None and accuracy is None):
             raise ValueError("eta, tol and accuracy belong to method='sinkhorn'; method='lp' is exact")
@@ -85,11 +85,15 @@ def unconverged_message(solution: Solution) -> str:
     )
 
 
-def _check_start(problem: Problem, start: Any) -> None:
+def _checked_start(problem: Problem, X: ArrayLike, start: Any) -> Solution | None:
     if start is None:
-        return
+        return None
     if not isinstance(start, Solution):
         raise ValueError(f"start must be a Solution, not {type(start).__name__}")
-    same_points = start.X is problem.X or np.array_equal(start.X, problem.X)
-    if not same_points or start.y.tolist() != problem.y.tolist():
-        raise ValueError("start is a solution for other points or labels")
+    if start.y.tolist() == problem.y.tolist():
+        if start.X is problem.X or np.array_equal(start.X, problem.X):
+            return start
+        # Stored solutions may hold float32 points at their exact values. Those proofs do not carry over.
+        if np.array_equal(start.X, np.asarray(X, np.float64)):
+            return None
+    raise ValueError("start is a solution for other points or labels")

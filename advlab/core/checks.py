@@ -9,18 +9,16 @@ import numpy as np
 import scipy.sparse
 
 from advlab.core.arrays import Floats
+from advlab.core.precision import widen
 
 
 def real_array(name: str, value: Any, ndim: int | None = None) -> Floats:
-    """A non-empty, finite, C-ordered float64 array. It may share memory with `value`."""
+    """A non-empty, finite, C-ordered float64 array, as `widen` reads it. It may share memory with `value`."""
     if scipy.sparse.issparse(value):
         raise ValueError(f"{name} is a sparse matrix; pass {name}.toarray()")
     unmasked(name, value)
     try:
-        array = np.asarray(value)
-        if array.dtype.kind in "cmM":
-            raise TypeError(f"got {array.dtype}")
-        array = np.asarray(array, dtype=np.float64, order="C")
+        array = widen(value)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be a rectangular array of real numbers: {error}") from None
     if array.size == 0:
@@ -56,8 +54,9 @@ def probabilities(name: str, value: Any, length: int | None = None) -> Floats:
 
 def non_negative(name: str, value: Any) -> float:
     """A finite number that is at least 0."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    if hasattr(value, "__array__") and np.ndim(value) == 0:
+        array = np.asarray(value)
+        value = (widen(array) if array.dtype.kind == "f" else array).item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"{name} must be a number, not {value!r}")
     number = float(value)

@@ -15,6 +15,7 @@ from advlab.core.arrays import Floats
 
 _BLOCK = 1 << 16  # values handled at once
 _LEVELS = 8  # this many different values do not lie near a grid by chance
+_BY_CHANCE = 0.02
 _LARGEST_ON_GRID = 100  # beyond it, rounding errors are no longer small beside a step
 
 
@@ -24,17 +25,28 @@ def widen(array: Any) -> Floats:
     A column that is neither keeps its exact values, as does every other type. `array` is anything that NumPy
     converts, also a data frame or a list of mixed types. The result may share memory with it.
     """
+    return _widen(array, None)
+
+
+def widen_beside(array: Any, known: Floats) -> Floats:
+    """Like `widen` for new rows of the table `known`, which decides what the columns are, not the batch."""
+    return _widen(array, known)
+
+
+def _widen(array: Any, known: Floats | None) -> Floats:
     given = np.asarray(array)
+    if given.dtype.kind in "cmM":
+        raise TypeError(f"got {given.dtype}")
     wide = np.asarray(given, np.float64, order="C")
     if wide.size == 0:
         return wide
-    sizes = _float_sizes(array)
+    sizes = _float_sizes(array if isinstance(array, list | tuple) or hasattr(array, "columns") else given)
     for kind in (np.float16, np.float32):
         narrow = sizes == np.dtype(kind).itemsize
         if np.all(narrow):
-            _restore(given.astype(kind, copy=False), wide)
+            _restore(given.astype(kind, copy=False), wide, known)
         elif np.any(narrow):
-            wide = np.where(narrow, widen(np.where(narrow, wide, 0).astype(kind)), wide)
+            wide = np.where(narrow, _widen(np.where(narrow, wide, 0).astype(kind), known), wide)
     return wide
 
 
@@ -59,21 +71,18 @@ def _float_sizes(value: Any) -> Any:
     return np.array([np.broadcast_to(part, np.shape(value[0])) for part in parts], np.int8)
 
 
-def _restore(narrow: NDArray, wide: Floats) -> None:
+def _restore(narrow: NDArray, wide: Floats, known: Floats | None) -> None:
     """Change `wide`, a copy of `narrow`, in place."""
-    rows = len(narrow) if narrow.ndim else 1
-    narrow, wide = narrow.reshape(rows, -1), wide.reshape(rows, -1)
     single = narrow.itemsize == 4
     # 510ths are pixels, also those shifted by a half.
     grids = [partial(_near_grid, steps=510), partial(_near_grid, steps=100)] if single else [_255ths]
-    readings: list[Callable[[NDArray], Floats]] = [partial(_decimals, digits=5 if single else 2), _255ths]
-    readings += [
-        _short_binary,
-        *(partial(_decimals, digits=digits) for digits in ((6, 7) if single else (3,))),
-    ]
+    rows = len(narrow) if narrow.ndim and known is None else 1
     with np.errstate(all="ignore"):
         if not any(_restore_all(narrow.ravel(), wide.ravel(), grid) for grid in (_whole, *grids)):
-            _restore_columns(narrow, wide, readings)
+            _restore_columns(narrow.reshape(rows, -1), wide.reshape(rows, -1), cautious=known is None)
+        if known is not None:
+            as_given = (known.astype(np.float32) == known).all(axis=0) & (known * 16 % 1 != 0).any(axis=0)
+            wide[:, as_given] = narrow[:, as_given]
 
 
 def _restore_all(narrow: NDArray, wide: Floats, reading: Callable[[NDArray], Floats]) -> bool:
@@ -92,8 +101,12 @@ def _restore_all(narrow: NDArray, wide: Floats, reading: Callable[[NDArray], Flo
     return len(levels) >= _LEVELS
 
 
-def _restore_columns(narrow: NDArray, wide: Floats, readings: list[Callable[[NDArray], Floats]]) -> None:
-    """Each column gets the first reading that fits all of it."""
+def _restore_columns(narrow: NDArray, wide: Floats, cautious: bool) -> None:
+    """Each column gets the first reading that fits all of it. If `cautious`, a long one not by chance."""
+    short, *long = (5, 6, 7) if narrow.itemsize == 4 else (2, 3)
+    readings: list[tuple[Callable[[NDArray], Floats], int | None]]
+    readings = [(partial(_decimals, digits=short), None), (_255ths, None), (_short_binary, None)]
+    readings += [(partial(_decimals, digits=digits), digits if cautious else None) for digits in long]
     rows, columns = narrow.shape
     # A few values rule most readings out.
     sample = (
@@ -102,13 +115,22 @@ def _restore_columns(narrow: NDArray, wide: Floats, readings: list[Callable[[NDA
     width = max(1, _BLOCK // rows)
     for start in range(0, columns, width):
         pending = np.arange(start, min(columns, start + width))
-        for reading in readings:
+        for reading, digits in readings:
             tried = pending if sample is None else pending[_read(sample[:, pending], reading)[1].all(axis=0)]
             if len(tried):
                 values, fits = _read(narrow[:, tried], reading)
                 whole = fits.all(axis=0)
+                if digits:
+                    whole &= _chance(narrow[:, tried], digits) < _BY_CHANCE
                 wide[:, tried[whole]] = values[:, whole]
                 pending = np.setdiff1d(pending, tried[whole], assume_unique=True)
+
+
+def _chance(narrow: NDArray, digits: int) -> Floats:
+    """For each column, how likely it is that as many different values fit so many digits by accident."""
+    values = np.sort(np.abs(narrow), axis=0)
+    shares = np.spacing(values) / 10 ** (np.floor(np.log10(values, dtype=np.float64)) + 1 - digits)
+    return np.prod(shares, axis=0, where=(shares < 1) & (np.diff(values, axis=0, prepend=0) > 0))
 
 
 def _read(narrow: NDArray, reading: Callable[[NDArray], Floats]) -> tuple[Floats, NDArray[np.bool_]]:

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from advlab.core.precision import widen
+from advlab.core.precision import widen, widen_beside
 
 f32 = np.float32
 LEVELS = np.random.default_rng(0).permutation(np.arange(256).repeat(3)).reshape(-1, 4)
@@ -34,7 +34,7 @@ def test_shifted_and_attacked_pixels_stay_on_their_grid():
 def test_a_number_alone_is_read_too():
     for k in range(256):
         assert widen(f32(k / 255)) == widen(f32(k) * f32(1 / 255)) == k / 255
-    for number in (0.1, 0.031, 1e-12, 3e20, 123.45, 0.478431, 12345.67, -2.7):
+    for number in (0.1, 0.031, 1e-12, 3e20, 123.45, 0.47843, -2.7):
         assert widen(f32(number)) == number
     assert widen(np.float16(0.2)) == 0.2
     assert widen(np.float16(8 / 255)) == 8 / 255
@@ -74,6 +74,19 @@ def test_each_column_is_read_by_itself():
 def test_other_values_keep_their_exact_value(values):
     narrow = np.array(values, f32)
     assert np.array_equal(widen(narrow), narrow)
+
+
+def test_long_decimals_need_more_than_chance():
+    assert widen(np.array([100000.1, 100000.3], f32)).tolist() == [100000.1, 100000.3]
+    pairs = np.random.default_rng(0).random((2, 2000), f32)
+    assert np.mean(widen(pairs) != pairs) < 0.01
+
+
+def test_new_rows_are_read_as_the_known_columns_were_whatever_the_batch():
+    noise = np.random.default_rng(0).random(len(LEVELS), f32)
+    table = np.column_stack([LEVELS[:, 0] / 255, (LEVELS[:, 1] + 123_000) / 10, noise, LEVELS[:, 2]])
+    for rows in (table, *table[:300, None]):
+        assert np.array_equal(widen_beside(rows.astype(f32), table), rows)
 
 
 def test_a_small_number_beside_a_grid_does_not_vanish():

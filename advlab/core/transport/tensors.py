@@ -44,13 +44,13 @@ def cost_tensor(name: str, value: Any, forbidden: float = math.inf) -> Floats:
     with contextlib.suppress(TypeError, ValueError):  # `real_array` names the fault
         array = np.asanyarray(value)
         if array.dtype.kind == "f" and not np.ma.is_masked(array):
-            value, marked = array, np.isinf(array)
+            marked = np.isinf(array)
     if marked.any():
-        if (value == -forbidden).any():
+        if (array == -forbidden).any():
             raise ValueError(
                 f"{name} contains {-forbidden}; the only infinity allowed is {forbidden}, to forbid"
             )
-        value = np.where(marked, 0.0, value)
+        value = np.where(marked, 0.0, array)
     cost = checks.real_array(name, value)
     magnitude = max(float(cost.max()), -float(cost.min()))
     if magnitude > 1e100 or 0 < magnitude < 1e-100:
