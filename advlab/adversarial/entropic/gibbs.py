@@ -13,7 +13,7 @@ import numpy as np
 
 from advlab.core.arrays import Floats, Ints
 from advlab.core.jit import inner_kernel, kernel, vector_kernel
-from advlab.core.simd import exp
+from advlab.core.simd import exp, smaller
 
 _DRIFT = 2.0  # in units of η
 _LARGEST_STEP = 30.0
@@ -55,6 +55,8 @@ class Gibbs:
         self.tables = tables
         self.size = sum(len(table) for table in tables)
         self._log_negligible = math.log(negligible / self.size)
+        # What is negligible in all may be most of a light point's mass. Without it, its steps overshoot.
+        self._lightness = np.log(np.minimum(targets / targets.mean(), 1.0))
         size = len(labels)
         starts = np.searchsorted(labels, np.arange(labels[-1] + 2))
         self.points = Points(starts, labels, targets, *(np.zeros(size) for _ in range(5)))
@@ -71,9 +73,8 @@ class Gibbs:
             for at in range(0, len(table), step := _ENTRIES_A_PIECE // order):
                 piece = table[at : at + step]
                 kept, kept_masses = np.empty(piece.size, np.uint32), np.empty(len(piece))
-                count = _select(
-                    piece, logs, 1 / eta, self._log_negligible - order * _DRIFT, kept, kept_masses
-                )
+                lowest = self._log_negligible - order * _DRIFT
+                count = _select(piece, logs, self._lightness, 1 / eta, lowest, kept, kept_masses)
                 members.append(kept[: count * order].copy())
                 masses.append(kept_masses[:count].copy())
                 counts[order + 1] += count
@@ -125,15 +126,18 @@ class Gibbs:
 
 
 @kernel
-def _select(table: Ints, logs: Floats, cost: float, lowest: float, members: Ints, masses: Floats) -> int:
+def _select(
+    table: Ints, logs: Floats, lightness: Floats, cost: float, lowest: float, members: Ints, masses: Floats
+) -> int:
     count, order = 0, table.shape[1]
     for line in range(len(table)):
-        exponent = -cost
+        exponent, lightest = -cost, 0.0
         for k in range(order):
             members[np.uint64(count * order + k)] = table[line, k]
             exponent += logs[np.uint32(table[line, k])]
+            lightest = smaller(lightest, lightness[np.uint32(table[line, k])])
         masses[np.uint64(count)] = min(exponent, 300.0)
-        count += exponent > lowest
+        count += exponent > lowest + lightest
     for line in range(count):
         masses[line] = exp(masses[line])
     return count

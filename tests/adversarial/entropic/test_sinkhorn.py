@@ -77,3 +77,16 @@ def test_an_unconverged_run_warns_and_keeps_its_proofs(stop):
     assert not solution.converged
     assert solution.risk <= LP_RISK <= solution.risk + solution.gap
     advlab.verify(solution)
+
+
+@pytest.mark.parametrize("light", [slice(None, None, 7), slice(30), slice(20, 160)])
+@pytest.mark.parametrize("tiny", [1e-8, 1e-9, 1e-10, 1e-12, 1e-16, 1e-30, 1e-300])
+def test_tiny_weights_take_about_as_many_steps_as_none(tiny, light):
+    data, weights = advlab.datasets.load("gaussians"), np.ones(180)
+    weights[light] = tiny
+    options = {"weights": weights, "method": "sinkhorn", "callback": lambda step: step.iteration > 5000}
+    solution = advlab.solve(data.X, data.y, 1.5, **options)
+    assert solution.converged
+    weights[light] = 0
+    assert solution.risk == pytest.approx(advlab.solve(data.X, data.y, 1.5, **options).risk, abs=1e-3)
+    advlab.verify(solution)
