@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from advlab.adversarial.enumeration.counting import compile_counting, count_by_order
+from advlab.adversarial.enumeration.counting import compile_counting, count_among_copies, count_by_order
 from advlab.adversarial.enumeration.listing import MAX_GROUPS, list_groups
 from advlab.adversarial.enumeration.walk import Walk
 from advlab.adversarial.geometry.conflicts import find_conflicts
@@ -28,7 +28,8 @@ class Interactions:
 
     def counts(self, eps: float | None = None) -> dict[int, int]:
         """{order: count} at `eps`, which may be anything up to the ε of the list."""
-        eps = self.eps if eps is None else checks.non_negative("eps", eps)
+        listed = eps is None or (isinstance(eps, np.floating) and float(eps) == self.eps)
+        eps = self.eps if listed else checks.non_negative("eps", eps)
         if eps > self.eps:
             raise ValueError(f"the groups were listed up to ε = {self.eps:g}, so eps cannot be {eps:g}")
         fits = (self.radii <= eps * (1 + SLACK)) | (eps == self.eps)
@@ -119,9 +120,11 @@ def list_interactions(
 
 
 def _count_at(problem: Problem, budgets: list[float], monitor: Monitor) -> dict[float, dict[int, int]]:
-    graph = build_graph(problem, find_conflicts(problem, monitor), monitor)
     limits = np.array([(budget * problem.scale * (1 + SLACK)) ** 2 for budget in budgets])
-    counts = count_by_order(problem, graph, limits, monitor)
+    counts = count_among_copies(problem, limits, monitor)
+    if counts is None:
+        graph = build_graph(problem, find_conflicts(problem, monitor), monitor)
+        counts = count_by_order(problem, graph, limits, monitor)
     return {budget: _by_order([len(problem.X), *row]) for budget, row in zip(budgets, counts, strict=True)}
 
 

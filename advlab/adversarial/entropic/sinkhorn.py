@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from advlab.adversarial.bracket import NO_ATTACK, Bracket
+from advlab.adversarial.copies import share_among_copies
 from advlab.adversarial.entropic.gibbs import Gibbs
 from advlab.adversarial.enumeration.listing import list_groups
 from advlab.adversarial.geometry.conflicts import find_conflicts
+from advlab.adversarial.geometry.equal_rows import merge_equal_rows
 from advlab.adversarial.geometry.graph import Graph, build_graph
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution, bounds, make_solution
@@ -52,6 +54,8 @@ def choose_parameters(problem: Problem, eta: Any, tol: Any, accuracy: Any) -> Pa
 
 
 def solve_entropic(problem: Problem, parameters: Parameters, max_groups: int, monitor: Monitor) -> Solution:
+    merged = merge_equal_rows(problem)
+    given, problem = problem, merged.problem
     bracket = Bracket(problem, monitor)
     bracket.record(0)
     singles = np.flatnonzero(problem.weights > 0).astype(np.int32)
@@ -71,7 +75,8 @@ def solve_entropic(problem: Problem, parameters: Parameters, max_groups: int, mo
     if len(monitor.history) == 1:
         bracket.replace_attack(attack, bounds(problem, attack, bracket.potentials)[0])
         bracket.record()
-    return make_solution(problem, "sinkhorn", attack, bracket.potentials, converged, monitor.history)
+    attack, potentials = share_among_copies(*attack, merged, given.weights), bracket.potentials[merged.first]
+    return make_solution(given, "sinkhorn", attack, potentials, converged, monitor.history)
 
 
 def make_gibbs(

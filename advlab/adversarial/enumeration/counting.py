@@ -6,14 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from advlab.adversarial.enumeration.listing import count_groups
+from advlab.adversarial.enumeration.listing import count_groups, list_groups
 from advlab.adversarial.enumeration.plane_sweeps import WORK_A_NEIGHBOUR, Sweep, advance
 from advlab.adversarial.enumeration.walk import Walk, estimate_count
 from advlab.adversarial.geometry.conflicts import find_conflicts
+from advlab.adversarial.geometry.equal_rows import merge_equal_rows
 from advlab.adversarial.geometry.graph import Graph, build_graph
 from advlab.adversarial.problem import Problem, make_problem
 from advlab.core.arrays import Bools, Floats, Ints
-from advlab.core.errors import Stopped
+from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Monitor
 from advlab.core.threads import run_pieces, thread_count
 
@@ -24,6 +25,7 @@ _WORK_A_GROUP = 20  # of the walk, in the units of `WORK_A_NEIGHBOUR`
 _ORDERS_PROBED = 8  # an estimate cannot be stopped, so it stays shallow
 _BITS = 62  # that a count may fill
 _ATTEMPTS = 8
+_MOST_LISTED, _GROUPS_A_PIECE = 20_000_000, 2**17
 _SHRINK = 2e-13  # of the squared radius, at each new attempt: far less than the slack
 
 
@@ -40,6 +42,34 @@ def count_by_order(problem: Problem, graph: Graph, limits: Floats, monitor: Moni
         if (counts := count_by_sweep(problem, graph, limits, monitor)) is not None:
             return counts
     return _counts_of(count_groups(graph, limits, monitor))
+
+
+def count_among_copies(problem: Problem, limits: Floats, monitor: Monitor) -> Counts | None:
+    """A group of distinct rows counts once for each choice of their copies.
+
+    None unless the copies at least double the pairs of rows, and the groups of distinct rows can be listed.
+    """
+    rows = merge_equal_rows(problem)
+    copies = np.bincount(rows.first)
+    if copies @ copies < 2 * len(problem.X):
+        return None
+    try:
+        graph = build_graph(rows.problem, find_conflicts(rows.problem, monitor), monitor)
+        most = _MOST_LISTED + len(problem.X)
+        listing = list_groups(rows.problem, graph, monitor, most, bytes_an_entry=8, with_radii=True)
+    except TooLarge:
+        return None
+    copies, counts = copies[graph.points], np.zeros((len(limits), len(listing.tables)), object)
+    for column, (table, radii) in enumerate(zip(*listing, strict=True)):
+        kind = np.int64 if int(copies.max()) ** table.shape[1] * _GROUPS_A_PIECE < 2**_BITS else object
+        for at in range(0, len(table), _GROUPS_A_PIECE):
+            if monitor.should_stop():
+                raise Stopped("stopped before every group was counted")
+            piece, sums = slice(at, at + _GROUPS_A_PIECE), np.zeros(len(limits), kind)
+            choices = copies[table[piece]].astype(kind).prod(axis=1)
+            np.add.at(sums, np.searchsorted(limits[:-1], radii[piece]), choices)
+            counts[:, column] += sums.astype(object)
+    return counts.cumsum(axis=0).tolist()
 
 
 def count_by_sweep(problem: Problem, graph: Graph, limits: Floats, monitor: Monitor) -> Counts | None:
@@ -60,6 +90,7 @@ def count_by_sweep(problem: Problem, graph: Graph, limits: Floats, monitor: Moni
 def compile_counting(problem: Problem | None = None) -> None:
     """The kernels that counting `problem` may need, or all of them."""
     Walk.compile()
+    merge_equal_rows(make_problem([[0.0]], [0], 0, "l2", None))
     if problem is None or _can_sweep(problem):
         _compile_sweep()
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from advlab.adversarial.column_generation.exact_pricing import ExactPricing, Findings
 from advlab.adversarial.column_generation.heuristic_pricing import HeuristicPricing
 from advlab.adversarial.geometry.conflicts import find_conflicts
+from advlab.adversarial.geometry.equal_rows import merge_equal_rows
 from advlab.adversarial.geometry.graph import Graph, build_graph
 from advlab.adversarial.problem import Problem, check_time_limit, make_problem
 from advlab.adversarial.refinements.loss_bracket import CLOSE, LossBracket
@@ -76,14 +77,15 @@ def compile_cross_entropy() -> None:
 
 
 def _solve(problem: Problem, monitor: Monitor) -> CrossEntropy:
-    bracket = LossBracket(problem, monitor)
+    rows = merge_equal_rows(problem)
+    bracket = LossBracket(rows.problem, monitor)
     with suppress(Stopped):
         if not bracket.closed and not monitor.should_stop():
-            graph = build_graph(problem, find_conflicts(problem, monitor), monitor)
+            graph = build_graph(rows.problem, find_conflicts(rows.problem, monitor), monitor)
             bracket.offer_simple_probabilities(graph.points, graph.width)
             if not bracket.closed:
                 _Generation(graph, bracket).run()
-    return bracket.result()
+    return bracket.result(problem, rows)
 
 
 class _Generation:

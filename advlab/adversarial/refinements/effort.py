@@ -27,7 +27,7 @@ from advlab.core.threads import run_pieces
 
 _LEAST_SLACK, _MOST_SLACK = 1e-7, 1e-2
 _VALUES_A_PIECE = 2**24
-_MANY_COPIES = 0.05  # of the rows; fewer are left to the tie-breaks, like any other tie
+_MANY_COPIES = 0.05  # pairs of equal rows, for each row; fewer are left to the tie-breaks
 
 
 def least_effort(
@@ -94,7 +94,8 @@ def _minimise_effort(solution: Solution, monitor: Monitor) -> Solution:
 def _without_copies(problem: Problem) -> Merged:
     """Equal rows tie in every group, which makes the search long."""
     rows, size = merge_equal_rows(problem), len(problem.X)
-    if np.count_nonzero(rows.next_copy >= 0) > _MANY_COPIES * size:
+    copies = np.bincount(rows.first)
+    if copies @ (copies - 1) > 2 * _MANY_COPIES * size:
         return rows
     return Merged(problem, np.arange(size), np.full(size, -1))
 

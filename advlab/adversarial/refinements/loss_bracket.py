@@ -3,6 +3,8 @@
 import numpy as np
 
 from advlab.adversarial.attack import coverage, packed
+from advlab.adversarial.copies import share_among_copies
+from advlab.adversarial.geometry.equal_rows import Merged
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import CrossEntropy
 from advlab.core.arrays import Floats, Ints
@@ -76,15 +78,17 @@ class LossBracket:
         self.monitor.record(self._iteration, self.lower, self.lower + self.gap)
         self._iteration += 1
 
-    def result(self) -> CrossEntropy:
-        problem, (points, groups, masses) = self.problem, self._attack
-        alone = np.setdiff1d(np.flatnonzero(problem.weights), points)
+    def result(self, problem: Problem, rows: Merged) -> CrossEntropy:
+        """For the `problem` whose equal rows were merged into this one's."""
+        weights, (points, groups, masses) = self.problem.weights, self._attack
+        alone = np.setdiff1d(np.flatnonzero(weights), points)
         singles = np.full((len(alone), groups.shape[1]), -1)
         singles[:, 0] = alone
         groups = packed(np.vstack([np.append(points, -1)[groups], singles]))
+        groups, masses = share_among_copies(groups, np.append(masses, weights[alone]), rows, problem.weights)
         order = np.lexsort(groups.T[::-1])
-        groups, masses = groups[order], np.append(masses, problem.weights[alone])[order]
-        for array in (groups, masses, self._probabilities):
+        groups, masses, probabilities = groups[order], masses[order], self._probabilities[rows.first]
+        for array in (groups, masses, probabilities):
             array.flags.writeable = False
         self.record()
         return CrossEntropy(
@@ -99,6 +103,6 @@ class LossBracket:
             converged=self.gap <= CLOSE,
             groups=groups,
             masses=masses,
-            probabilities=self._probabilities,
+            probabilities=probabilities,
             history=self.monitor.history,
         )
