@@ -12,7 +12,7 @@ from advlab.adversarial.column_generation.loop import ColumnGeneration
 from advlab.adversarial.column_generation.streamed_pricing import is_planar, pricing_for, storable_conflicts
 from advlab.adversarial.column_generation.thinning import settle_on_vertex, thin_stopped
 from advlab.adversarial.enumeration.listing import ADVICE
-from advlab.adversarial.geometry.conflicts import Finder
+from advlab.adversarial.geometry.conflicts import MOST_CONFLICTS, Finder
 from advlab.adversarial.geometry.equal_rows import merge_equal_rows
 from advlab.adversarial.geometry.graph import build_graph, sampled_graph
 from advlab.adversarial.problem import Problem
@@ -22,6 +22,7 @@ from advlab.core.progress import Monitor
 
 _NEIGHBOURS = 16  # a point, for the greedy search, where the conflicts are not stored
 _SAMPLED = 1_000_000  # of those in all, or sorting them would delay a stop
+_NEARLY = 0.8  # allows for the error of an estimate
 _FEW_POINTS = 4000  # up to these, starting from a flow gains nothing
 _CROWDED_RISK = 0.3  # once pairs alone reach this, larger groups decide, and the flow is a poor start
 
@@ -40,6 +41,15 @@ def solve_exactly(problem: Problem, monitor: Monitor, start: Solution | None = N
     if not bracket.closed and not monitor.should_stop():
         _narrow_within_memory(bracket, start)
     return bracket.exact_solution(problem, merged)
+
+
+def may_run_for_long(problem: Problem) -> bool:
+    """Whether a sample suggests more conflicts than `solve` takes on without a time limit or a callback."""
+    most = _NEARLY * MOST_CONFLICTS
+    if problem.width <= 2 or is_planar(problem) or len(problem.X) ** 2 / 2 <= most:
+        return False
+    points = np.flatnonzero(merge_equal_rows(problem).problem.weights)
+    return Finder(problem, Monitor()).estimate(points) > most
 
 
 def _inherit_proofs(bracket: Bracket, start: Solution) -> None:

@@ -1,7 +1,11 @@
 """What `advlab bound` says on stderr beside its table, so that a number is not taken for more than it is."""
 
+from bisect import bisect_left
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
+from advlab.adversarial.exact import may_run_for_long
+from advlab.adversarial.problem import make_problem
 from advlab.adversarial.separation import dominance_notice
 from advlab.cli.terminal import say
 from advlab.datasets import Dataset
@@ -22,6 +26,16 @@ def warn_of_dominance(data: Dataset, norm: str, from_file: bool) -> None:
     if notice := dominance_notice(data.X, data.y, data.feature_names, norm):
         flags = "--leave-out or " if from_file else ""
         say(f"note: {notice} Use {flags}--scaling standardise.")
+
+
+def warn_of_long_solves(data: Dataset, budgets: list[float], norm: str, order: int | None) -> None:
+    problem, rising = make_problem(data.X, data.y, 0, norm, order, data.weights), sorted(budgets)
+    first = bisect_left(rising, True, key=lambda eps: may_run_for_long(replace(problem, eps=eps)))
+    if first < len(rising):
+        say(
+            f"note: From eps {rising[first]:g} on, so many pairs of points can meet that an exact solve may "
+            "take hours. Set --time-limit for a proven bracket, or lower --eps or --order."
+        )
 
 
 def name_first_meeting(eps: float) -> None:

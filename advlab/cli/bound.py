@@ -41,6 +41,9 @@ def run(arguments: Namespace) -> int:
     status.show("Starting the solver. The first run compiles it, which takes a while.")
     try:
         budgets = arguments.eps or _choose_budgets(data, options, status)
+        if options["time_limit"] is None and arguments.loss == "0-1":
+            status.clear()
+            advice.warn_of_long_solves(data, budgets, arguments.norm, arguments.order)
         report, began = _Report(budgets, arguments.json), time.monotonic()
         try:
             if not _solve(data, options, arguments, report, status):
@@ -110,7 +113,7 @@ def _solve(
         if step is not None and 0 <= step.lower <= step.upper < trivial:
             bracket = f"{table.rounded_down(step.lower)} and {table.rounded_up(step.upper)}"
             unfinished = f"; the next lies between {bracket} ({step.seconds:.0f} s)"
-        status.show(f"{len(report.records)} of {len(budgets)} solved{unfinished}")
+        status.report(f"{len(report.records)} of {len(budgets)} solved{unfinished}")
 
     try:
         with (

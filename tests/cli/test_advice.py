@@ -78,3 +78,16 @@ def test_budgets_cover_a_curve_that_rises_over_several_decades(bound, tmp_path):
     starts = np.cumsum(4 * gaps)
     np.savez(tmp_path / "pairs.npz", X=np.r_[starts, starts + gaps][:, None], y=np.repeat([0, 1], 40))
     assert np.diff([row["risk"] for row in bound(tmp_path / "pairs.npz")[0]]).max() <= 0.15
+
+
+def test_a_solve_that_may_take_hours_says_so_before_it_starts(capsys, monkeypatch, tmp_path):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(advlab, "sweep", interrupt)
+    X = np.random.default_rng(0).normal(size=(15_000, 5))
+    np.savez(tmp_path / "dense.npz", X=X, y=np.arange(len(X)) % 3)
+    for more, warned in [((), True), (("--time-limit", "5"), False), (("--order", "2"), False)]:
+        main(["bound", str(tmp_path / "dense.npz"), "--eps", "3", "0.5", "2", *more])
+        err = capsys.readouterr().err
+        assert ("From eps 2 on" in err and "Set --time-limit" in err) == warned
