@@ -113,7 +113,8 @@ class Rays:
 
 class Logistic(Model):
     def _fit(self, Z: Floats, labels: Ints, weights: Floats, monitor: Monitor) -> None:
-        fitted = LogisticRegression(C=PENALTY, max_iter=1000).fit(Z, labels, weights)
+        # scikit-learn 1.10 replaces C. Heavier weights do the same in every version.
+        fitted = LogisticRegression(solver="lbfgs", max_iter=1000).fit(Z, labels, PENALTY * weights)
         self._slopes, self._offsets = for_each_class(fitted.coef_.T), for_each_class(fitted.intercept_)
 
     def _scores(self, layer: Floats, squares: Floats) -> Floats:

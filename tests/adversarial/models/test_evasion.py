@@ -45,13 +45,17 @@ def disc(norm):
     return np.vstack([rim * length for length in np.linspace(0, 1, 5)])
 
 
+WEAK_PENALTY = {"alpha": 1 / PENALTY} if "alpha" in LogisticRegression().get_params() else {"C": PENALTY}
+
+
+@pytest.mark.filterwarnings("error::FutureWarning")
 @pytest.mark.parametrize("source", ["gaussians", "moons"])
 def test_the_models_answer_as_scikit_learns_do(source):
     X, y = DATA[source].X, DATA[source].y
     places = X.mean(axis=0) + np.random.default_rng(0).normal(size=(300, 2)) * X.std(axis=0)
     Z, asked = ((points - X.mean(axis=0)) / X.std(axis=0).max() for points in (X, places))
     references = {
-        "logistic": LogisticRegression(C=PENALTY),
+        "logistic": LogisticRegression(solver="lbfgs", **WEAK_PENALTY),
         "neighbour": KNeighborsClassifier(1),
         "svm": OneVsRestClassifier(SVC(C=PENALTY, gamma=1 / Z.var(axis=0).sum())),
     }
