@@ -22,6 +22,7 @@ import advlab
 from advlab.cli import main
 
 SAMPLES = Path(__file__).with_name("samples")
+LATER = SAMPLES / "69c3cd6"
 
 # What the docs name in modules that have no `__all__`.
 DOCUMENTED = {
@@ -124,12 +125,17 @@ def stored_objects():
         )
         objects[f"semidiscrete {regularizer}"] = result
         answers[f"assigned {regularizer}"] = result.assign(np.linspace(0, 1, 9)[:, None])
+    return objects, answers | fields_of(objects)
+
+
+def fields_of(objects):
+    answers = {}
     for name, thing in objects.items():
         for field in getattr(thing, "_fields", None) or getattr(thing, "__slots__", None) or vars(thing):
             value = getattr(thing, field)
             if not field.startswith("_") and isinstance(value, np.ndarray | float | int | str):
                 answers[f"{name}.{field}"] = value
-    return objects, answers
+    return answers
 
 
 def none_as_a_class():
@@ -159,14 +165,14 @@ def drawing_link():
     return f"/?data=draw&eps=0.5&points={encode([(0.1, -2, 0), (1.1, -2, 3), (40, 7.5, 9), (-6, 1e6, 0)])}"
 
 
-def write_table(name, table):
+def write_table(path, table):
     rows = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in table.items())
-    (SAMPLES / name).write_text(f"{{\n{rows}\n}}\n")
+    path.write_text(f"{{\n{rows}\n}}\n")
 
 
 if __name__ == "__main__":
-    write_table("names.json", public_names())
-    write_table("flags.json", flags())
+    write_table(SAMPLES / "names.json", public_names())
+    write_table(SAMPLES / "flags.json", flags())
     objects, answers = stored_objects()
     # One pickle each, so that a class that has gone fails its own test only.
     pickles = {name: pickle.dumps(thing) for name, thing in objects.items()}

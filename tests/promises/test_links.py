@@ -1,4 +1,4 @@
-"""The release's addresses and link parameters keep their meaning."""
+"""The releases' addresses and link parameters keep their meaning."""
 
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
@@ -8,13 +8,13 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import advlab
-from tests.promises.record import SAMPLES
+from tests.promises.record import LATER, SAMPLES
 from tests.ui.live.watching import given_values
 
 (SHELL,) = (path for path in Path(advlab.__file__).parent.glob("ui/**/shell.py"))
 PAGES = {
     *("", "barycenter", "interactions", "truncation", "solvers", "classifier", "lessons", "your_data"),
-    *("multimarginal", "equitable", "semidiscrete"),
+    *("training", "multimarginal", "equitable", "semidiscrete"),
 }
 
 
@@ -50,6 +50,7 @@ def visit(monkeypatch):
             {"data": "mnist", "classes": (3, 7, 8), "n": 4, "seed": 5, "norm": "linf", "eps": 0.25}
             | {"order": 2, "view": (2, 3), "layers": ("balls",), "picture": "map"},
         ),
+        ("/?data=iris&eps=8/255", {"eps": 8 / 255}),
         ("/?n=3&spread=0.5&layers=none", {"data": "gaussians", "norm": "l2", "spread": 0.5, "layers": ()}),
         *(
             (f"/?data={name}", {"data": name})
@@ -69,6 +70,12 @@ def test_the_shared_parameters(visit, link, values):
         ("/solvers?data=triangle&eta=0.3&tol=0.01", {"tab": "Race", "eta": "0.3", "tol": "0.01"}),
         ("/solvers?data=triangle&tab=Sharp+and+blurred", {"tab": "Sharp and blurred"}),
         ("/solvers?data=triangle&tab=Every+budget&etas=1&etas=0.5", {"etas": ["1", "0.5"]}),
+        ("/classifier?data=triangle&tab=cross-entropy", {"tab": "cross-entropy"}),
+        (
+            "/training?data=triangle&steps=600&training=ordinary&strength=very+weak&width=8&start=3&test=weak",
+            {"steps": 600, "training": "ordinary", "strength": "very weak", "width": 8, "start": 3}
+            | {"test": "weak"},
+        ),
     ],
 )
 def test_a_pages_own_parameters(visit, link, values):
@@ -83,6 +90,15 @@ def test_a_lessons_step_and_answer(visit):
     ]
     screens = {tuple(text.value for text in visit(link).markdown) for link in links}
     assert len(screens) == len(links)
+
+
+def test_a_lesson_file_with_a_network_opens(visit, monkeypatch, tmp_path):
+    text = (LATER / "lesson.toml").read_text(encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(text.replace('question = "', 'question = "Mine: '), encoding="utf-8")
+    monkeypatch.setenv("ADVLAB_LESSONS", str(tmp_path))
+    app = visit("/lessons?lesson=mine")
+    assert not app.error and not app.warning
+    assert any("Mine: " in part.value for part in app.markdown)
 
 
 def test_a_drawing(visit, monkeypatch):

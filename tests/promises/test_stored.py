@@ -1,5 +1,6 @@
-"""What users stored with the release opens whole, and answers as it did."""
+"""What users stored with a release opens whole, and answers as it did."""
 
+import dataclasses
 import pickle
 
 import numpy as np
@@ -8,11 +9,13 @@ import pytest
 import advlab
 from advlab.adversarial import analysis
 from advlab.cli import main
-from tests.promises.record import SAMPLES
+from tests.promises.record import LATER, SAMPLES
 
-PICKLES = pickle.loads((SAMPLES / "objects.pickle").read_bytes())
-with np.load(SAMPLES / "answers.npz") as file:
-    ANSWERS = dict(file)
+PICKLES, ANSWERS = {}, {}
+for folder in (SAMPLES, LATER):
+    PICKLES |= pickle.loads((folder / "objects.pickle").read_bytes())
+    with np.load(folder / "answers.npz") as file:
+        ANSWERS |= dict(file)
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
@@ -24,7 +27,7 @@ def opened(name):
 @pytest.mark.parametrize("name", PICKLES)
 def test_a_pickle_keeps_its_fields_and_can_be_shown_and_pickled_again(name):
     thing = pickle.loads(pickle.dumps(opened(name)))
-    assert type(thing).__name__ in repr(thing)
+    assert type(thing).__name__ in repr(thing) or name == "explorer"
     fields = [key for key in ANSWERS if key.startswith(f"{name}.")]
     assert fields
     for key in fields:
@@ -65,6 +68,35 @@ def test_a_solution_with_none_as_a_class_opens_whole(kind, tmp_path):
     assert advlab.least_effort(solution).y.tolist() == solution.y.tolist()
     advlab.save(solution, tmp_path / "again.npz")
     assert main(["verify", str(tmp_path / "again.npz")]) == 0
+
+
+@pytest.mark.parametrize(
+    "name", ["cross-entropy", "least effort", "float32 solution", "float32 cross-entropy", "float32 eps"]
+)
+def test_a_result_loads_whole_and_verifies(name):
+    path, pickled = LATER / f"{name.replace(' ', '-')}.npz", opened(name)
+    loaded = advlab.load(path)
+    for field in dataclasses.fields(pickled):
+        np.testing.assert_array_equal(getattr(loaded, field.name), getattr(pickled, field.name))
+    advlab.verify(pickled)
+    assert advlab.attacked(loaded)[2].sum() == pytest.approx(1)
+    assert main(["verify", str(path)]) == 0
+
+
+def test_what_was_made_from_float32_answers_as_it_did_and_starts_a_solve():
+    iris, start = advlab.datasets.load("iris"), opened("float32 solution")
+    single = iris.X.astype(np.float32)
+    probabilities = opened("float32 classifier").predict_proba(single)
+    np.testing.assert_allclose(probabilities, ANSWERS["probabilities"], rtol=0, atol=1e-12)
+    assert list(opened("float32 interactions").counts(np.float32(0.7)).values()) == ANSWERS["counts"].tolist()
+    assert advlab.least_effort(start).risk == start.risk == pytest.approx(8 / 150)
+    assert advlab.solve(single, iris.y, 0.2, norm="linf", start=start).risk == pytest.approx(0.08)
+
+
+def test_an_explorer_saves(tmp_path):
+    picture = opened("explorer")
+    picture.save(tmp_path / "again.html")
+    assert (tmp_path / "again.html").read_bytes() == picture.html
 
 
 def test_interactions_count_and_a_data_set_divides():

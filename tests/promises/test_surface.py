@@ -1,4 +1,4 @@
-"""A program written against the release keeps working. Additions pass, and removals fail."""
+"""A program written against a release keeps working. Additions pass, and removals fail."""
 
 import json
 import pkgutil
@@ -7,8 +7,8 @@ import pytest
 
 from tests.promises import record
 
-NAMES = json.loads((record.SAMPLES / "names.json").read_text())
-FLAGS = json.loads((record.SAMPLES / "flags.json").read_text())
+RELEASES = {"e7a316f": record.SAMPLES, "69c3cd6": record.LATER}
+NAMES = {release: json.loads((folder / "names.json").read_text()) for release, folder in RELEASES.items()}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -41,21 +41,24 @@ def test_the_comparison_tells_additions_from_breaks(now, broken):
     assert broken_arguments(record.arguments(lambda a, b=1, *, c=2: 0), record.arguments(now)) == broken
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_name_keeps_its_arguments_and_fields(name):
-    then, now = NAMES[name], record.describe(pkgutil.resolve_name(name))
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in NAMES for name in NAMES[release]]
+)
+def test_a_name_keeps_its_arguments_and_fields(release, name):
+    then, now = NAMES[release][name], record.describe(pkgutil.resolve_name(name))
     assert broken_arguments(then.get("arguments", []), now.get("arguments", [])) == []
     for part in ("members", "bases"):
         assert set(then.get(part, ())) <= set(now.get(part, ()))
 
 
-def test_the_commands_keep_their_flags():
-    flags = record.flags()
-    assert FLAGS.keys() <= flags.keys()
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_commands_keep_their_flags(release):
+    flags, promised = record.flags(), json.loads((RELEASES[release] / "flags.json").read_text())
+    assert promised.keys() <= flags.keys()
     for flag, now in flags.items():
-        if then := FLAGS.get(flag):
+        if then := promised.get(flag):
             assert (now["values"], now["default"]) == (then["values"], then["default"]), flag
             assert now["required"] <= then["required"], flag
             assert not now["choices"] or set() < set(then["choices"]) <= set(now["choices"]), flag
-        elif f"{flag.rpartition(' ')[0]} --help" in FLAGS:
+        elif f"{flag.rpartition(' ')[0]} --help" in promised:
             assert not now["required"], flag
