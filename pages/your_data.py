@@ -44,6 +44,7 @@ with result:
             st.switch_page(resources.PAGES / "attack.py")
     if reading.error is not None:
         upload_preview.problem(reading)
+    upload_preview.questions(file, reading)
     if reading.data is not None:
         upload_preview.summary(reading.data, file.options.scaling)
     upload_preview.notices(file, reading)

@@ -10,7 +10,7 @@ from advlab import datasets
 from advlab.cli.terminal import say
 from advlab.datasets import Dataset
 from advlab.datasets.entries import NAMES
-from advlab.datasets.reading.options import Options, Question, counted, quoted
+from advlab.datasets.reading.options import Doubt, Options, counted, quoted
 from advlab.datasets.scaling import EPS_UNITS, rescale
 
 _OPTIONS = {field.name for field in fields(Options)}
@@ -52,16 +52,23 @@ def _read(source: str, options: Options) -> tuple[Dataset, str | None]:
     if source != "-" and not Path(source).expanduser().exists():
         raise ValueError(f"{source} is neither a file nor a built-in data set ({', '.join(NAMES)})")
     reading = reader.examine_source(sys.stdin.buffer if source == "-" else source, options)
-    if isinstance(question := reading.error, Question):
+    if isinstance(question := reading.error, Doubt):
         raise ValueError(_worded(question))
     if reading.data is None:
         raise ValueError(f"{source}: {reading.error}")
-    for notice in reading.notices:
+    for notice in (*(doubt.noted(_flag) for doubt in reading.doubts), *reading.notices):
         say(f"note: {notice}")
     return reading.data, reading.label
 
 
-def _worded(question: Question) -> str:
+def _flag(option: str, value: object) -> str:
+    name = option.replace("_", "-")
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"--no-{name}"
+    values = value if isinstance(value, list) else [value]
+    return f"--{name} {shlex.join(map(str, values))}"
+
+
+def _worded(question: Doubt) -> str:
     remedy = _REMEDIES.get(question.option, f"choose with --{question.option.replace('_', '-')}")
-    columns = shlex.join(quoted(name, 200)[1:-1] for name in question.choices)
-    return question.worded(remedy, f"use --leave-out {columns}")
+    return question.worded(remedy, f"use {_flag('leave_out', list(question.choices))}")

@@ -37,7 +37,8 @@ def understood(columns, header=True, **options):
     key = dict(zip(reading.columns, columns, strict=True))
     parts = reading.one_hot.get(reading.label, [reading.label])
     unused = set(reading.columns) - {*parts, *reading.features, *options.get("leave_out", ())}
-    assert all(f'"{name}"' in " ".join(reading.notices) for name in unused)
+    said = " ".join([*reading.notices, *(doubt.cause for doubt in reading.doubts)])
+    assert all(f'"{name}"' in said for name in unused)
     return " ".join(key[name] for name in parts), " ".join(key[name] for name in reading.features)
 
 

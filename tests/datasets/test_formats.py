@@ -40,6 +40,10 @@ SAME = {
     "arff": ARFF,
     "arff from Windows": ARFF.replace("\n", "\r\n").encode("utf-16"),
     "sparse arff": HEADER + "{0 1.5}\n{0 3.5, 1 4.75, 2 1}\n{1 6.25}\n{0 7.5,1 8.75,2 1}\n{0 .5,1 .25,2 1}\n",
+    "arff with comments": HEADER + "1.5,0,0%a,b\n3.5,4.75,1 % it's\n0,6.25,'0'%\n7.5,8.75,1\t%\n.5,.25,1\n",
+    "arff with spaces": HEADER + "1.5 0 0\n3.5\t4.75\t1\n 0  6.25, 0 \n7.5 8.75 '1' % why\n.5,.25,1\n",
+    "sparse arff with both": HEADER
+    + "{0 1.5}%a}\n{0 3.5 1 4.75 2 1}\n{1 6.25} % b\n{0 7.5,1 8.75,2 1}\n{0 .5 1 .25 2 1}\n",
     "libsvm": LIBSVM,
     "libsvm from 0": LIBSVM.replace("1:", "0:").replace("2:", "1:"),
     "bzip2": bz2.compress(LIBSVM.encode()),
@@ -78,6 +82,23 @@ def test_arff_with_text_dates_and_holes():
     refused(text, 'row 8, column "v" holds "?"')
     data, _ = read(text, drop_bad_rows=True)
     assert (data.X.ravel().tolist(), data.classes) == ([0.5, 2.5, 1], ("très tôt", "été"))
+
+
+@pytest.mark.parametrize("labels", [("'a % b'", "'a % c'"), ("a%b", "a%c")])
+def test_arff_with_a_per_cent_sign_in_its_classes(labels):
+    rows = "".join(f"{k}.5 {labels[k % 2]} % checked\n" for k in range(4))
+    data, _ = read(f"@relation r\n@attribute v real\n@attribute c {{{','.join(labels)}}}\n@data\n{rows}")
+    assert data.classes == tuple(label.strip("'") for label in labels)
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float16])
+def test_narrow_floats_are_the_decimals_or_255ths_that_they_stand_for(kind):
+    for wide in (np.array([[0.1, 6.3], [0.3, 4.7], [0.7, 5.1]] * 2), PIXELS[:, 0, :, 0] / 255):
+        narrow, y = wide.astype(kind), [0, 1] * 3
+        columns = {f"f{k}": column.copy() for k, column in enumerate(narrow.T)}
+        for content in (npz(X=narrow, y=y), parquet(**columns, label=y)):
+            assert read(content)[0].X.tolist() == wide.tolist()
+    assert read(npz(X=X[:2], y=kind([0.1, 0.3])))[0].classes == ("0.1", "0.3")
 
 
 def test_parquet_with_categories_and_holes():
@@ -161,7 +182,7 @@ def tar():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(b"\0\0\x08\x03" + bytes(100)), "an idx file"),
+        (gzip.compress(b"\0\0\x08\x03" + bytes(100)), "an IDX file"),
         *(
             (pickle.dumps({"X": X}, protocol), "a pickle, which is never loaded; save")
             for protocol in range(6)

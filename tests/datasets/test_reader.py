@@ -28,7 +28,10 @@ def test_glass_as_uci_publishes_it_loses_only_its_row_number():
     glass = datasets.load("glass")
     np.testing.assert_array_equal(data.X, glass.X)
     np.testing.assert_array_equal(data.y, glass.y)
-    assert notices == 'Left out as a row number or ID: "column 1".'
+    assert (
+        notices
+        == """Left out as a row number or ID: "column 1". To choose otherwise, use keep=['column 1']"""
+    )
 
 
 @pytest.mark.parametrize(
@@ -260,6 +263,11 @@ def test_workbook_sheets():
     refused(workbook(Empty=[]), "the file is empty")
 
 
+def test_thousands_points_in_a_workbooks_text():
+    rows = [["p", "q", "kind"], ["1.234", "0,5", "a"], ["2.000", "1,5", "b"]]
+    assert read(workbook(Data=rows))[0].X.tolist() == [[1234, 0.5], [2000, 1.5]]
+
+
 def test_npz():
     data, _ = read(npz(X=np.float32(POINTS), y=np.array([b"a", b"b", b"a", b"b"]), weights=[1, 2, 3, 4]))
     assert (data.X.tolist(), data.classes, data.weights.tolist()) == (POINTS, ("a", "b"), [1, 2, 3, 4])
@@ -290,7 +298,7 @@ def test_npz():
             npz(X=POINTS, y=np.array(list("abab"), dtype=object)),
             "pickled Python objects, which are never loaded",
         ),
-        (npz(data=POINTS), 'needs the arrays X and y, or images and labels, but this one has "data"'),
+        (npz(data=POINTS[0]), 'needs the arrays X and y, or images and labels, but this one has "data"'),
         (npz(X=POINTS, y=[0, 1]), "one entry for each of 4 points"),
         (npz(X=POINTS, y=np.ones((4, 4))), "not one-hot"),
         (npz(X=np.zeros((0, 2)), y=[]), "holds no points"),

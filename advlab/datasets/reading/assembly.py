@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from advlab.core.arrays import Bools, Floats, Ints
 from advlab.datasets.dataset import Dataset
 from advlab.datasets.reading import labels
 from advlab.datasets.reading.columns import Column
-from advlab.datasets.reading.options import Question, counted, listed, quoted, rows_listed
+from advlab.datasets.reading.options import Doubt, counted, listed, quoted, rows_listed
 from advlab.datasets.reading.result import Reading
 from advlab.datasets.scaling import rescale
 
@@ -20,7 +20,10 @@ _MOST_LEFT_OUT = 3
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """What a file holds, with NaN for each cell that is no number. `cell(row, feature)` is its text."""
+    """What a file holds, with NaN for each cell that is no number. `cell(row, feature)` is its text.
+
+    `about_scale` is a notice that holds only as long as no scaling is chosen.
+    """
 
     X: Floats
     feature_names: Sequence[str]
@@ -30,6 +33,7 @@ class Parts:
     row_numbers: Ints
     overlong: Bools | None = None
     image_shape: tuple[int, ...] | None = None
+    about_scale: str = ""
 
 
 def assemble(name: str, parts: Parts, reading: Reading) -> Dataset:
@@ -56,7 +60,24 @@ def assemble(name: str, parts: Parts, reading: Reading) -> Dataset:
         weights=weights,
         source_rows=rows,
     )
-    return rescale(data, reading.options.scaling)
+    return _scaled(data, parts.about_scale, reading)
+
+
+def _scaled(data: Dataset, about_scale: str, reading: Reading) -> Dataset:
+    scaled = rescale(data, reading.options.scaling)
+    if scaled is data and about_scale:
+        reading.note(about_scale)
+    if data.image_shape and not scaled.image_shape:
+        reading.note("Standardised pixels no longer run from 0 to 1, so they are a table and not pictures.")
+    elif scaled.image_shape and scaled.X.min() < 0:
+        reading.doubt(
+            f"The array has the shape of images, but runs from {data.X.min():.3g} to {data.X.max():.3g}, "
+            "as normalised pixels do. It was read as a table, with no pictures, and the budget is in those "
+            "units. For a budget such as 8/255, save the pixels as they were before normalising.",
+            "scaling",
+        )
+        return replace(data, image_shape=None)
+    return scaled
 
 
 def _sound_rows(parts: Parts, reading: Reading) -> Bools:
@@ -87,10 +108,10 @@ def _sound_rows(parts: Parts, reading: Reading) -> Bools:
             kept = [f"keeps {count:,} of {len(bad):,} rows" for count in (len(bad) - len(rows), left)]
             if bad.all():
                 cause = f"no row is complete: {fault(rows[0])}"
-                raise Question(cause, "leave_out", (), columns, kept) if columns else ValueError(cause)
+                raise Doubt(cause, "leave_out", (), columns, kept) if columns else ValueError(cause)
             more = f" ({len(rows):,} of {len(bad):,} rows have such cells)" if len(rows) > 1 else ""
             details = [fault(row) for row in rows[:_MOST_DETAILS]]
-            raise Question(fault(rows[0]) + more, "drop_bad_rows", details, columns, kept)
+            raise Doubt(fault(rows[0]) + more, "drop_bad_rows", details, columns, kept)
         numbers = rows_listed(parts.row_numbers[rows].tolist())
         reading.note(f"Dropped {counted(len(rows), 'row')} with missing or unreadable cells: {numbers}.")
     return ~bad

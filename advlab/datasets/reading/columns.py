@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from advlab.core.arrays import Floats
+from advlab.core.memory import require_memory
 from advlab.datasets.reading import numerals
 from advlab.datasets.reading.layout import Cells, Layout, tidy
-from advlab.datasets.reading.options import ColumnRef, Question, listed, quoted
+from advlab.datasets.reading.options import ColumnRef, Doubt, listed, quoted
 from advlab.datasets.reading.result import Reading
 
 
@@ -87,6 +88,20 @@ class Column:
         return replace(self, numbers=np.array(numbers))
 
     @cached_property
+    def entries(self) -> list["Column"]:
+        """One column for each entry, if nearly all cells are lists of numbers of one length."""
+        texts = self.cells.texts
+        if self.is_numeric or not any(map(numerals.entries, texts[:5])):
+            return []
+        require_memory(40 * sum(map(len, texts)), "reading the file")
+        lists = [numerals.parse(numerals.entries(text), ".") for text in texts]
+        length, count = Counter(filter(None, map(len, lists))).most_common(1)[0]
+        if count < 0.9 * sum(not numerals.is_missing(text) for text in texts):
+            return []
+        numbers = np.array([row if len(row) == length else np.full(length, np.nan) for row in lists])
+        return [Column(f"{self.name}[{k}]", self.cells, entry) for k, entry in enumerate(numbers.T)]
+
+    @cached_property
     def is_indicator(self) -> bool:
         """Whether it holds only 0 and 1, or only True and False."""
         if self.is_true_or_false:
@@ -110,29 +125,30 @@ def interpret(layout: Layout, reading: Reading) -> list[Column]:
     columns, grouped, unsure = [], [], []
     for cells, name, (texts, unit), mark in zip(table, _unique_names(table), stripped, marks, strict=True):
         if mark is None and (example := numerals.ambiguous(texts)):
-            mark = _settle(example, texts, name, usual, delimiter)
+            typed = "." in example and delimiter is None and cells.position not in layout.spelled
+            mark = "." if typed else _settle(example, texts, name, usual, delimiter)
             if mark not in example:
                 grouped.append(f"{quoted(example)} in {quoted(name)}")
             elif delimiter == ";" and mark == "." and not usual:  # semicolons mostly go with decimal commas
                 unsure.append(f"{quoted(example)} in {quoted(name)}")
         columns.append(Column(name, cells, numerals.parse(texts, mark or "."), unit))
     reading.note("Read as thousands, since other columns have another decimal mark", grouped)
-    reading.note("Read with a decimal point, though the point could mark thousands", unsure)
+    if unsure:
+        guess = "Read with a decimal point, though the point could mark thousands"
+        reading.doubt(f"{guess}: {listed(unsure)}.", "decimal")
     return columns
 
 
 def _settle(example: str, texts: Sequence[str], name: str, usual: str | None, delimiter: str | None) -> str:
     """The decimal mark of a column whose numbers, such as 1,234, could be read both ways."""
     mark = "," if "," in example else "."
-    if mark == "." and delimiter is None:  # a workbook's numbers have no thousands marks
-        return mark
     if usual:
         return usual
     beside_hundreds = any(len(text) == 3 and text.isdigit() for text in texts)
     if not beside_hundreds if delimiter == ";" else mark == ".":
         return mark
     whole = example.replace(mark, "")
-    raise Question(
+    raise Doubt(
         f"{quoted(example)} in column {quoted(name)} could be {example.replace(',', '.')} or {whole}",
         "decimal",
     )
@@ -164,6 +180,6 @@ def locate(
         key = " ".join(ref.split()).casefold() if isinstance(ref, str) else ref
         if isinstance(ref, bool) or not isinstance(ref, str | int | np.integer) or key not in known:
             have = listed([quoted(name) for name in names], 12)
-            raise Question(f"there is no column {quoted(ref)}; the columns are {have}", option)
+            raise Doubt(f"there is no column {quoted(ref)}; the columns are {have}", option)
         positions.append(exact.get(ref, known[key]) if isinstance(ref, str) else known[key])
     return list(dict.fromkeys(positions))

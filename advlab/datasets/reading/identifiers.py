@@ -10,6 +10,8 @@ from advlab.datasets.reading import numerals, vocabulary
 from advlab.datasets.reading.columns import Column
 
 _MANY_ROWS = 20
+_RECENT_DAYS = 30_000, 49_500  # 1982 to 2035, as a spreadsheet counts
+_LIVING_DAYS = 10_000, 55_000  # 1927 to 2050
 _CODE = re.compile(r"(?!USD|EUR|GBP|CHF)[A-Z].*\d.*|\d+[A-Z]+\d\w*|\d{4,}[A-Z]|\d+(-\d+){2,}")
 
 
@@ -51,10 +53,10 @@ def is_identifier(column: Column, columns: Sequence[Column], has_header: bool) -
 
 def counts_within(column: Column, label: Column) -> bool:
     """Whether the column numbers the rows of each class from 0 or 1."""
-    title, rows = column.cells.title, len(column.cells.codes)
-    if vocabulary.is_feature_name(title) or vocabulary.is_quantity_name(title):
-        return False
+    rows = len(column.cells.codes)
     if column.whole_numbers is None or not 5 <= 0.8 * rows / max(label.distinct, 1) <= column.distinct:
+        return False
+    if _names_a_measure(column.cells.title):
         return False
     values = column.values
     order = np.lexsort((values, label.cells.codes))
@@ -76,7 +78,61 @@ def is_code(column: Column) -> bool:
 
 def is_date(column: Column) -> bool:
     """Whether it holds dates as numbers: a spreadsheet's days since 1900, 20240131, or Unix times."""
-    return column.is_numeric and vocabulary.is_date_name(column.cells.title) and column.span[0] >= 10_000
+    if not column.is_numeric or column.span[0] < 10_000:
+        return False
+    if vocabulary.is_date_name(column.cells.title):
+        return True
+    return column.distinct > 3 and could_be_date(column, _RECENT_DAYS)
+
+
+def could_be_date(column: Column, days: tuple[int, int] = _LIVING_DAYS) -> bool:
+    """By its values, unless its name says otherwise. Prices and the like are told by their round figures."""
+    (low, high), title = column.span, column.cells.title
+    if low < days[0] or column.unit or (column.finite % 10 == 0).mean() > 0.5:
+        return False
+    if vocabulary.is_time_name(title):
+        return high <= days[1] or 1e9 <= low <= high <= 2e9
+    spelt_out = 1900e4 < low <= high < 2100e4 and (column.finite % 1e4 < 1232).all()
+    return not _names_a_measure(title) and bool(high <= days[1] or spelt_out)
+
+
+def is_split(column: Column) -> bool:
+    """Whether it says which rows are for training and which for testing."""
+    if not 1 < column.distinct <= _MANY_ROWS:
+        return False
+    if column.is_text and not column.is_true_or_false:
+        texts = column.cells.texts
+        return all(map(vocabulary.part_name, texts)) and any("train" in text.casefold() for text in texts)
+    if not vocabulary.is_split_name(column.cells.title):
+        return False
+    return column.is_indicator if vocabulary.part_name(column.cells.title) else not (column.finite % 1).any()
+
+
+def cycles(column: Column) -> bool:
+    """Whether it counts 1, 2, 3 and then starts again, over and over."""
+    rows = len(column.cells.codes)
+    if rows < 8 or not 2 < column.distinct < rows or column.whole_numbers is None:
+        return False
+    values = column.values
+    follows = np.diff(values) == 1
+    in_step = follows | (values[1:] == column.span[0])
+    return bool(follows.mean() > 0.55 and in_step.mean() >= 0.9) and not _names_a_measure(column.cells.title)
+
+
+def rises(column: Column, label: Column) -> bool:
+    """Whether its whole numbers go only up, or only down, from each row of a class to the next."""
+    rows = len(column.cells.codes)
+    if rows - label.distinct < 8 or 2 * label.distinct * column.distinct < rows:
+        return False
+    if column.whole_numbers is None or vocabulary.is_feature_name(column.cells.title):
+        return False
+    order = np.argsort(label.cells.codes, kind="stable")
+    steps = np.diff(column.values[order])[np.diff(label.cells.codes[order]) == 0]
+    return bool(max((steps > 0).mean(), (steps < 0).mean()) >= 0.95)
+
+
+def _names_a_measure(title: str) -> bool:
+    return vocabulary.is_feature_name(title) or vocabulary.is_quantity_name(title)
 
 
 def _counts(values: Floats) -> bool:

@@ -5,32 +5,35 @@ from collections.abc import Sequence
 
 from advlab.datasets.reading import vocabulary
 from advlab.datasets.reading.columns import Column
-from advlab.datasets.reading.identifiers import counts_within, is_identifier
+from advlab.datasets.reading.identifiers import counts_within, cycles, is_date, is_identifier, is_split
 from advlab.datasets.reading.layout import Layout
 from advlab.datasets.reading.one_hot import Group
-from advlab.datasets.reading.options import Question, listed, quoted
+from advlab.datasets.reading.options import MOST_CHOICES, Doubt, listed, quoted
+from advlab.datasets.reading.result import Reading
 
 _FEW = 20
-_MOST_CHOICES = 8
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{1,2}[ -][^\W\d]{3,9}[ -]\d{2,4}$|\d{1,2}:\d\d")
 
 
-def guess(columns: Sequence[Column], groups: Sequence[Group], table: Layout) -> Column:
-    """The one column that the names or the contents single out. Raises a Question if there is none."""
+def guess(columns: Sequence[Column], groups: Sequence[Group], table: Layout, reading: Reading) -> Column:
+    """The one column that the names or the contents single out. Raises a Doubt if there is none."""
     empty = [quoted(column.name) for column in columns if column.is_empty]
     columns = [column for column in columns if not column.is_empty]
     named = [c for c in columns if vocabulary.is_label_name(c.cells.title) and not _is_measurement(c)]
-    columns = [c for c in columns if c in named or not is_identifier(c, columns, table.has_header)]
+    columns = [c for c in columns if c in named or not _is_no_label(c, columns, table.has_header)]
     clues = _Clues(columns, groups)
-    candidates = clues.by_name(named, table.label_last) or clues.by_contents()
+    by_name = clues.by_name(named, table.label_last)
+    candidates = by_name or clues.by_contents()
     if len(candidates) == 1 and candidates[0] not in clues.doubtful:
+        taken = f"{quoted(candidates[0].name)} was taken for the label, but {{}} could be the label too."
+        reading.doubt(taken, "label", [] if by_name else [c.name for c in clues.runners_up(candidates[0])])
         return candidates[0]
     if candidates:
         raise clues.question(candidates)
     cause = "the label column cannot be told: no column at either end looks like classes"
     cause += f", and there is nothing in {listed(empty)}" if empty else ""
     choices = [column.name for column in (*clues.binary, *clues.coded)]
-    raise Question(cause, "label", choices=list(dict.fromkeys(choices))[:_MOST_CHOICES])
+    raise Doubt(cause, "label", choices=list(dict.fromkeys(choices))[:MOST_CHOICES])
 
 
 class _Clues:
@@ -101,6 +104,18 @@ class _Clues:
         settled = found == self.columns[-1:] == self.outcomes[-1:]  # earlier outcomes are then risk factors
         return found if settled else _unique(found + self.outcomes)
 
+    def runners_up(self, label: Column) -> list[Column]:
+        """The columns that look as much like classes, and lost only by their place in the table."""
+        rivals = [
+            column
+            for column in (self.outcomes if label in self.outcomes else self.classlike)
+            if column is not label
+            and column.distinct <= (label.distinct if label.is_numeric else 2 * (label.distinct == 2))
+            and column not in self.doubtful
+            and not vocabulary.is_feature_name(column.cells.title)
+        ]
+        return rivals if label.distinct == 2 or len(rivals) <= MOST_CHOICES else []
+
     def _rivals_of(self, text: Column) -> list[Column]:
         """Numbers at an end of the table that could be the classes as well as a column of text could."""
         first, last = self.ends[0], self.ends[-1]
@@ -132,18 +147,16 @@ class _Clues:
         )
         return 2 * alike > len(others)
 
-    def question(self, candidates: list[Column]) -> Question:
+    def question(self, candidates: list[Column]) -> Doubt:
         ends = [column for column in self.ends[::-1] if column in candidates]
         named = [column for column in candidates if vocabulary.is_label_name(column.cells.title)]
         fewest_first = sorted(candidates, key=lambda column: column.distinct)
         ranked = _unique([*named, *self.outcomes, *ends, *fewest_first[:5], *self.binary, *fewest_first])
-        shown = sorted(ranked[:_MOST_CHOICES], key=self.columns.index)
-        names = listed([self._described(column) for column in shown + ranked[len(shown) :]], _MOST_CHOICES)
+        shown = sorted(ranked[:MOST_CHOICES], key=self.columns.index)
+        names = listed([self._described(column) for column in shown + ranked[len(shown) :]], MOST_CHOICES)
         verb = "could each hold" if len(ranked) > 1 else "could be a feature, or hold"
         choices = [column.name for column in shown]
-        return Question(
-            f"the label column cannot be told: {names} {verb} the classes", "label", choices=choices
-        )
+        return Doubt(f"the label column cannot be told: {names} {verb} the classes", "label", choices=choices)
 
     def _described(self, column: Column) -> str:
         if column in self.stems:
@@ -152,6 +165,17 @@ class _Clues:
             return quoted(column.name)
         examples = [quoted(text, 12)[1:-1] for text in column.cells.texts[:2]]
         return f"{quoted(column.name)} ({', '.join(examples)}{', …' if column.distinct > 2 else ''})"
+
+
+def _is_no_label(column: Column, columns: Sequence[Column], has_header: bool) -> bool:
+    title = column.cells.title
+    return (
+        is_identifier(column, columns, has_header)
+        or is_date(column)
+        or (is_split(column) and vocabulary.letters(title) != "test")  # a medical test is an outcome
+        or (cycles(column) and vocabulary.is_counter_name(title))
+        or bool(column.entries and not _repeats(column))
+    )
 
 
 def _unique(columns: list[Column]) -> list[Column]:

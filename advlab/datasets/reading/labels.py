@@ -12,7 +12,7 @@ from advlab.core.errors import TooLarge
 from advlab.core.memory import require_memory
 from advlab.datasets.reading import numerals
 from advlab.datasets.reading.columns import Column
-from advlab.datasets.reading.options import Question, counted, listed, quoted
+from advlab.datasets.reading.options import Doubt, counted, listed, quoted
 from advlab.datasets.reading.result import Reading
 
 
@@ -54,7 +54,7 @@ def classes(label: Column, keep: Bools, rows: Ints, reading: Reading) -> NDArray
             for group in clashes[:20]
         ]
         more = f", as do {counted(len(clashes) - 1, 'more set')} of labels" if len(clashes) > 1 else ""
-        raise Question(
+        raise Doubt(
             f"the labels {details[0]} differ only in case, spacing or form{more}", "similar_labels", details
         )
     if clashes and similar == "merge":

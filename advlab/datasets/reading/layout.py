@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,13 @@ from advlab.core.arrays import Bools, Ints
 from advlab.datasets.reading import numerals
 from advlab.datasets.reading.options import quoted, rows_listed
 from advlab.datasets.reading.result import Reading
-from advlab.datasets.reading.vocabulary import is_label_name, is_likely_label_name, is_summary
+from advlab.datasets.reading.vocabulary import (
+    is_feature_name,
+    is_label_name,
+    is_likely_label_name,
+    is_quantity_name,
+    is_summary,
+)
 
 _HEAD_ROWS = 150
 _HEAD_COLUMNS = 60
@@ -47,6 +53,7 @@ class Layout:
     """The table's columns, the file's number for each row, and the rows with more cells than the table.
 
     `label_last` says that the format marks the last column as the classes. Only text has a `delimiter`.
+    Other formats store numbers without thousands marks, but for the columns at the positions `spelled`.
     """
 
     columns: list[Cells]
@@ -55,6 +62,7 @@ class Layout:
     has_header: bool
     label_last: bool = False
     delimiter: str | None = None
+    spelled: Collection[int] = ()
 
 
 def named_table(
@@ -79,6 +87,7 @@ def find_table(
     rows = np.flatnonzero(counts)
     sampled = columns if len(columns) <= _HEAD_COLUMNS else columns[: _HEAD_COLUMNS - 5] + columns[-5:]
     head = [[column.text(row) for column in sampled] for row in rows[:_HEAD_ROWS]]
+    head = [["0.5" if numerals.entries(cell) else cell for cell in row] for row in head]
     if not any(numerals.is_quantity(cell) for row in head[1:] for cell in row):
         head = [[str(numerals.TRUTHS.get(cell.casefold(), cell)) for cell in row] for row in head]
     name_row, start = _top(head, rows, reading.options.header)
@@ -99,7 +108,7 @@ def find_table(
     while len(columns) > 2 and not columns[-1].title and columns[-1].filled.mean() < 0.5:
         overlong |= columns.pop().filled
     if name_row is not None:
-        columns = _align_header(columns)
+        columns = _align_header(columns, reading)
     return Layout(columns, body + first_row, overlong, name_row is not None, delimiter=delimiter)
 
 
@@ -214,13 +223,25 @@ def _bottom(columns: Sequence[Cells], rows: Ints, counts: Ints, start: int) -> i
     return end
 
 
-def _align_header(columns: list[Cells]) -> list[Cells]:
-    """R writes no name above its row names, so each name stands one column too far left."""
+def _could_be_classes(cells: Cells) -> bool:
+    is_few = len(cells.texts) <= 0.6 * len(cells.codes)
+    return is_few and all(_is_word(text) or re.fullmatch(r"[-+]?\d{0,2}(\.0)?", text) for text in cells.texts)
+
+
+def _align_header(columns: list[Cells], reading: Reading) -> list[Cells]:
+    """Without a name above row names, as R writes them, or above labels, each name stands too far left."""
     unnamed = next(k for k, column in enumerate(reversed(columns)) if column.title)
     first = columns[0]
-    if unnamed == 1 and first.title and len(first.texts) == len(first.codes) > 2:
+    if unnamed == 1 and first.title:
+        is_text = all(map(_is_word, first.texts))
         counts_rows = first.texts == [str(row + 1) for row in range(len(first.codes))]
-        if counts_rows or all(map(_is_word, first.texts)):
+        shifted = len(first.texts) == len(first.codes) > 2 and (counts_rows or is_text)
+        if _could_be_classes(first) and not (is_label_name(first.title) or is_likely_label_name(first.title)):
+            misnamed = is_quantity_name(first.title) or is_feature_name(first.title)
+            shifted = (is_text and misnamed) or not _could_be_classes(columns[-1])
+            unnamed_end = "first" if shifted else "last"
+            reading.doubt(f"The header is one name short, and the {unnamed_end} column got none.", "header")
+        if shifted:
             titles = ["", *(column.title for column in columns)]
             return [replace(column, title=title) for column, title in zip(columns, titles, strict=False)]
     if unnamed > 1:

@@ -31,6 +31,9 @@ _WITH_UNIT = re.compile(
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _BOOKKEEPING = re.compile(r"\((\d[^()]*)\)|(\d[^-]*)-")
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+_BRACKETED = re.compile(r"(?:array\(|tensor\(|c(?=\())?[\[({]+([^\[\]{}]*)[\])}]+(?:, ?dtype=[\w.]+\))?")
+_NUMPY_SCALAR = re.compile(r"np\.\w+\(|\)")
+_ONLY_NUMBERS = re.compile(r"[-+\d.eE\s,;|]+")
 
 
 def is_number(text: str) -> bool:
@@ -40,6 +43,18 @@ def is_number(text: str) -> bool:
 def is_quantity(text: str) -> bool:
     """A number, with or without a unit."""
     return is_number(text) or without_unit([text]) is not None
+
+
+def entries(text: str) -> list[str]:
+    """The numbers in a list like "[1.5, 2]" or "1.5 2.5". Other text has none."""
+    bracketed = _BRACKETED.fullmatch(text)
+    inner = _NUMPY_SCALAR.sub("", bracketed[1]) if bracketed else text
+    if not _ONLY_NUMBERS.fullmatch(inner) or is_number(text):
+        return []
+    found = re.findall(r"[^\s,;|]+", inner.replace(",", ".") if ";" in inner else inner)
+    # A few whole numbers without brackets are rather a date or a telephone number.
+    is_list = bracketed or len(found) >= 8 or (len(found) > 1 and "." in inner)
+    return found if is_list and all(map(_NUMBER["."].fullmatch, found)) else []
 
 
 def respelled(texts: list[str]) -> list[str]:

@@ -1,7 +1,8 @@
 """What the user may tell the reader, and how the reader answers back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 ColumnRef = str | int
 
@@ -22,6 +23,7 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     leave_out: tuple[ColumnRef, ...] | None = None
+    keep: tuple[ColumnRef, ...] | None = None
 
 
 class ReadWarning(UserWarning):
@@ -32,6 +34,7 @@ _REMEDIES = {
     "label": "name the label column with label=",
     "features": "choose the columns with features=",
     "leave_out": "choose the columns with leave_out=",
+    "keep": "choose the columns with keep=",
     "weights": "name the weight column with weights=",
     "drop_bad_rows": "correct the file, or pass drop_bad_rows=True to leave such rows out",
     "similar_labels": 'pass similar_labels="merge" or "keep"',
@@ -40,15 +43,25 @@ _REMEDIES = {
     "delimiter": "name the separator with delimiter=",
     "sheet": "choose one with sheet=",
 }
+_CHOOSING = {"label": "Label: {}", "sheet": "Read {}", "encoding": "Read as {}"}
+_ANSWERS: dict[str, dict[str, object]] = {
+    "drop_bad_rows": {"Drop these rows": True},
+    "similar_labels": {"Merge them": "merge", "Keep them apart": "keep"},
+    "decimal": {"The decimal mark is a point": ".", "The decimal mark is a comma": ","},
+    "header": {"Ignore the names": False},
+    "scaling": {"Scale each pixel from 0 to 1": "0-1"},
+}
+MOST_CHOICES = 8
 
 
 @dataclass(eq=False)
-class Question(ValueError):
-    """Something that only the user can settle, by setting `option`.
+class Doubt(ValueError):
+    """Something that fits several readings, and that the user settles by setting `option`.
 
-    The command line and the app show `cause` with a remedy of their own. `details` lists single cases.
-    `choices` are likely values of the option. For bad rows, they are columns to leave out instead, and
-    `kept` says how many rows remain without those rows, and without those columns.
+    Where one reading is much the likeliest, the reader takes it and records the doubt, with a `cause` that
+    says what it guessed. Otherwise it raises the doubt. `details` lists single cases. `choices` are the
+    values of the option that fit. For bad rows, they are columns to leave out instead, and `kept` says how
+    many rows remain without those rows, and without those columns.
     """
 
     cause: str
@@ -60,8 +73,26 @@ class Question(ValueError):
     def __str__(self) -> str:
         return self.worded(_REMEDIES[self.option], f"pass leave_out={list(self.choices)!r}")
 
+    @property
+    def answers(self) -> dict[str, tuple[str, Any]]:
+        """Each way to choose, in words, with the option and the value that it sets."""
+        option, choices = self.option, self.choices
+        if option in _CHOOSING:
+            return {_CHOOSING[option].format(name): (option, name) for name in choices[:MOST_CHOICES]}
+        rows, columns = (f" ({kept})" if kept else "" for kept in self.kept)
+        answers = {text + rows: (option, value) for text, value in _ANSWERS.get(option, {}).items()}
+        if choices:
+            verb, option = ("Keep", option) if option == "keep" else ("Leave out", "leave_out")
+            answers[f"{verb} {listed(choices)}{columns}"] = option, list(choices)
+        return answers
+
+    def noted(self, spell: Callable[[str, Any], str] = "{}={!r}".format) -> str:
+        """A recorded doubt as a note. `spell` writes an option with its value, as the caller takes them."""
+        ways = " or ".join(spell(*answer) for answer in self.answers.values())
+        return f"{self.cause} To choose otherwise, use {ways}"
+
     def worded(self, remedy: str, leaving_out: str) -> str:
-        """With the caller's words for setting the option, and for leaving out the `choices`."""
+        """A raised doubt, in the caller's words for setting the option and for leaving out the `choices`."""
         rows, columns = (f" ({kept})" if kept else "" for kept in self.kept)
         remedies = [] if self.option == "leave_out" and self.choices else [remedy + rows]
         if self.choices and self.option in ("drop_bad_rows", "leave_out"):
@@ -86,6 +117,10 @@ def listed(items: Sequence[object], most: int = 6) -> str:
 
 def rows_listed(numbers: Sequence[int]) -> str:
     return f"row{'' if len(numbers) == 1 else 's'} {listed(numbers)}"
+
+
+def named(names: Sequence[object], most: int = 6) -> str:
+    return listed([quoted(name, 80) for name in names], most)
 
 
 def counted(count: int, noun: str) -> str:

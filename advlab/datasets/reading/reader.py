@@ -1,5 +1,6 @@
 """From a file of any supported kind to a data set."""
 
+import contextlib
 import os
 import warnings
 from collections.abc import Iterable
@@ -7,13 +8,14 @@ from pathlib import Path
 from typing import IO, Any
 
 from advlab.core.checks import one_of
+from advlab.core.errors import TooLarge
 from advlab.core.memory import require_memory
 from advlab.datasets.dataset import Dataset
 from advlab.datasets.reading.assembly import assemble
 from advlab.datasets.reading.formats import dispatch
 from advlab.datasets.reading.formats.packing import at_most
 from advlab.datasets.reading.limits import FILE_LIMITS, Limits
-from advlab.datasets.reading.options import ColumnRef, Options, Question, ReadWarning
+from advlab.datasets.reading.options import ColumnRef, Doubt, Options, ReadWarning
 from advlab.datasets.reading.result import Reading
 from advlab.datasets.scaling import scaling_name
 
@@ -24,6 +26,7 @@ def read(
     *,
     features: Iterable[ColumnRef] | None = None,
     leave_out: Iterable[ColumnRef] | None = None,
+    keep: Iterable[ColumnRef] | None = None,
     weights: ColumnRef | None = None,
     scaling: str = "none",
     drop_bad_rows: bool = False,
@@ -43,6 +46,7 @@ def read(
     ----------
     source : A path or an open file.
     label, features, leave_out, weights : Columns, by name or by Python index.
+    keep : Columns that are features after all, though they look like IDs, dates or the like.
     scaling : "none", "standardise" or "0-1", which sets the unit of ε.
     drop_bad_rows, similar_labels : Drop rows with bad cells; "merge" or "keep" labels such as Cat and cat.
     sheet, header, delimiter, decimal, encoding : These override what is detected.
@@ -60,11 +64,12 @@ def read(
         decimal,
         encoding,
         _several(leave_out),
+        _several(keep),
     )
     reading = examine_source(source, options)
     if reading.data is None:
         raise reading.error or ValueError("the file cannot be read")
-    for notice in reading.notices:
+    for notice in (*(doubt.noted() for doubt in reading.doubts), *reading.notices):
         warnings.warn(notice, ReadWarning, stacklevel=2)
     return reading.data
 
@@ -74,8 +79,7 @@ def examine_source(source: str | os.PathLike[str] | IO[Any], options: Options) -
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "read"):
             raise ValueError(f"source must be a path or an open file, not {type(source).__name__}")
-        name = Path(str(getattr(source, "name", "data"))).name
-        return examine(at_most(source, FILE_LIMITS.file_bytes), name, options)
+        return _examine_stream(source, options)
     path = Path(source).expanduser()
     if path.is_dir():
         return examine(path, path.resolve().name, options, FILE_LIMITS)
@@ -86,6 +90,18 @@ def examine_source(source: str | os.PathLike[str] | IO[Any], options: Options) -
         return examine(at_most(file, FILE_LIMITS.file_bytes), path.name, options)
 
 
+def _examine_stream(stream: IO[Any], options: Options) -> Reading:
+    start = 0
+    with contextlib.suppress(AttributeError, OSError):  # a pipe has no position
+        start = stream.tell()
+    content = at_most(stream, FILE_LIMITS.file_bytes)
+    reading = examine(content, Path(str(getattr(stream, "name", "data"))).name, options)
+    if start and reading.error and not isinstance(reading.error, Doubt | TooLarge):
+        rest = f", and the rest cannot be used ({reading.error})" if content else ", to its end"
+        reading.error = ValueError(f"the open file was read or written before{rest}; rewind it with seek(0)")
+    return reading
+
+
 def examine(source: bytes | Path, name: str, options: Options, limits: Limits = FILE_LIMITS) -> Reading:
     """Read a file's bytes, or a folder, as far as possible. The kind of file is not told from its `name`."""
     reading = Reading(options, limits)
@@ -94,7 +110,7 @@ def examine(source: bytes | Path, name: str, options: Options, limits: Limits = 
         one_of("similar_labels", options.similar_labels, (None, "merge", "keep"))
         one_of("decimal", options.decimal, (None, ".", ","))
         if options.features == ():
-            raise Question("no feature is chosen", "features")
+            raise Doubt("no feature is chosen", "features")
         reading.data = assemble(name, dispatch.read_parts(source, reading), reading)
     except ValueError as error:
         # Without its traceback and context, the error does not keep the whole grid alive.

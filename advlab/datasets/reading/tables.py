@@ -9,7 +9,7 @@ from advlab.datasets.reading.assembly import Parts
 from advlab.datasets.reading.columns import Column, interpret, locate
 from advlab.datasets.reading.identifiers import is_identifier
 from advlab.datasets.reading.layout import Layout
-from advlab.datasets.reading.options import ColumnRef, Options, Question, listed, quoted, rows_listed
+from advlab.datasets.reading.options import ColumnRef, Doubt, Options, listed, quoted, rows_listed
 from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 
 
@@ -33,13 +33,17 @@ def read_parts(table: Layout, reading: Reading) -> Parts:
     reading.note(
         "True and False were read as 1 and 0", [quoted(c.name) for c in features if c.is_true_or_false]
     )
+    unwanted = set(reading.options.leave_out or ())
+    features = [e for column in features for e in column.entries or [column] if e.name not in unwanted]
+    if not features:
+        raise ValueError("every feature is left out")
     reading.limits.check_shape(len(table.row_numbers), len(features))
     X = np.empty((len(table.row_numbers), len(features)))
     for first in range(0, len(features), 64):  # several columns at once, since X is stored by rows
         X[:, first : first + 64] = np.array([c.as_numbers.values for c in features[first : first + 64]]).T
     return Parts(
         X,
-        reading.features,
+        [column.name for column in features],
         lambda row, feature: features[feature].cells.text(row),
         label,
         weights,
@@ -52,10 +56,13 @@ def _roles(
     columns: list[Column], table: Layout, reading: Reading
 ) -> tuple[Column, list[Column], Column | None]:
     options = reading.options
+    entries: dict[ColumnRef, Column] = {entry.name: entry for column in columns for entry in column.entries}
 
     def find(wanted: Sequence[ColumnRef], option: str) -> list[Column]:
         numbers = [column.cells.position + 1 for column in columns]
-        return [columns[k] for k in locate(reading.columns, wanted, option, numbers)]
+        whole = [ref for ref in wanted if ref not in entries]
+        found = [columns[k] for k in locate(reading.columns, whole, option, numbers)] if whole else []
+        return found + [entries[ref] for ref in wanted if ref in entries]
 
     unwanted = set(find(options.leave_out or (), "leave_out"))
     features = [column for column in find(options.features or (), "features") if column not in unwanted]
@@ -70,7 +77,7 @@ def _roles(
     reading.one_hot = {g.merged.name: [column.name for column in g.columns] for g in groups if g.merged}
 
     if options.label is None:
-        label = free[0] if len(free) == 1 and spoken_for else label_column.guess(free, groups, table)
+        label = free[0] if len(free) == 1 and spoken_for else label_column.guess(free, groups, table, reading)
     elif isinstance(options.label, str) and ".." in options.label and options.label not in reading.columns:
         known = (group for group in groups if group.merged and group.merged.name == options.label)
         group = next(known, None) or _one_hot_range(columns, find(options.label.split("..", 1), "label"))
@@ -87,7 +94,11 @@ def _roles(
         if column in features or (weights and weights[0] in sources):
             raise ValueError(f"column {quoted(column.name)} can be only one of label, feature and weight")
     taken = {*sources, *weights, *unwanted}
-    features = features or feature_columns.default(columns, label, taken, groups, table.has_header, reading)
+    keep = find(options.keep or (), "keep")
+    if features:
+        features += [column for column in keep if column not in taken and column not in features]
+    else:
+        features = feature_columns.default(columns, label, taken, keep, groups, table.has_header, reading)
     return label, features, weights[0] if weights else None
 
 
@@ -95,7 +106,7 @@ def _one_hot_range(columns: list[Column], ends: list[Column]) -> one_hot.Group:
     group = one_hot.Group(columns[columns.index(ends[0]) : columns.index(ends[-1]) + 1], "")
     if len(group.columns) < 2 or not all(c.is_indicator for c in group.columns) or group.merged is None:
         span = f"{quoted(ends[0].name)} to {quoted(ends[-1].name)}"
-        raise Question(f"the columns from {span} are not one-hot: each row needs one 1, and else 0", "label")
+        raise Doubt(f"the columns from {span} are not one-hot: each row needs one 1, and else 0", "label")
     return group
 
 
@@ -105,10 +116,10 @@ def _check_formulas(columns: Sequence[Column], table: Layout, options: Options) 
     cure = "open the workbook in a spreadsheet program and save it again"
     if whole := [column.name for column in unsaved if column.is_empty]:
         cause = f"there are only formulas with no saved value in {listed(list(map(quoted, whole)))} ({cure})"
-        raise Question(cause, "leave_out", choices=whole)
+        raise Doubt(cause, "leave_out", choices=whole)
     if unsaved and not options.drop_bad_rows:
         hit = np.any([c.cells.codes == c.cells.texts.index(numerals.UNSAVED) for c in unsaved], axis=0)
-        raise Question(
+        raise Doubt(
             f"{hit.sum():,} of {len(hit):,} rows have formulas with no saved value: "
             f"{rows_listed(table.row_numbers[hit].tolist())} ({cure})",
             "drop_bad_rows",

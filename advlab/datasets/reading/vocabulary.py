@@ -23,6 +23,7 @@ def _any_word(pattern: str) -> Callable[[str], bool]:
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=Date)")
 _GROUPING = "type|category|group|kind|gruppe|kategorie"  # these name a feature about as often as the classes
 _TIME = "years?|yr|month|day|week|hours?|hr|time"
+_PART = "train(?:ing)?|test(?:ing)?|val(?:id(?:ation)?)?|dev|eval|holdout"
 
 is_label_name = _whole(
     r"(class|target)?(label|class|target)(s|es|name|id)?|klasse|classe|clase|klasa|etiqueta|étiquette"
@@ -51,10 +52,21 @@ is_row_number_name = _whole(
 is_feature_name = _whole(r"[xyz]\d*|(feature|feat|f)\d*")
 is_placeholder_name = _whole(r"((v|var|col|column|att|attr|attribute)?\d+)?")  # none, or one such as V1
 is_time_name = _any_word(_TIME)
-is_date_name = _any_word(r"date|datetime|timestamp|datum|fecha|дата|日期|日付")
+is_date_name = _any_word(r"(birth)?date|datetime|timestamp|dob|birthday|born|datum|fecha|дата|日期|日付")
+is_counter_name = _whole(
+    r"(trial|run|rep(eat|etition|licate|lication)?|attempt|seq(uence)?|counter)(no|nr|num|number|index|idx)?"
+)
+# The name of one part of a data set, and that of a column which says what part each row is in.
+part_name = re.compile(rf"(?i)(?:.*[_ .-])?({_PART})(?:[_ -]?(?:set|data|images))?[_ -]?\d*").fullmatch
+is_split_name = _whole(
+    rf"(is|in|for|use[d]?(for|in)?)({_PART})(set|data|row|sample)?|train|test|validation|holdout"
+    rf"|({_PART})(set|flag|mask|split|indicator|(or|vs)?test(split|flag)?)"
+    r"|(data|cv|k|strat)?(split|fold|partition|subset)s?(id|no|index|idx|flag)?"
+)
 is_quantity_name = _any_word(
     rf"{_TIME}|age|duration|dose|count|size|length|width|height|depth|weight"
     r"|mass|area|volume|distance|speed|temp|temperature|pressure|price|cost|amount|income|salary|population"
+    r"|score|value|total|rate|revenue|sales|balance|wage|mileage|altitude|elevation|frequency|energy"
 )
 is_summary = _whole(
     r"(grand)?totals?|sum|mean|average|summe|gesamt|mittelwert|totale|somme|moyenne|suma|итого|всего|合计|合計|합계"

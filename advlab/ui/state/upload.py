@@ -2,13 +2,13 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from advlab.datasets.reading.limits import MB, UPLOAD_LIMITS
-from advlab.datasets.reading.options import Options
+from advlab.datasets.reading.options import Doubt, Options
 from advlab.datasets.reading.result import Reading
 from advlab.ui.compute import jobs
 from advlab.ui.server import internals
@@ -24,10 +24,18 @@ _TIED_TO_COLUMNS = ("sheet", "header", "delimiter", "encoding")
 
 @dataclass(frozen=True, eq=False)
 class OwnFile:
+    """`wishes` are all that the visitor chose, and `options` those that do not contradict each other.
+
+    `label_parts` are the columns behind a one-hot label. `accepted` are the guesses that they confirmed.
+    """
+
     name: str
     content: bytes
     digest: str
     options: Options
+    wishes: Options = field(default_factory=Options)
+    label_parts: tuple[str, ...] = ()
+    accepted: frozenset[str] = frozenset()
 
     @property
     def key(self) -> tuple[Any, ...]:
@@ -70,35 +78,51 @@ def forget() -> None:
     settings.use_upload(None)
 
 
+def start_again() -> None:
+    if (file := current()) is not None:
+        st.session_state[_FILE] = OwnFile(file.name, file.content, file.digest, Options())
+
+
+def accept(doubt: Doubt) -> None:
+    if (file := current()) is not None:
+        st.session_state[_FILE] = replace(file, accepted=file.accepted | {doubt.cause})
+
+
 def change(**values: Any) -> None:
-    """Set some of the reader's options, and clear those that they contradict."""
+    """Set some of the reader's options. A column loses its role only while it is the label or the weight."""
     if (file := current()) is None:
         return
-    options = file.options
+    wishes = file.wishes
     if any(name in values for name in _TIED_TO_COLUMNS):
-        options = replace(options, label=None, features=None, weights=None, leave_out=None)
-    options = replace(options, **values)
-    if "label" in values and options.weights == options.label:
-        options = replace(options, weights=None)
-    used = (options.label, options.weights, *(values.get("features") or ()))
-    unwanted = tuple(name for name in options.leave_out or () if name not in used)
-    taken = (options.label, options.weights, *unwanted)
-    features = tuple(name for name in options.features or () if name not in taken)
-    options = replace(options, features=features or None, leave_out=unwanted or None)
-    st.session_state[_FILE] = replace(file, options=options)
+        wishes = replace(wishes, label=None, features=None, weights=None, leave_out=None, keep=None)
+    wishes = replace(wishes, **values)
+    if "features" in values:
+        wishes = replace(wishes, leave_out=_without(wishes.leave_out, wishes.features or ()), keep=None)
+    labels = (wishes.label, *(file.label_parts if wishes.label else ()))
+    weights = None if wishes.weights in labels and "weights" not in values else wishes.weights
+    unwanted = _without(wishes.leave_out, (*labels, weights))
+    taken = (*labels, weights, *(unwanted or ()))
+    roles = {name: _without(getattr(wishes, name), taken) for name in ("features", "keep")}
+    options = replace(wishes, weights=weights, leave_out=unwanted, **roles)
+    st.session_state[_FILE] = replace(file, wishes=wishes, options=options)
 
 
-def choose_label(reading: Reading, label: str | None) -> None:
-    """The columns behind a one-hot label stop being features."""
-    if (file := current()) is not None:
-        parts = reading.one_hot.get(label or "", ())
-        change(label=label, features=tuple(name for name in file.options.features or () if name not in parts))
+def _without(names: Sequence[Any] | None, taken: Sequence[Any]) -> Any:
+    return tuple(name for name in names or () if name not in taken) or None
 
 
-def leave_out(reading: Reading, names: Sequence[str]) -> None:
-    """The label is fixed along with it, so that leaving a column out does not change the guess."""
-    if (file := current()) is not None:
-        change(leave_out=(*(file.options.leave_out or ()), *names), label=reading.label)
+def choose(reading: Reading, option: str, value: Any) -> None:
+    """Like `change`, for a choice made in view of a `reading`. Columns to keep or leave out add up."""
+    if (file := current()) is None:
+        return
+    values = {option: value}
+    if option in ("keep", "leave_out"):
+        values[option] = (*(getattr(file.wishes, option) or ()), *value)
+    if option in ("features", "leave_out"):  # or else the guess of the label could change with them
+        values["label"] = reading.label or file.options.label
+    if "label" in values:
+        st.session_state[_FILE] = replace(file, label_parts=tuple(reading.one_hot.get(values["label"], ())))
+    change(**values)
 
 
 def read(file: OwnFile) -> Reading:

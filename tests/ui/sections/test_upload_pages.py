@@ -124,6 +124,33 @@ def test_a_file_and_a_label_are_chosen_with_buttons():
     assert (in_use(app).classes, in_use(app).feature_names) == (("a", "b", "c"), ("depth",))
 
 
+def test_a_guess_is_a_question_above_the_first_number():
+    app = uploaded((SAMPLES / "doubtful" / "rising_numbers_with_gaps.csv").read_bytes())
+    texts = [
+        text.value for text in app.markdown if "Is that right" in text.value or "24 points" in text.value
+    ]
+    assert "record" in texts[0] and "24 points with 2 features" in texts[1]
+    press(app, "Keep record")
+    assert in_use(app).feature_names == ("record", "width", "height")
+    press(app, "Undo all choices")
+    press(app, "Yes")
+    assert in_use(app).feature_names == ("width", "height") and "record" in app.info[0].value
+    assert not any("Is that right" in text.value for text in app.markdown)
+
+
+@pytest.mark.parametrize("features", [None, ["width", "took_loan", "has_card"]])
+def test_the_features_come_back_with_the_first_label(features):
+    app = uploaded((SAMPLES / "doubtful" / "several_yes_no_columns.csv").read_bytes())
+    if features:
+        by_label(app.multiselect, "Feature columns").set_value(features).run()
+    first = in_use(app).feature_names
+    for role, other, back in (("Label column", "took_loan", "online"), ("Weight column", "width", None)):
+        by_label(app.selectbox, role).set_value(other).run()
+        assert other not in in_use(app).feature_names
+        by_label(app.selectbox, role).set_value(back).run()
+        assert in_use(app).feature_names == first
+
+
 @pytest.mark.parametrize(("cure", "features"), [("Leave out big", 1), ("Standardise the features", 2)])
 def test_a_feature_that_dominates_has_two_cures(cure, features):
     X = np.random.default_rng(0).random((40, 2)) * [1e6, 1]

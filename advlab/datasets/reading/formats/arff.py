@@ -1,5 +1,6 @@
 """Weka's ARFF, dense or sparse."""
 
+import itertools
 import re
 
 import numpy as np
@@ -13,6 +14,8 @@ _START = re.compile(r"(?:\s*+%[^\n]*+)*+\s*+@(relation|attribute)\s", re.IGNOREC
 _DATA = re.compile(r"^[ \t]*@data\b.*\n?", re.IGNORECASE | re.MULTILINE)
 _ATTRIBUTE = re.compile(r"""\s*@attribute\s+('(?:\\.|[^'\\])*'|"[^"]*"|[^\s{]+)\s*(.*)""", re.IGNORECASE)
 _ROW = re.compile(r"^[ \t]*[^\s%]", re.MULTILINE)
+_QUOTED = r"""'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+\""""
+_UNTIDY = re.compile(r"[\s%]")
 
 
 def is_arff(text: str) -> bool:
@@ -44,10 +47,14 @@ def read_table(text: str, limits: Limits) -> Layout:
         kind[: kind.rfind("}") + 1] if sparse and kind[:1] == "{" else "string" for _, kind in attributes
     ]
     declared = ["@relation data", *(f"@attribute a{k} {kind}" for k, kind in enumerate(kinds)), "@data"]
+    # A % starts a comment wherever it stands, unless the file has classes such as 50%.
+    in_values = any(re.match(r"\{[^}'\"]*%", kind) for _, kind in attributes)
+    token = re.compile(rf"{_QUOTED}|%.*|[{{}}]|[^\s,{{}}{'' if in_values else '%'}]+")
+    lines = (_with_commas(line, token, len(attributes)) for line in rows.values())
     cells = np.empty((count, len(attributes)), dtype=object)
     done = -1
     try:
-        parsed = _arff.load(iter([*declared, *rows.values()]), return_type=_arff.DENSE_GEN)["data"]
+        parsed = _arff.load(itertools.chain(declared, lines), return_type=_arff.DENSE_GEN)["data"]
         for done in range(count):
             cells[done] = ["?" if value is None else value for value in next(parsed)]
     except (_arff.ArffException, ValueError):
@@ -61,3 +68,13 @@ def read_table(text: str, limits: Limits) -> Layout:
     titles = [name[1:-1] if name[0] in "'\"" else name for name, _ in attributes]
     columns = [tidy(position, texts) for position, texts in enumerate(cells.T)]
     return named_table(columns, titles, np.array(list(rows)), label_last=attributes[-1][1].startswith("{"))
+
+
+def _with_commas(line: str, token: re.Pattern[str], width: int) -> str:
+    """Without its comment. Weka also takes spaces and tabs between values."""
+    if not _UNTIDY.search(line):
+        return line
+    values = [value for value in token.findall(line) if value[0] != "%"]
+    if values[:1] == ["{"] and values[-1] == "}" and len(values) % 2 == 0:
+        return f"{{{','.join(map(' '.join, zip(values[1:-1:2], values[2:-1:2], strict=True)))}}}"
+    return ",".join(values) if len(values) == width and ",," not in line else line

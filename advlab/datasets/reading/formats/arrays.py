@@ -2,50 +2,68 @@
 
 import math
 import zipfile
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from advlab.core import archives
 from advlab.core.arrays import Floats, Ints
+from advlab.core.errors import TooLarge
 from advlab.core.memory import require_memory
+from advlab.core.precision import widen
 from advlab.datasets import images
+from advlab.datasets.reading import tables
 from advlab.datasets.reading.assembly import Parts
 from advlab.datasets.reading.columns import Column, column_of, locate
-from advlab.datasets.reading.options import Options, listed, quoted
+from advlab.datasets.reading.formats import array_roles
+from advlab.datasets.reading.layout import Layout, tidy
+from advlab.datasets.reading.limits import SPARE
+from advlab.datasets.reading.options import Options, quoted
 from advlab.datasets.reading.result import Reading
-from advlab.datasets.reading.vocabulary import letters
-
-_PAIRS = (("X", "y"), ("images", "labels"), ("x", "y"), ("X", "Y"), ("x_train", "y_train"))
-_POINTS = ("x", "images", "image", "imgs", "data", "features", "fea", "inputs")
-_LABELS = ("y", "labels", "label", "target", "targets", "gnd", "classes", "class")
-_SPLITS = ("{}", "{}train", "train{}", "training{}", "{}tr", "{}test", "test{}")
 
 
-def read_parts(archive: zipfile.ZipFile, reading: Reading, *, matlab: bool = False) -> Parts:
-    options = reading.options
-    names = archives.array_names(archive)
-    weights = ("weights" if "weights" in names else None) if options.weights is None else str(options.weights)
-    points, label = _pair(archive, [name for name in names if name != weights], reading)
+def read_parts(
+    archive: zipfile.ZipFile, wanted: str | None, reading: Reading, *, matlab: bool = False
+) -> Parts:
+    points, label, weights = array_roles.choose(archive, wanted, reading)
+    if label is None:
+        return tables.read_parts(_table(archive, points, reading), reading)
     shape = archives.array_shape(archive, points)
     if not shape or 0 in shape:
         raise ValueError(f"the array {points} holds no points: its shape is {shape}")
-    labelled = max(_shape(archive, label), default=0)
+    labelled = max(archives.array_shape(archive, label), default=0)
     # MATLAB users often keep one point in each column, or one image in each last index.
     points_last = matlab and shape[0] != labelled == shape[-1]
     rows = shape[-1 if points_last else 0]
-    reading.limits.check_shape(rows, math.prod(shape) // rows)
+    try:
+        reading.limits.check_shape(rows, math.prod(shape) // rows)
+    except TooLarge as error:
+        raise TooLarge(f"{error}{'; if these are pictures, resize them' * (len(shape) > 2)}") from None
     require_memory(18 * math.prod(shape), "reading the file")
-    reading.note("Arrays left out", [quoted(name) for name in names if name not in (points, label, weights)])
     array = archives.read_array(archive, points)
     if points_last:
         reading.note(f"The points were read along the last axis of {quoted(points)}, to match the labels.")
         array = np.moveaxis(array, -1, 0)
-    X, image_shape = _points(array, points, reading)
+    X, image_shape, about_scale = _points(array, points)
     labels = _labels(archive, label, rows, reading)
     masses = None if weights is None else _column(archive, weights, rows)
-    return matrix_parts(X, labels, options, weights=masses, image_shape=image_shape)
+    parts = matrix_parts(X, labels, reading.options, weights=masses, image_shape=image_shape)
+    return replace(parts, about_scale=about_scale)
+
+
+def _table(archive: zipfile.ZipFile, name: str, reading: Reading) -> Layout:
+    """A matrix that has its labels in a column, as a table without a header has."""
+    rows, width = archives.array_shape(archive, name)
+    reading.limits.check_shape(rows, width, SPARE)
+    require_memory(100 * rows * width, "reading the file")
+    reading.note(f"No array holds labels, so {quoted(name)} was read as a table with a column of classes.")
+    columns = []
+    for position, values in enumerate(archives.read_array(archive, name).T):
+        codes, distinct = pd.factorize(widen(values) if values.dtype.kind == "f" else values, False, False)
+        columns.append(tidy(position, distinct.astype(str).astype(object)[codes]))
+    return Layout(columns, np.arange(1, rows + 1), np.zeros(rows, dtype=bool), has_header=False)
 
 
 def matrix_parts(
@@ -58,7 +76,8 @@ def matrix_parts(
     row_numbers: Ints | None = None,
 ) -> Parts:
     """The chosen features of a matrix whose columns have no names."""
-    names = images.pixel_names(image_shape) if image_shape else [f"x{k + 1}" for k in range(X.shape[1])]
+    are_pixels = image_shape and np.fmin.reduce(X, axis=None) >= 0
+    names = images.pixel_names(image_shape or ()) if are_pixels else [f"x{k + 1}" for k in range(X.shape[1])]
     if options.features is not None or options.leave_out:
         numbers = range(1, len(names) + 1)
         wanted = range(len(names)) if options.features is None else options.features
@@ -76,35 +95,8 @@ def refuse_column_options(options: Options, reason: str) -> None:
         raise ValueError(f"no label or weight column can be chosen: {reason}")
 
 
-def _pair(archive: zipfile.ZipFile, names: Sequence[str], reading: Reading) -> tuple[str, str]:
-    """The names of the points and the labels: usual ones, or the only two that have fitting shapes."""
-    label = reading.options.label
-    pairs = [pair for pair in _PAIRS if set(pair) <= set(names)]
-    plain = {letters(name): name for name in reversed(names)}
-    for split in _SPLITS:
-        points, labels = (
-            [plain[key] for word in words if (key := split.format(word)) in plain]
-            for words in (_POINTS, _LABELS)
-        )
-        pairs += [(X, y) for X in points for y in (labels if label is None else [str(label)]) if y != X]
-    if pairs:
-        return pairs[0][0], pairs[0][1] if label is None else str(label)
-    shapes = {name: archives.array_shape(archive, name) for name in names}
-    vectors = [name for name, shape in shapes.items() if shape and max(shape) == math.prod(shape)]
-    pairs = [
-        (X, y)
-        for X, shape in shapes.items()
-        for y in (vectors if label is None else [str(label)])
-        if X not in (*vectors, y) and shape and {shape[0], shape[-1]} & set(_shape(archive, y))
-    ]
-    if len(pairs) != 1:
-        have = listed([quoted(name) for name in names]) or "none"
-        raise ValueError(f"the file needs the arrays X and y, or images and labels, but this one has {have}")
-    reading.note(f"The array {quoted(pairs[0][0])} was read as points, and {quoted(pairs[0][1])} as labels.")
-    return pairs[0]
-
-
-def _points(array: NDArray, name: str, reading: Reading) -> tuple[NDArray, tuple[int, ...] | None]:
+def _points(array: NDArray, name: str) -> tuple[NDArray, tuple[int, ...] | None, str]:
+    """The flat points, their shape if they are images or normalised ones, and a notice about their scale."""
     if array.dtype.kind not in "biuf":
         raise ValueError(f"the array {name} must hold real numbers, not {array.dtype}")
     if array.ndim == 4 and array.shape[1] in (1, 3) and array.shape[3] not in (1, 3):  # as in PyTorch
@@ -112,32 +104,28 @@ def _points(array: NDArray, name: str, reading: Reading) -> tuple[NDArray, tuple
     if array.ndim == 4 and array.shape[3] == 1:
         array = array[..., 0]
     is_image = array.ndim == 3 or (array.ndim == 4 and array.shape[3] == 3)
-    X = np.array(images.flatten(array), dtype=np.float64, order="C")
+    X = np.require(widen(images.flatten(array)), requirements="CW")
     low, high = np.fmin.reduce(X, axis=None), np.fmax.reduce(X, axis=None)
-    if low >= 0 and 1 < high < 255.001:  # resizing in floats can overshoot by a rounding error
+    notice = ""
+    if low >= 0 and high > 1:
         whole = not (X[:1000] % 1 > 0).any()
+        fits = high < 255.001  # resizing in floats can overshoot by a rounding error
         # Fractions far below 255 are more likely measurements, such as several signals over time.
-        if "image" in name.casefold() or "imgs" in name or (is_image and (whole or high > 127)):
-            reading.note("The pixels were divided by 255, so that they run from 0 to 1.")
+        if fits and ("image" in name.casefold() or "imgs" in name or (is_image and (whole or high > 127))):
+            notice = "The pixels were divided by 255, so that they run from 0 to 1."
             np.minimum(X, 255.0, out=X)
             X /= 255.0
             high = 1.0
-        elif is_image or (whole and X.shape[1] >= 16 and (high > 127 or array.dtype == np.uint8)):
-            reading.note(
+        elif is_image or (fits and whole and X.shape[1] >= 16 and (high > 127 or array.dtype == np.uint8)):
+            notice = (
                 f"The values run up to {high:g} and were left as they are. If they are pixels, name the "
-                'array "images" and give it the shape (images, height, width): it is then divided by 255.'
+                'array "images" and give it the shape (images, height, width): 0 to 255 then becomes 0 to 1.'
             )
-    return X, array.shape[1:] if is_image and low >= 0 and high <= 1 else None
-
-
-def _shape(archive: zipfile.ZipFile, name: str) -> tuple[int, ...]:
-    if name not in archives.array_names(archive):
-        raise ValueError(f"the file has no array {quoted(name)}")
-    return archives.array_shape(archive, name)
+    return X, array.shape[1:] if is_image and (low < 0 or high <= 1) else None, notice
 
 
 def _labels(archive: zipfile.ZipFile, name: str, rows: int, reading: Reading) -> Column:
-    shape = _shape(archive, name)
+    shape = archives.array_shape(archive, name)
     if len(shape) != 2 or rows not in shape or not 1 < math.prod(shape) // rows <= reading.limits.classes:
         return _column(archive, name, rows)
     marks = archives.read_array(archive, name)
@@ -149,9 +137,10 @@ def _labels(archive: zipfile.ZipFile, name: str, rows: int, reading: Reading) ->
 
 
 def _column(archive: zipfile.ZipFile, name: str, rows: int) -> Column:
-    shape = _shape(archive, name)
+    shape = archives.array_shape(archive, name)
     if shape not in ((rows,), (rows, 1), (1, rows)):
         raise ValueError(
             f"the array {name} needs one entry for each of {rows:,} points, but has shape {shape}"
         )
-    return column_of(name, archives.read_array(archive, name).ravel().tolist())
+    values = archives.read_array(archive, name).ravel()
+    return column_of(name, (widen(values) if values.dtype.kind == "f" else values).tolist())

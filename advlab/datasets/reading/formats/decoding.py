@@ -5,10 +5,11 @@ import contextlib
 import itertools
 import re
 import unicodedata
+from collections.abc import Iterable
 
 import charset_normalizer
 
-from advlab.datasets.reading.options import Question, quoted
+from advlab.datasets.reading.options import Doubt, quoted
 from advlab.datasets.reading.result import Reading
 
 _MARKS = (
@@ -34,6 +35,8 @@ CODE_PAGES = {
     "cp874": "Thai",
     "mac_roman": "Western European, Mac",
 }
+# Windows names the files in a zip archive in the pages of DOS.
+_ZIP_PAGES = ("cp850", "cp866", "cp852", *CODE_PAGES)
 # The everyday characters of each East Asian standard fill one block of its codes.
 _EVERYDAY = {
     "cp949": ((0xB0A1, 0xC8FE),),
@@ -49,6 +52,7 @@ _ALPHABETS = {
     "cp1254": ("çğıöşüâi̇",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
 }
+_ALPHABETS |= {"cp850": _WESTERN_ALPHABETS, "cp852": _ALPHABETS["cp1250"]}
 # Where any bytes spell letters, a wrong page shows in too many rare ones. These make up about 85% of text.
 _FREQUENT = {
     "cp1251": "оеаинтсрвлкмдпуяб",
@@ -57,6 +61,7 @@ _FREQUENT = {
     "cp1256": "اليمونرتبةعدسفهكقح",
     "cp874": "านรอกเงมยลวดทสตะปบคหแ\u0e48\u0e49\u0e31\u0e35\u0e34",
 }
+_FREQUENT["cp866"] = _FREQUENT["cp1251"]
 _USUAL_SIGNS = "°µ²³€£§±×–—‘’“”„«»…№\xa0"
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _FOREIGN_CELL = re.compile(rb"[^\r\n\t,;\"]{0,40}[\x80-\xff][^\r\n\t,;\"]{0,80}")
@@ -69,9 +74,9 @@ def decode(content: bytes, reading: Reading) -> str:
         try:
             text = content.decode(encoding)
         except LookupError:
-            raise Question(f"there is no text encoding called {quoted(encoding)}", "encoding") from None
+            raise Doubt(f"there is no text encoding called {quoted(encoding)}", "encoding") from None
         except UnicodeError:
-            raise Question(f"the file is not valid {encoding} text", "encoding") from None
+            raise Doubt(f"the file is not valid {encoding} text", "encoding") from None
     else:
         text = _unmarked(content, reading)
     text = text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
@@ -105,16 +110,37 @@ def _unmarked(content: bytes, reading: Reading) -> str:
         reading.note("Some bytes are not UTF-8 like the rest, and were read as Western European letters.")
         text = content.decode(errors="surrogateescape")
         return _ESCAPED_BYTE.sub(lambda bad: bytes([ord(bad[0]) - 0xDC00]).decode("cp1252", "replace"), text)
-    sample = b" ".join(list(dict.fromkeys(cells))[:200])
-    for page in sorted(CODE_PAGES, key=lambda page: _strangeness(sample, page)):
+    return content.decode(_likeliest_page(content, cells, CODE_PAGES, "The file", reading))
+
+
+def names_encoding(names: list[bytes], reading: Reading) -> str:
+    """The encoding of the names in a zip archive that does not mark them as UTF-8."""
+    content = b"/".join(names)
+    for encoding in filter(None, ("utf-8", reading.options.encoding)):
+        with contextlib.suppress(UnicodeError, LookupError):
+            if "/".join(name.decode(encoding) for name in names) == content.decode(encoding):
+                return encoding
+    reading.settings = ("encoding",)
+    words = [word for word in content.split(b"/") if not word.isascii()]
+    return _likeliest_page(content, words, _ZIP_PAGES, "The zip archive", reading)
+
+
+def _likeliest_page(
+    content: bytes, words: list[bytes], pages: Iterable[str], what: str, reading: Reading
+) -> str:
+    sample = b" ".join(list(dict.fromkeys(words))[:200])
+    ranked = sorted(pages, key=lambda page: _strangeness(sample, page))
+    for place, page in enumerate(ranked):
         with contextlib.suppress(UnicodeDecodeError):
-            text = content.decode(page)
-            reading.note(
-                f"The file does not say its encoding, and was read as {page} ({CODE_PAGES[page]}). "
-                "If names look wrong, choose another encoding; the numbers are not affected."
-            )
-            return text
-    raise Question("the file's encoding cannot be told", "encoding")
+            content.decode(page)
+            others = [
+                other for other in ranked[place + 1 :] if "\ufffd" not in sample.decode(other, "replace")
+            ]
+            guess = f"{what} does not say its encoding, and was read as {page}, which gives "
+            guess += f"{quoted(words[0].decode(page, 'replace'))}. The numbers are not affected."
+            reading.doubts.append(Doubt(guess, "encoding", choices=others[:2] or ["latin-1"]))
+            return page
+    raise Doubt("the file's encoding cannot be told", "encoding")
 
 
 def _strangeness(sample: bytes, page: str) -> float:

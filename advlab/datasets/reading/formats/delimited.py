@@ -1,5 +1,6 @@
 """Text with separators between its cells."""
 
+import contextlib
 import csv
 import io
 import re
@@ -8,10 +9,10 @@ from collections import Counter
 import pandas as pd
 
 from advlab.core.memory import require_memory
-from advlab.datasets.reading import numerals
+from advlab.datasets.reading import numerals, tables
 from advlab.datasets.reading.layout import Layout, find_table
 from advlab.datasets.reading.limits import SPARE
-from advlab.datasets.reading.options import Question, quoted
+from advlab.datasets.reading.options import Doubt, Options, quoted
 from advlab.datasets.reading.result import Reading
 
 SPACES = " "
@@ -30,7 +31,7 @@ def read_table(text: str, reading: Reading) -> Layout:
         text = _CODE_FENCE.sub("", text)
     delimiter = _SPELLED_OUT.get(delimiter or "", delimiter)
     if delimiter is not None and (len(delimiter.encode()) != 1 or delimiter in '"\n\r'):
-        raise Question(
+        raise Doubt(
             f'the separator must be one character, "tab" or "space", not {quoted(delimiter)}', "delimiter"
         )
     text = text.rstrip()
@@ -50,6 +51,8 @@ def read_table(text: str, reading: Reading) -> Layout:
             bare = _QUOTED.sub("", text).split("\n")
             width = max(width, max(line.count(delimiter) for line in bare) + 1)
     limits.check_shape(min(len(lines), limits.rows), width, SPARE)
+    if width > limits.features + 1 and reading.options.features is None:
+        _check_width(lines, delimiter, reading)
     cells = len(lines) * width
     # Short cells repeat and share their strings; longer ones each need their own.
     require_memory(cells * (24 if len(text) < 4 * cells else 90) + 6 * len(text), "reading the file")
@@ -71,8 +74,22 @@ def read_table(text: str, reading: Reading) -> Layout:
             raise ValueError(
                 f"a quotation mark in row {int(opened[1]) + first_row} is never closed"
             ) from None
-        raise Question(f"the file cannot be split into cells ({str(error).strip()})", "delimiter") from None
+        raise Doubt(f"the file cannot be split into cells ({str(error).strip()})", "delimiter") from None
     return find_table(frame.to_numpy(), reading, first_row, delimiter)
+
+
+def _check_width(lines: list[str], delimiter: str, reading: Reading) -> None:
+    """Count the features by reading only the outer columns, where the label and the IDs stand."""
+    options, trial = reading.options, Reading(Options(header=reading.options.header), reading.limits)
+    rows = [line.split(None if delimiter == SPACES else delimiter) for line in lines[:SPARE]]
+    inner = rows[-1][SPARE:-SPARE]
+    if not inner:
+        return
+    outer = "\n".join(delimiter.join(row[:SPARE] + row[SPARE:][-SPARE:]) for row in rows)
+    with contextlib.suppress(ValueError):  # whatever is wrong there, reading the whole table will tell
+        tables.read_parts(read_table(outer, trial), trial)
+    spoken_for = len(options.leave_out or ()) + (options.weights is not None)
+    reading.limits.check_shape(1, len(trial.features) + sum(map(numerals.is_number, inner)) - spoken_for)
 
 
 def _likeliest_delimiter(lines: list[str]) -> str:
@@ -105,4 +122,5 @@ def _fit(sample: list[str], delimiter: str) -> tuple[float, float]:
         return 0.0, 0.0
     usual = [row for row in rows if len(row) == lengths.most_common(1)[0][0]]
     cells = [text for row in usual for cell in row[:50] if (text := cell.strip())]
+    cells = [entry for cell in cells for entry in numerals.entries(cell)[:50] or [cell]]
     return len(usual) / len(rows), (sum(map(numerals.is_quantity, cells)) + 0.01) / (len(cells) + 1)

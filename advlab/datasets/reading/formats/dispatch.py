@@ -1,6 +1,8 @@
 """Telling a file's kind from its bytes, and handing it to the reader for that kind."""
 
+import re
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from advlab.core import archives
@@ -22,10 +24,15 @@ from advlab.datasets.reading.formats import (
 from advlab.datasets.reading.options import listed, quoted
 from advlab.datasets.reading.result import Reading
 
+_PARQUET_PART = re.compile(r"(.*=.*/.*|(.*/)?part[-.]\d.*)\.(parquet|parq|pq)")
+
 
 def read_parts(source: bytes | Path, reading: Reading) -> Parts:
     if isinstance(source, Path):
-        return pictures.read_parts(packing.folder_members(source, reading.limits), reading)
+        members = packing.folder_members(source, reading.limits)
+        if not any(map(pictures.is_picture, members)):
+            _refuse_collection(packing.data_files(members), "folder", reading)
+        return pictures.read_parts(members, reading)
     reading.limits.check_file(len(source))
     return _parts(source, reading, reading.options.sheet, nested=False)
 
@@ -36,16 +43,17 @@ def _parts(content: bytes, reading: Reading, sheet: str | None, *, nested: bool)
         archive = packing.open_zip(content, reading.limits)
         signatures.refuse_known_zip(archive.namelist())
         if archives.array_names(archive):
-            return arrays.read_parts(archive, reading)
+            return arrays.read_parts(archive, sheet, reading)
         if any(name.startswith("xl/") and name.endswith(".xml") for name in archive.namelist()):
             reading.settings = ("header", "decimal")
             return tables.read_parts(workbooks.read_table(content, sheet, reading), reading)
         if nested:
             raise ValueError("the zip archive holds another one; unpack it first")
         return _zip_parts(archive, reading)
-    signatures.refuse_known(content)
+    if kind := signatures.known_kind(content):
+        raise ValueError(f"the file is {kind}")
     if matlab.is_matlab(content):
-        return arrays.read_parts(matlab.as_archive(content, reading), reading, matlab=True)
+        return arrays.read_parts(matlab.as_archive(content, reading), sheet, reading, matlab=True)
     if content.startswith(b"PAR1") and (content.endswith(b"PAR1") or b"\0" in content[:100]):
         return tables.read_parts(parquet.read_table(content, reading), reading)
     reading.settings = ("encoding",)
@@ -59,15 +67,31 @@ def _parts(content: bytes, reading: Reading, sheet: str | None, *, nested: bool)
 
 
 def _zip_parts(archive: zipfile.ZipFile, reading: Reading) -> Parts:
-    members, wanted = packing.zip_members(archive), reading.options.sheet
+    members, wanted = packing.zip_members(archive, reading), reading.options.sheet
     folders = {member.path.parent for member in members if pictures.is_picture(member)}
     files = [member for member in packing.data_files(members) if not pictures.is_picture(member)]
     names = [str(member.path) for member in files]
     if (len(folders) > 1 or (folders and not files)) and wanted not in names:
         return pictures.read_parts(members, reading)
     if len(files) > 1:
+        if wanted is None:
+            _refuse_collection(files, "zip archive", reading)
         reading.sheets, reading.sheet_kind = names, "file"
     member = packing.choose(files, wanted)
     if others := [quoted(other.path, 80) for other in members if other is not member]:
         reading.note(f"{quoted(member.path, 80)} was read from the archive, and not {listed(others)}.")
     return _parts(member.read(), reading, None if len(files) > 1 or wanted in names else wanted, nested=True)
+
+
+def _refuse_collection(files: Sequence[packing.Member], holder: str, reading: Reading) -> None:
+    """Say what the files are, where choosing one of them would not help."""
+    if parts := [file.path for file in files if _PARQUET_PART.fullmatch(str(file.path))]:
+        raise ValueError(
+            f"the {holder} holds partitioned Parquet, such as {quoted(parts[0], 80)}; "
+            "join the parts with pandas.read_parquet(folder).to_parquet(file)"
+        )
+    kinds = (signatures.known_kind(packing.decompressed(file.read(), reading.limits)) for file in files[:20])
+    if (kind := next(kinds, None)) and all(kinds):
+        raise ValueError(f"{quoted(files[0].path, 80)} in the {holder} is {kind}")
+    if files and holder == "folder":
+        raise ValueError(f"the folder holds no pictures; give one file, such as {quoted(files[0].path, 80)}")

@@ -10,11 +10,12 @@ from advlab.core.memory import require_memory
 from advlab.datasets.reading.assembly import Parts
 from advlab.datasets.reading.columns import column_of
 from advlab.datasets.reading.formats.arrays import matrix_parts, refuse_column_options
-from advlab.datasets.reading.options import quoted
+from advlab.datasets.reading.options import quoted, rows_listed
 from advlab.datasets.reading.result import Reading
 
 _ROW = re.compile(r"^[ \t]*[^\s#]", re.MULTILINE)
-_START = re.compile(r"[ \t]*[^\s:]+([ \t]+qid:\d+)?([ \t]+\d+:[^\s:,;|]+){1,50}+([ \t]+\d+:|\s*$)")
+_SEVERAL = re.compile(r"[ \t]*[^\s:,#]+(, ?[^\s:,]+)+[ \t]+\d+:")
+_START = re.compile(r"[ \t]*(\d+, )*[^\s:]+([ \t]+qid:\d+)?([ \t]+\d+:[^\s:,;|]+){1,50}+([ \t]+\d+:|\s*$)")
 
 
 def is_libsvm(text: str) -> bool:
@@ -36,6 +37,11 @@ def read_parts(text: str, reading: Reading) -> Parts:
     except OverflowError:
         raise TooLarge(f"the file has more than the limit of {limits.features:,} features") from None
     except ValueError as error:
+        if several := [number for number, line in enumerate(lines, 1) if _SEVERAL.match(line)]:
+            raise ValueError(
+                f"the LIBSVM file has rows with several labels ({rows_listed(several)}), "
+                "but each point needs exactly one class; keep one label in each row"
+            ) from None
         row = _first_fault(lines)
         raise ValueError(
             f"row {row + 1} is not in LIBSVM's form, a number and index:value pairs with rising indices: "

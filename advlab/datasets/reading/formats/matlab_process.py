@@ -16,14 +16,14 @@ import scipy.io
 import scipy.sparse
 
 
-def _variables(content: bytes) -> dict[str, Any]:
-    """With the fields of a single struct as variables of their own."""
+def _leaves(variables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """With the fields of single structs as variables of their own, such as train.X."""
     found: dict[str, Any] = {}
-    for name, value in scipy.io.loadmat(io.BytesIO(content)).items():
+    for name, value in variables.items():
         if type(value) is np.ndarray and value.dtype.names and value.size == 1:
-            found |= {field: value[field].item() for field in value.dtype.names if field not in found}
+            found |= _leaves({field: value[field].item() for field in value.dtype.names}, f"{prefix}{name}.")
         elif not name.startswith("__"):
-            found[name] = value
+            found[prefix + name] = value
     return found
 
 
@@ -56,7 +56,7 @@ def main(most_values: int, most_bytes: int) -> None:
         claimed = max(math.prod(shape) for _, shape, _ in scipy.io.whosmat(io.BytesIO(content)))
     except (TypeError, ValueError):  # whosmat fails on objects that loadmat passes over
         claimed = 0
-    variables = _variables(content) if claimed <= most_values else {}
+    variables = _leaves(scipy.io.loadmat(io.BytesIO(content))) if claimed <= most_values else {}
     sizes = {name: size for name, value in variables.items() if (size := _bytes_needed(value)) is not None}
     values = max([claimed, *(math.prod(variables[name].shape) for name in sizes)])
     skipped = [name for name in variables if name not in sizes]

@@ -15,8 +15,10 @@ from typing import Any
 
 from advlab.core.archives import damage_reported
 from advlab.core.memory import require_memory
+from advlab.datasets.reading.formats.decoding import names_encoding
 from advlab.datasets.reading.limits import SPARE, Limits
-from advlab.datasets.reading.options import Question, listed, quoted
+from advlab.datasets.reading.options import Doubt, named, quoted
+from advlab.datasets.reading.result import Reading
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),
@@ -64,7 +66,7 @@ def open_zip(content: bytes, limits: Limits) -> zipfile.ZipFile:
     return archive
 
 
-def zip_members(archive: zipfile.ZipFile) -> list[Member]:
+def zip_members(archive: zipfile.ZipFile, reading: Reading) -> list[Member]:
     def read(info: zipfile.ZipInfo) -> bytes:
         if info.flag_bits & 1:
             raise ValueError("the zip archive has a password; unpack it first")
@@ -76,7 +78,12 @@ def zip_members(archive: zipfile.ZipFile) -> list[Member]:
         with damage_reported(quoted(info.filename)), archive.open(info) as stream:
             return stream.read(info.file_size + 1)
 
-    paths = {info: info.filename.replace("\\", "/") for info in archive.infolist()}
+    paths = {info: info.filename for info in archive.infolist()}
+    # zipfile takes a name that is not marked as UTF-8 for cp437, unless the archive holds a second spelling.
+    unmarked = [info for info in paths if not info.flag_bits & 0x800 and info.filename == info.orig_filename]
+    encoding = names_encoding([info.filename.encode("cp437") for info in unmarked], reading)
+    paths |= {info: info.filename.encode("cp437").decode(encoding) for info in unmarked}
+    paths = {info: path.replace("\\", "/") for info, path in paths.items()}
     return _in_order(
         [
             Member(PurePosixPath(path), functools.partial(read, info))
@@ -133,5 +140,6 @@ def choose(members: Sequence[Member], wanted: str | None) -> Member:
         return found[0]
     names = [str(member.path) for member in members]
     lack = "several files" if wanted is None else f"no single file {quoted(wanted)}"
-    have = listed([quoted(name, 80) for name in names])
-    raise Question(f"the zip archive holds {lack}: {have} could each be the table", "sheet", choices=names)
+    raise Doubt(
+        f"the zip archive holds {lack}: {named(names)} could each be the table", "sheet", choices=names
+    )

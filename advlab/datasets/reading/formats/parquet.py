@@ -6,6 +6,7 @@ import numpy as np
 
 from advlab.core.archives import damage_reported
 from advlab.core.memory import require_memory
+from advlab.core.precision import widen
 from advlab.datasets.reading.layout import Cells, Layout, named_table, tidy
 from advlab.datasets.reading.limits import SPARE, Limits
 from advlab.datasets.reading.options import listed, quoted
@@ -76,6 +77,9 @@ def _flattened(name: str, array: Any, limits: Limits) -> list[tuple[str, Any]]:
 
 def _cells(position: int, array: Any) -> Cells:
     values = array.dictionary.to_pylist() if hasattr(array, "dictionary") else array.to_pylist()
+    if str(array.type) in ("float", "halffloat"):
+        wide = widen(array.to_numpy(zero_copy_only=False)).tolist()
+        values = [None if value is None else number for value, number in zip(values, wide, strict=True)]
     texts = np.array([*("" if value is None else str(value) for value in values), ""], dtype=object)
     if hasattr(array, "dictionary"):
         return tidy(position, texts[array.indices.cast("int64").fill_null(-1).to_numpy()])

@@ -5,6 +5,7 @@ import math
 import os
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,27 +15,35 @@ from advlab.core.errors import TooLarge
 from advlab.core.memory import require_memory
 from advlab.datasets.reading.assembly import Parts
 from advlab.datasets.reading.columns import column_of
+from advlab.datasets.reading.formats.array_roles import choose_part
 from advlab.datasets.reading.formats.arrays import matrix_parts, refuse_column_options
 from advlab.datasets.reading.formats.packing import Member
 from advlab.datasets.reading.limits import Limits
-from advlab.datasets.reading.options import Question, counted, listed, quoted
+from advlab.datasets.reading.options import Doubt, counted, listed, named, quoted
 from advlab.datasets.reading.result import Reading
+from advlab.datasets.reading.vocabulary import part_name
 
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM")
 _SUFFIX = re.compile(r"\.(png|jpe?g|jfif|bmp|gif|tiff?|webp|p[bgpn]m)", re.IGNORECASE)
-_SPLIT = re.compile(
-    r"(.*[_ -])?(train(ing)?|test(ing)?|val(id(ation)?)?|dev)([_ -]?(set|data|images))?", re.I
-)
+_FOREIGN = re.compile(r"\.(hei[cf]|hif|avif|jxl|jp2|dcm)", re.IGNORECASE)
+_FOLDER = "folder"
+_LAYOUT = "pictures need one subfolder for each class, as in cats/1.png and dogs/1.png"
+_CLASS_IN_NAME = (
+    r"^[\W\d_]+|[\W_]*\d+[\W_]*$|[\W_]\d+(?=[\W_])",
+    r"[\W_].*",
+    r".*[\W_]",
+)  # what is around it
 _GREY = ("1", "L", "LA", "I", "I;16", "I;16B", "I;16L", "F")
 
 
 def is_picture(member: Member) -> bool:
-    return bool(_SUFFIX.fullmatch(member.path.suffix))
+    return bool(_SUFFIX.fullmatch(member.path.suffix) or _FOREIGN.fullmatch(member.path.suffix))
 
 
 def read_parts(members: Sequence[Member], reading: Reading) -> Parts:
     options, limits = reading.options, reading.limits
-    refuse_column_options(options, "pictures take their classes from their folders")
+    if options.label != _FOLDER or options.weights is not None:
+        refuse_column_options(options, "pictures take their classes from their folders")
     classes = _classes(members, reading)
     limits.check_shape(len(classes), 1)
     pixels: dict[Member, NDArray] = {}
@@ -57,7 +66,7 @@ def read_parts(members: Sequence[Member], reading: Reading) -> Parts:
                 transparent |= see_through
         except Image.DecompressionBombError:
             raise TooLarge(
-                f"{quoted(member.path, 80)} has more than the limit of {limits.features:,} features"
+                f"{quoted(member.path, 80)} is past the limit of {limits.features:,} features; resize it"
             ) from None
         except (TooLarge, _Unfit, MemoryError):
             raise
@@ -69,13 +78,13 @@ def read_parts(members: Sequence[Member], reading: Reading) -> Parts:
         reading.note("Some pictures are grey and others in colour, so all were read as colour.")
     if transparent:
         reading.note("Transparent parts of the pictures were read as white.")
-    reading.note("The pixels were scaled to run from 0 to 1.")
     stack = np.empty((len(pixels), *next(iter(pixels.values())).shape[:2], depth))
     for row, array in enumerate(pixels.values()):
         stack[row] = array / np.iinfo(array.dtype).max
-    label = column_of("folder", [classes[member] for member in pixels])
+    label = column_of(_FOLDER, [classes[member] for member in pixels])
     shape = stack.shape[1:] if depth == 3 else stack.shape[1:3]
-    return matrix_parts(stack.reshape(len(stack), -1), label, options, image_shape=shape)
+    parts = matrix_parts(stack.reshape(len(stack), -1), label, options, image_shape=shape)
+    return replace(parts, about_scale="The pixels were scaled to run from 0 to 1.")
 
 
 class _Unfit(ValueError):
@@ -88,26 +97,56 @@ def _below_common_folder(members: Sequence[Member]) -> dict[Member, tuple[str, .
 
 
 def _classes(members: Sequence[Member], reading: Reading) -> dict[Member, str]:
-    paths = _below_common_folder([member for member in members if is_picture(member)])
-    others = [member for member in members if len(paths.get(member, ())) < 2]
-    names = list(dict.fromkeys(path[0] for path in paths.values() if len(path) > 1))
-    if any(len(path) > 2 for path in paths.values()) and all(map(_SPLIT.fullmatch, names)):  # train and test
-        reading.sheets, reading.sheet_kind = names, "folder"
-        split = reading.options.sheet or next((name for name in names if "train" in name.casefold()), None)
-        if split not in names:
-            have = listed([quoted(name) for name in names])
-            raise Question(f"the folders {have} could each hold the pictures", "sheet", choices=names)
-        reading.note(f"The pictures are split into {listed(names)}, and {quoted(split)} was read.")
-        paths = _below_common_folder([member for member, path in paths.items() if path[0] == split])
-        others += [member for member, path in paths.items() if len(path) < 2]
+    foreign = {
+        member: member.path.suffix[1:].upper() for member in members if _FOREIGN.fullmatch(member.path.suffix)
+    }
+    kinds = listed(sorted({*foreign.values()}))
+    paths = _below_common_folder([m for m in members if is_picture(m) and m not in foreign])
+    others = [member for member in members if len(paths.get(member, ())) < 2 and member not in foreign]
     classes = {member: path[0] for member, path in paths.items() if len(path) > 1}
+    names = list(dict.fromkeys(classes.values()))
+    parts = [match[1].casefold() for name in names if (match := part_name(name))]
+    nested = any(len(path) > 2 for path in paths.values())
+    if (len({*parts}) > 1 or (nested and len(parts) == len(names))) and reading.options.label is None:
+        reading.sheets, reading.sheet_kind = names, "folder"
+        if not nested:
+            return _classes_in_names(classes, names, reading)
+        split = choose_part(names, reading.options.sheet, "folder", reading)
+        paths = _below_common_folder([member for member, name in classes.items() if name == split])
+        others += [member for member, path in paths.items() if len(path) < 2]
+        classes = {member: path[0] for member, path in paths.items() if len(path) > 1}
     if len(set(classes.values())) < 2:
+        if foreign:
+            raise ValueError(f"{kinds} pictures cannot be read; convert them to PNG or JPEG")
         raise ValueError(
-            "pictures need one subfolder for each class, as in cats/1.png and dogs/1.png"
-            + ("" if paths else ", and no PNG, JPEG, BMP, GIF, TIFF, WebP or PGM file was found")
+            _LAYOUT + ("" if paths else ", and no PNG, JPEG, BMP, GIF, TIFF, WebP or PGM file was found")
         )
+    reading.note(f"Left out, since {kinds} pictures cannot be read", [quoted(m.path, 80) for m in foreign])
     reading.note("Left out as no picture in a class's folder", [quoted(member.path, 80) for member in others])
     return classes
+
+
+def _classes_in_names(folders: dict[Member, str], parts: list[str], reading: Reading) -> dict[Member, str]:
+    """For train/cat.1.png, train/dog_2.png or train/7_3.png, where the folders are no classes."""
+    wanted, found = reading.options.sheet, {}
+    for part in parts:
+        stems = {member: member.path.stem for member, folder in folders.items() if folder == part}
+        for pattern in _CLASS_IN_NAME:
+            classes = {member: re.sub(pattern, "", stem) for member, stem in stems.items()}
+            if all(classes.values()) and 2 <= len({*classes.values()}) <= 0.7 * len(classes):
+                found[part] = classes
+                break
+    if wanted in found:
+        reading.note(f"The classes were read from the names of the files in {quoted(wanted)}.")
+        return found[wanted]
+    cause = f"the folders {named(parts)} look like parts of a data set, and not like classes"
+    if not found:
+        raise Doubt(
+            f'{cause}: {_LAYOUT}. If they are classes, the label is "{_FOLDER}"', "label", choices=[_FOLDER]
+        )
+    raise Doubt(
+        f"{cause}: those seem to be in the names of the files in {named([*found])}", "sheet", choices=[*found]
+    )
 
 
 def _upright_size(image: Image.Image, limits: Limits) -> tuple[int, int]:
@@ -129,7 +168,11 @@ def _check_room(count: int, size: tuple[int, int], depth: int, limits: Limits) -
     try:
         limits.check_shape(count, math.prod(size) * depth)
     except TooLarge as error:
-        raise TooLarge(f"with {counted(count, 'picture')} of {size[1]} × {size[0]} pixels, {error}") from None
+        side = math.isqrt(min(limits.features, limits.values // count) // depth)
+        raise TooLarge(
+            f"with {counted(count, 'picture')} of {size[1]} × {size[0]} pixels, {error}; "
+            f"resize the pictures to at most {side} × {side}"
+        ) from None
     require_memory(count * (18 * math.prod(size) * depth + 300), "reading the pictures")
 
 
@@ -157,5 +200,5 @@ def _report_unreadable(names: list[str], sound: int, reading: Reading) -> None:
         raise ValueError(f"no picture can be read, starting with {names[0]}")
     if names and not reading.options.drop_bad_rows:
         cause = f"{listed(names)} cannot be read as a picture; {sound:,} of {sound + len(names):,} can"
-        raise Question(cause, "drop_bad_rows", names[:50])
+        raise Doubt(cause, "drop_bad_rows", names[:50])
     reading.note(f"Dropped {counted(len(names), 'unreadable picture')}", names)

@@ -4,13 +4,23 @@ import re
 
 _TABLE = "save the table as CSV, xlsx or Parquet"
 _ARRAYS = "save the arrays with numpy.savez(file, X=X, y=y)"
+_MATLAB = "save it in MATLAB with save(file, 'X', 'y', '-v7')"
 _UNPACK = "unpack it, or pack it as zip"
 _REFUSED = (
-    (rb"MATLAB 7\.3", "a MATLAB 7.3 file", "save it in MATLAB with save(file, 'X', 'y', '-v7')"),
+    (rb"MATLAB 7\.3", "a MATLAB 7.3 file", _MATLAB),
+    (
+        rb"([\0-\x34]\0\0\0.{8}[\0\x01]\0\0\0.\0\0\0|\0\0[\x03\x04].{9}\0\0\0[\0\x01]\0\0\0.)\w+\0",
+        "a MATLAB 4 file",
+        _MATLAB,
+    ),
     (rb"# Created by Octave", "in Octave's text format", "save it in Octave with save -v7"),
     (rb"(.{512})?\x89HDF\r\n", "an HDF5 file", _ARRAYS),
     (rb"CDF[\x01\x02\x05]", "a NetCDF file", _ARRAYS),
-    (rb"\0\0[\x08\x09\x0b-\x0e][\x01-\x04]", "an idx file, which holds only images or only labels", _ARRAYS),
+    (
+        rb"\0\0[\x08\x09\x0b-\x0e][\x01-\x04]",
+        "an IDX file, as MNIST's are",
+        f"get MNIST itself with advlab fetch mnist, or {_ARRAYS}",
+    ),
     (rb"\x93NUMPY", "a single NumPy array, without labels", _ARRAYS),
     (
         rb"\x80[\x02-\x05]|\([dl]p\d+\n|[\]}]q[\0\x01]|c(numpy|copy_reg|pandas)[\w.]*\n\w+\n",
@@ -35,6 +45,12 @@ _REFUSED = (
         "a picture",
         "give a folder or zip of pictures, with one subfolder for each class",
     ),
+    (rb".{4}ftyp(hei[cx]|m[is]f1|avif)", "a HEIC or AVIF picture", "convert the pictures to PNG or JPEG"),
+    (
+        rb"(\s*+[#%][^\n]*+)*+\s*+@(?i:problemname|timestamps|univariate|classlabel|targetlabel)\s",
+        "in the .ts format for time series",
+        "save a table with one row for each series, and one column for each time",
+    ),
     (rb"\s*(?i:<!doctype html|<html)", "a web page", "download the raw file that it shows"),
     (rb"version https://git-lfs", "a Git LFS pointer", "fetch the file itself with git lfs pull"),
     (rb"\s*<\?xml", "XML", _TABLE),
@@ -49,11 +65,10 @@ _REFUSED_ZIPS = (
 )
 
 
-def refuse_known(content: bytes) -> None:
-    head = content[:1024].removeprefix(b"\xef\xbb\xbf")
-    for pattern, kind, remedy in _REFUSED:
-        if re.match(pattern, head, re.DOTALL):
-            raise ValueError(f"the file is {kind}; {remedy}")
+def known_kind(content: bytes) -> str | None:
+    """Such as "a PDF", with what to do about it."""
+    head = content[:100_000].removeprefix(b"\xef\xbb\xbf")
+    return next((f"{kind}; {cure}" for start, kind, cure in _REFUSED if re.match(start, head, re.S)), None)
 
 
 def refuse_known_zip(members: list[str]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from advlab.datasets.reading.formats.decoding import CODE_PAGES
-from advlab.datasets.reading.options import Question
+from advlab.datasets.reading.options import Doubt, Options
 from advlab.datasets.reading.result import Reading
 from advlab.ui.state import upload
 from advlab.ui.state.upload import OwnFile
@@ -66,11 +66,13 @@ def draw(file: OwnFile, reading: Reading) -> None:
             file, "similar_labels", "Similar labels", choices, "Labels that differ only in case or spacing."
         )
     if reading.settings:
-        asked = reading.error.option if isinstance(reading.error, Question) else None
+        asked = reading.error.option if isinstance(reading.error, Doubt) else None
         with st.expander("File format", expanded=asked in ("encoding", "delimiter")):
             for name, label, shown, about in _FORMAT:
                 if name in reading.settings:
                     _select(file, name, label, shown, about)
+    if file.wishes != Options() or file.accepted:
+        st.button("Undo all choices", on_click=upload.start_again, help="Read the file as at first.")
 
 
 def _columns(file: OwnFile, reading: Reading) -> None:
@@ -80,7 +82,7 @@ def _columns(file: OwnFile, reading: Reading) -> None:
         index=None,
         placeholder="Choose the column of classes",
         help="The column that says which class each row belongs to.",
-        **_bound(file, "label", reading.label, lambda label: upload.choose_label(reading, label)),
+        **_bound(file, "label", reading.label, lambda label: upload.choose(reading, "label", label)),
     )
     labels = reading.one_hot.get(reading.label or "", [reading.label])
     others = [name for name in reading.columns if name not in labels]
@@ -93,8 +95,12 @@ def _columns(file: OwnFile, reading: Reading) -> None:
         if reading.features
         else "All numbers",
         help="The numbers that the attacker may change. With none chosen, all but IDs are used.",
-        # The label is fixed along with them, so that leaving a column out does not change the guess.
-        **_bound(file, "features", list(reading.features) if listed else [], _with_label(reading)),
+        **_bound(
+            file,
+            "features",
+            list(reading.features) if listed else [],
+            lambda names: upload.choose(reading, "features", tuple(names) or None),
+        ),
     )
     st.selectbox(
         "Weight column",
@@ -106,11 +112,9 @@ def _columns(file: OwnFile, reading: Reading) -> None:
     )
 
 
-def _with_label(reading: Reading) -> Callable[[list[str]], None]:
-    return lambda chosen: upload.change(features=tuple(chosen) or None, label=reading.label)
-
-
 def _select(file: OwnFile, name: str, label: str, shown: Mapping[Any, str], about: str) -> None:
+    if (value := getattr(file.options, name)) not in (None, *shown):  # the answer to a doubt
+        shown = {**shown, value: str(value)}
     st.selectbox(
         label,
         list(shown),
@@ -118,7 +122,7 @@ def _select(file: OwnFile, name: str, label: str, shown: Mapping[Any, str], abou
         format_func=shown.__getitem__,
         placeholder="Automatic",
         help=about,
-        **_bound(file, name, getattr(file.options, name)),
+        **_bound(file, name, value),
     )
 
 

@@ -10,7 +10,7 @@ import streamlit as st
 
 from advlab.adversarial.separation import DOMINANCE, dominant_feature
 from advlab.datasets import Dataset
-from advlab.datasets.reading.options import Question, counted, listed
+from advlab.datasets.reading.options import Doubt, counted
 from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 from advlab.datasets.scaling import EPS_UNITS
 from advlab.plots.common.style import class_color, class_marker
@@ -23,19 +23,13 @@ from advlab.ui.state import upload
 from advlab.ui.state.upload import OwnFile
 
 MOST_CLASSES = 40
-MOST_BUTTONS = 8
 MOST_PICTURES = 20
 _STYLE = STATIC / "upload.css"
-_ANSWERS: dict[str, dict[str, object]] = {
-    "drop_bad_rows": {"Drop these rows": True},
-    "similar_labels": {"Merge them": "merge", "Keep them apart": "keep"},
-    "decimal": {"The decimal mark is a point": ".", "The decimal mark is a comma": ","},
-}
 
 
 def problem(reading: Reading) -> None:
     error = reading.error
-    if not isinstance(error, Question):
+    if not isinstance(error, Doubt):
         st.error(f"This file cannot be used: {markdown_text(error)}.")
         return
     answers = _answers(error, reading)
@@ -45,33 +39,31 @@ def problem(reading: Reading) -> None:
     if len(error.details) > 1:
         with st.expander(f"Show {len(error.details)} of them"):
             st.text("\n".join(error.details))
-    _buttons(answers, "primary")
+    _buttons(answers, "primary", "own_answer")
 
 
-def _answers(question: Question, reading: Reading) -> dict[str, Callable[[], None]]:
+def questions(file: OwnFile, reading: Reading) -> None:
+    """The reader's guesses, each until it is confirmed or overruled."""
+    for number, doubt in enumerate(reading.doubts):
+        if doubt.cause not in file.accepted:
+            with st.container(border=True, key=f"own_doubt_{number}"):
+                st.markdown(f"{markdown_text(doubt.cause)} **Is that right?**")
+                answers = {"Yes": partial(upload.accept, doubt)} | _answers(doubt, reading)
+                _buttons(answers, "secondary", f"own_answer_{number}")
+
+
+def _answers(doubt: Doubt, reading: Reading) -> dict[str, Callable[[], None]]:
     """What each button says, and what it does."""
-    option, choices = question.option, question.choices[:MOST_BUTTONS]
-    if option == "label":
-        return {f"Label: {name}": partial(upload.choose_label, reading, name) for name in choices}
-    if option == "sheet":
-        return {f"Read {name}": partial(upload.change, sheet=name) for name in choices}
-    rows, columns = (f" ({kept})" if kept else "" for kept in question.kept)
-    answers: dict[str, Callable[[], None]] = {
-        text + rows: partial(upload.change, **{option: value})
-        for text, value in _ANSWERS.get(option, {}).items()
-    }
-    if choices:
-        answers[f"Leave out {listed(question.choices)}{columns}"] = partial(
-            upload.leave_out, reading, question.choices
-        )
-    return answers
+    return {text: partial(upload.choose, reading, *answer) for text, answer in doubt.answers.items()}
 
 
-def _buttons(answers: Mapping[str, Callable[[], None]], kind: Literal["primary", "secondary"]) -> None:
+def _buttons(
+    answers: Mapping[str, Callable[[], None]], kind: Literal["primary", "secondary"], key: str
+) -> None:
     with st.container(horizontal=True):
-        for text, act in answers.items():
+        for number, (text, act) in enumerate(answers.items()):
             about = "Your file itself is not changed, and you can take this back."
-            st.button(markdown_text(text), on_click=act, help=about, type=kind)
+            st.button(markdown_text(text), on_click=act, help=about, type=kind, key=f"{key}_{number}")
 
 
 def summary(data: Dataset, scaling: str) -> None:
@@ -95,8 +87,8 @@ def summary(data: Dataset, scaling: str) -> None:
 def notices(file: OwnFile, reading: Reading) -> None:
     if reading.data is not None and reading.data.image_shape is None:
         _dominance(file, reading, reading.data)
-    if reading.notices:
-        st.info("  \n".join(map(markdown_text, reading.notices)))
+    if said := [doubt.cause for doubt in reading.doubts if doubt.cause in file.accepted] + reading.notices:
+        st.info("  \n".join(map(markdown_text, said)))
 
 
 def _dominance(file: OwnFile, reading: Reading, data: Dataset) -> None:
@@ -106,10 +98,12 @@ def _dominance(file: OwnFile, reading: Reading, data: Dataset) -> None:
         return
     name = data.feature_names[column]
     st.warning(markdown_text(DOMINANCE.format(name)))
-    cures: dict[str, Callable[[], None]] = {f"Leave out {name}": partial(upload.leave_out, reading, [name])}
+    cures: dict[str, Callable[[], None]] = {
+        f"Leave out {name}": partial(upload.choose, reading, "leave_out", [name])
+    }
     if file.options.scaling == "none":
         cures["Standardise the features"] = partial(upload.change, scaling="standardise")
-    _buttons(cures, "secondary")
+    _buttons(cures, "secondary", "own_cure")
 
 
 def table(file: OwnFile, reading: Reading) -> None:
