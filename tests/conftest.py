@@ -13,6 +13,8 @@ SLOW = (
     "tests/ui/components/test_upload_script.py",
     "tests/promises/test_links.py",
     "tests/core/test_jit.py",
+    "tests/cli/test_saving.py",
+    "tests/ui/server/test_launcher.py::test_the_real",
     "tests/cli/test_commands.py::test_a_dask",
     "tests/cli/test_commands.py::test_ctrl_c",
     "tests/cli/test_commands.py::test_the_command_needs_neither",

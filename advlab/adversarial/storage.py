@@ -6,7 +6,6 @@ import os
 import zipfile
 from collections.abc import Hashable
 from dataclasses import astuple
-from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.core import archives
-from advlab.core.files import atomic_write
+from advlab.core.files import output_file, user_path
 from advlab.core.progress import Step
 
 FORMAT = 2  # the latest; each kind of result is written in the earliest format that holds it
@@ -67,7 +66,7 @@ def save(solution: Solution | CrossEntropy, file: File) -> None:
     }
     arrays["sha256"] = np.array(checksum(arrays))
     if isinstance(file, str | os.PathLike):
-        with atomic_write(Path(file).expanduser()) as stream:
+        with output_file(file) as stream:
             np.savez_compressed(stream, **arrays)
     else:
         np.savez_compressed(file, **arrays)
@@ -79,7 +78,7 @@ def load(file: File) -> Any:
     The checksum catches accidents. Only `advlab verify` shows that the proofs hold, whoever wrote the file.
     """
     if isinstance(file, str | os.PathLike):
-        with Path(file).expanduser().open("rb") as stream:
+        with user_path(file).open("rb") as stream:
             return load(stream)
     with archives.damage_reported("the file is not a saved solution, or it"):
         archive = zipfile.ZipFile(file)

@@ -4,10 +4,13 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from advlab.cli.arguments import parse
 from advlab.cli.terminal import INTERRUPTED, say
+from advlab.core.files import folder_from
+from advlab.core.signals import ending_as_interrupt
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,16 +28,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         "verify": _verify,
     }
     try:
-        return commands[arguments.command](arguments)
+        # The server has its own way to end, and `prepare` loses nothing when it is killed.
+        with nullcontext() if arguments.command in (None, "prepare") else ending_as_interrupt():
+            return commands[arguments.command](arguments)
     except KeyboardInterrupt:
         say("advlab: interrupted")
         return INTERRUPTED
-    except BrokenPipeError:  # as in `advlab bound ... | head`; Python would complain again on its way out
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except MemoryError:
         say("advlab: error: out of memory; use fewer points, a smaller eps or a lower order")
     except OSError as error:
-        say(f"advlab: error: {f'{error.filename}: {error.strerror}' if error.filename else error}")
+        if error.filename:
+            say(f"advlab: error: {error.filename}: {error.strerror}")
+        elif isinstance(error, BrokenPipeError):  # as with `| head`; Python would complain again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            say(f"advlab: error: {error}")
     except ValueError as error:
         say(f"advlab: error: {error}")
     return 1
@@ -67,6 +75,7 @@ def _fetch(arguments: Namespace) -> int:
 def _prepare(arguments: Namespace) -> int:
     from advlab.cli import prepare
 
+    folder_from("ADVLAB_CACHE")  # refuses a bad name before any work
     return prepare.run(arguments)
 
 

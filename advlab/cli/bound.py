@@ -7,6 +7,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import Executor, as_completed
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,9 @@ from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.cli import advice, cluster, new_data, sources, table
 from advlab.cli.arguments import SUGGESTED_SECONDS
 from advlab.cli.budgets import suggest_budgets
-from advlab.cli.terminal import INTERRUPTED, StatusLine, say
+from advlab.cli.terminal import INTERRUPTED, StatusLine, printing_beside, say
 from advlab.core.errors import TooLarge
-from advlab.core.files import writable_path
+from advlab.core.files import output_file, writable_path
 from advlab.core.progress import Callback, Step
 from advlab.datasets import Dataset
 from advlab.datasets.entries import NAMES
@@ -29,7 +30,11 @@ _MEETING_SECONDS = 10  # to find where the first classes meet, or as long as the
 
 
 def run(arguments: Namespace) -> int:
-    _save_paths(arguments.save, arguments.eps or [0.0, 1.0])
+    with printing_beside(_save_paths(arguments.save, arguments.eps or [0.0, 1.0])):
+        return _run(arguments)
+
+
+def _run(arguments: Namespace) -> int:
     data = sources.load(arguments)
     from_file = arguments.source not in NAMES
     if from_file:
@@ -94,17 +99,20 @@ def _explain_zero(data: Dataset, arguments: Namespace, seconds: float, status: S
 def _solve(
     data: Dataset, options: dict[str, Any], arguments: Namespace, report: "_Report", status: StatusLine
 ) -> bool:
-    """False after Ctrl-C."""
+    """False after Ctrl-C, or a signal that acts like it."""
     budgets = report.budgets
     targets = _save_paths(arguments.save, budgets)
     unfinished = ""
     sweep, trivial = (advlab.sweep, 1) if arguments.loss == "0-1" else (_sweep_cross_entropy, math.inf)
 
     def finished(index: int, solution: Solution | CrossEntropy) -> None:
+        # Signals wait for the file, and it comes before any printing, which fails once a terminal is closed.
+        with output_file(targets[index]) if targets else nullcontext() as file:
+            report.records[index] = record(solution) | new_data.fields(solution, data, arguments)
+            if file:
+                advlab.save(solution, file)
         status.clear()
-        report.add(index, record(solution) | new_data.fields(solution, data, arguments))
-        if targets:
-            advlab.save(solution, targets[index])
+        report.print_ready()
         working()
 
     def working(step: Step | None = None) -> None:
@@ -176,8 +184,7 @@ class _Report:
         self._as_json = as_json
         self._begun = False
 
-    def add(self, index: int, found: dict[str, Any]) -> None:
-        self.records[index] = found
+    def print_ready(self) -> None:
         while not self._as_json and self._waiting and self._waiting[0] in self.records:
             self._print(self._waiting.pop(0))
 

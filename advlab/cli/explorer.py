@@ -1,18 +1,17 @@
 """`advlab explorer`: the live picture as one HTML file."""
 
 from argparse import Namespace
-from pathlib import Path
 
 from advlab.cli import advice, sources
-from advlab.cli.terminal import StatusLine, say
-from advlab.core.files import writable_path
+from advlab.cli.terminal import StatusLine, printing_beside, say
+from advlab.core.files import user_path, writable_path
 from advlab.datasets.entries import NAMES
 from advlab.ui.explorer.api import problem_for
 from advlab.ui.explorer.recording import record
 
 
 def run(arguments: Namespace) -> int:
-    path, source = writable_path(arguments.out), Path(arguments.source).expanduser()
+    path, source = writable_path(arguments.out), user_path(arguments.source)
     from_file = arguments.source not in NAMES
     if from_file and path.exists() and source.exists() and path.samefile(source):
         raise ValueError(f"cannot save to {path}: it is the data's own file")
@@ -32,5 +31,6 @@ def run(arguments: Namespace) -> int:
     made.save(path)
     for note in made.notes:
         say(f"note: {note.replace('ε', 'eps')}")
-    print(f"{path}: {made.summary}; {made.size}")
+    with printing_beside([path]):
+        print(f"{path}: {made.summary}; {made.size}")
     return 0

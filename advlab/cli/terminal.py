@@ -3,6 +3,11 @@
 import shutil
 import sys
 import time
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, redirect_stdout, suppress
+from pathlib import Path
+
+from advlab.core.files import is_stdout
 
 INTERRUPTED = 130
 _REDRAW_SECONDS = 0.1
@@ -14,7 +19,17 @@ def say(message: str) -> None:
     line = "".join(
         char if char.isprintable() else " " if char.isspace() else repr(char)[1:-1] for char in message
     )
-    print(line, file=sys.stderr, flush=True)
+    _to_stderr(line + "\n")
+
+
+def _to_stderr(text: str) -> None:
+    with suppress(OSError):  # a closed terminal must not keep the results from their file
+        print(text, end="", file=sys.stderr, flush=True)
+
+
+def printing_beside(files: Iterable[Path]) -> AbstractContextManager[object]:
+    """If one of the `files` is standard output, it has that to itself, and what is printed goes to stderr."""
+    return redirect_stdout(sys.stderr if any(map(is_stdout, files)) else sys.stdout)
 
 
 class StatusLine:
@@ -44,5 +59,5 @@ class StatusLine:
         self._next_draw = 0.0
 
     def _write(self, text: str) -> None:
-        print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
+        _to_stderr(f"\r{text:<{self._width}}\r")
         self._width = len(text)

@@ -1,7 +1,6 @@
 """The image sets that are too large to bundle: fetching them, and finding them again."""
 
 import functools
-import os
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import platformdirs
 from numpy.typing import NDArray
 
 from advlab.core.checks import one_of
-from advlab.core.files import atomic_write
+from advlab.core.files import check_writable, folder_from, output_file
 from advlab.datasets import openml
 
 
@@ -32,8 +31,7 @@ SOURCES = {
 
 def data_folder() -> Path:
     """The folder that ADVLAB_DATA names, or else the user's cache folder."""
-    chosen = os.environ.get("ADVLAB_DATA")
-    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("advlab", appauthor=False)
+    return folder_from("ADVLAB_DATA") or platformdirs.user_cache_path("advlab", appauthor=False)
 
 
 def training_file(name: str) -> Path:
@@ -63,13 +61,16 @@ def fetch_with_progress(name: str, force: bool, report: Callable[[str], object])
         raise OSError(
             f"cannot write to {target.parent} ({error.strerror}); set ADVLAB_DATA to a folder of your own"
         ) from error
+    test = target.with_name(f"{name}_test.npz")
     with scratch:
+        check_writable(target)
+        check_writable(test)
         pixels, labels = _download(name, Path(scratch.name), report)
     report("saving")
     split = SOURCES[name].n_train
     # The training file goes last, since it is what marks the set as fetched.
-    for path, rows in ((target.with_name(f"{name}_test.npz"), slice(split, None)), (target, slice(split))):
-        with atomic_write(path) as file:
+    for path, rows in ((test, slice(split, None)), (target, slice(split))):
+        with output_file(path) as file:
             np.savez_compressed(file, images=pixels[rows], labels=labels[rows])
     return target
 

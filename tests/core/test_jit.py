@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from advlab.adversarial.warmup import compile_kernels
 
 ROOT = Path(__file__).parents[2]
@@ -120,3 +122,38 @@ def test_a_change_of_flags_outdates_the_kernels_on_disk(tmp_path):
     assert [run_python(code, tmp_path) for _ in range(2)] == [["2.0", "0"], ["2.0", "1"]]
     jit.write_text(jit.read_text().replace("reorder=False", "reorder=True"))
     assert run_python(code, tmp_path) == ["2.25", "0"]
+
+
+def write_kernel(folder, factor):
+    source = f"from advlab.core.jit import kernel\n@kernel\ndef times(x):\n    return {factor} * x\n"
+    (folder / "product.py").write_text(source)
+
+
+def call_kernel(folder, prelude=""):
+    """Its value at 1, and whether it came from the disk."""
+    code = f"from product import times\n{prelude}\nprint(times(1), len(times.stats.cache_hits))"
+    return run_python(code, folder, NUMBA_CACHE_DIR=str(folder / "cache"))
+
+
+@pytest.mark.parametrize("share", [0, 0.5], ids=["empty", "cut"])
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_file_is_compiled_again_and_mended(tmp_path, suffix, share):
+    write_kernel(tmp_path, 2)
+    call_kernel(tmp_path)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    os.truncate(file, int(share * file.stat().st_size))
+    assert [call_kernel(tmp_path) for _ in range(2)] == [["2", "0"], ["2", "1"]]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
+@pytest.mark.parametrize("index_fits", [False, True])
+def test_a_failed_save_costs_no_answer_and_never_brings_back_older_code(tmp_path, index_fits):
+    write_kernel(tmp_path, 2)
+    call_kernel(tmp_path)
+    index, code = (next(tmp_path.rglob(f"*.{suffix}")).stat().st_size for suffix in ("nbi", "nbc"))
+    assert index < code
+    size = (index + code) // 2 if index_fits else 0
+    write_kernel(tmp_path, 30)
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
+    assert call_kernel(tmp_path, limit) == ["30", "0"]
+    assert [call_kernel(tmp_path) for _ in range(2)] == [["30", "0"], ["30", "1"]]

@@ -4,7 +4,7 @@ import html
 import os
 from dataclasses import dataclass
 
-from advlab.core.files import atomic_write, writable_path
+from advlab.core.files import output_file, writable_path
 
 _FRAME = (
     '<iframe title="advlab explorer" sandbox="allow-scripts allow-downloads" srcdoc="{}" '
@@ -22,7 +22,7 @@ class Explorer:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the file. An earlier one stays whole until this one is."""
-        with atomic_write(writable_path(path)) as file:
+        with output_file(writable_path(path)) as file:
             file.write(self.html)
 
     @property

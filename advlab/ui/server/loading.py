@@ -9,6 +9,8 @@ import importlib
 import logging
 import threading
 
+from advlab.core.files import folder_from
+
 FIRST_PICTURE_SECONDS = 4.0  # the rest waits this long for it at most
 _LAST_WRITES_SECONDS = 3.0
 
@@ -60,9 +62,11 @@ def _load(address: str | None) -> None:
         from advlab.ui.compute import jobs, warmup
 
         warmup.serve()
+        folder_from("ADVLAB_CACHE")  # refuses a bad name in plain words
         jobs.keep_on_disk()
-    finally:
-        _step(_FOR_THE_FIRST_PICTURE, _basics)
+    except Exception as error:
+        _log.error("Results will not be kept on disk: %s", error, exc_info=not isinstance(error, ValueError))
+    _step(_FOR_THE_FIRST_PICTURE, _basics)
     _go_on.wait(FIRST_PICTURE_SECONDS)
     _step(_FOR_ANY_PAGE, _libraries)
     gc.freeze()
@@ -76,13 +80,15 @@ def _load(address: str | None) -> None:
 
 
 def _step(modules: tuple[str, ...], done: threading.Event) -> None:
-    from threadpoolctl import threadpool_limits
-
+    """Whatever fails, the runs that wait are let go. Each then meets the error itself, and shows it."""
     try:
+        from threadpoolctl import threadpool_limits
+
         for module in modules:
             importlib.import_module(module)
         # The scheduler hands out the cores. BLAS's own threads would spin on them, waiting for each other.
         threadpool_limits(1)
     except Exception:
         _log.exception("A library could not be loaded")
-    done.set()
+    finally:
+        done.set()

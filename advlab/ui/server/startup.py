@@ -11,8 +11,10 @@ import streamlit as st
 from starlette.middleware import Middleware
 from starlette.routing import BaseRoute
 
+from advlab import launcher
 from advlab.ui.live import routes as live_routes
 from advlab.ui.server import loading
+from advlab.ui.server.no_delay import NoDelay
 from advlab.ui.server.static_files import RememberStaticFiles
 from advlab.ui.server.waiting import AnnounceWaiting
 
@@ -22,10 +24,12 @@ SHELL = Path(__file__).parents[1] / "shell.py"
 @contextlib.asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     # Every read and write of the server waits this long behind a computing thread, a hundred times a run.
-    sys.setswitchinterval(0.0005)
+    # Windows waits in whole milliseconds, and would spin on less.
+    sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0005)
     # OpenMP's limit is otherwise for one thread only, and must be set before scikit-learn loads it.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     loading.begin(st.get_option("server.address"))
+    launcher.on_listening()
     yield
     await asyncio.to_thread(loading.end)
 
@@ -35,7 +39,7 @@ def routes() -> list[BaseRoute]:
 
 
 def middleware() -> list[Middleware]:
-    return [Middleware(RememberStaticFiles), Middleware(AnnounceWaiting)]
+    return [Middleware(NoDelay), Middleware(RememberStaticFiles), Middleware(AnnounceWaiting)]
 
 
 def explain(error: Exception) -> bool:
