@@ -7,13 +7,13 @@ import stat
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import pytest
 
 from advlab.core.files import folder_from, output_file, writable_path
+from tests.core.limits import files_of_at_most
 
-resource = pytest.importorskip("resource", reason="needs POSIX")
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
 
 
 def write(path, content=b"new"):
@@ -25,16 +25,6 @@ def write(path, content=b"new"):
 def old(tmp_path):
     (tmp_path / "old").write_bytes(b"what was there")
     return tmp_path / "old"
-
-
-@contextmanager
-def files_of_at_most(size):
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def test_a_fifo_is_written_into_from_any_thread(tmp_path):

@@ -1,14 +1,17 @@
-"""Compilation across processes, which only a new interpreter can show."""
+"""Compilation, and the cache that carries it from one process to the next."""
 
+import importlib
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 from advlab.adversarial.warmup import compile_kernels
+from tests.core.limits import files_of_at_most
 
 ROOT = Path(__file__).parents[2]
 
@@ -124,36 +127,41 @@ def test_a_change_of_flags_outdates_the_kernels_on_disk(tmp_path):
     assert run_python(code, tmp_path) == ["2.25", "0"]
 
 
-def write_kernel(folder, factor):
-    source = f"from advlab.core.jit import kernel\n@kernel\ndef times(x):\n    return {factor} * x\n"
-    (folder / "product.py").write_text(source)
+@pytest.fixture
+def product(tmp_path, monkeypatch):
+    """Imports a tiny kernel afresh, as a function that gives its value at 1 and whether it was on disk."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.syspath_prepend(tmp_path)
+    path = tmp_path / "product.py"
 
+    def load(factor):
+        source = f"from advlab.core.jit import kernel\n@kernel\ndef times(x):\n    return {factor} * x\n"
+        if not path.exists() or path.read_text() != source:
+            path.write_text(source)
+        sys.modules.pop("product", None)
+        importlib.invalidate_caches()
+        times = importlib.import_module("product").times
+        return lambda: (times(1), bool(times.stats.cache_hits))
 
-def call_kernel(folder, prelude=""):
-    """Its value at 1, and whether it came from the disk."""
-    code = f"from product import times\n{prelude}\nprint(times(1), len(times.stats.cache_hits))"
-    return run_python(code, folder, NUMBA_CACHE_DIR=str(folder / "cache"))
+    yield load
+    sys.modules.pop("product", None)
 
 
 @pytest.mark.parametrize("share", [0, 0.5], ids=["empty", "cut"])
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_cache_file_is_compiled_again_and_mended(tmp_path, suffix, share):
-    write_kernel(tmp_path, 2)
-    call_kernel(tmp_path)
+def test_a_damaged_cache_file_is_compiled_again_and_mended(tmp_path, product, suffix, share):
+    product(2)()
     (file,) = tmp_path.rglob(f"*.{suffix}")
     os.truncate(file, int(share * file.stat().st_size))
-    assert [call_kernel(tmp_path) for _ in range(2)] == [["2", "0"], ["2", "1"]]
+    assert [product(2)() for _ in range(2)] == [(2, False), (2, True)]
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of files")
 @pytest.mark.parametrize("index_fits", [False, True])
-def test_a_failed_save_costs_no_answer_and_never_brings_back_older_code(tmp_path, index_fits):
-    write_kernel(tmp_path, 2)
-    call_kernel(tmp_path)
+def test_a_failed_save_costs_no_answer_and_never_brings_back_older_code(tmp_path, product, index_fits):
+    product(2)()
     index, code = (next(tmp_path.rglob(f"*.{suffix}")).stat().st_size for suffix in ("nbi", "nbc"))
     assert index < code
-    size = (index + code) // 2 if index_fits else 0
-    write_kernel(tmp_path, 30)
-    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({size}, {size}))"
-    assert call_kernel(tmp_path, limit) == ["30", "0"]
-    assert [call_kernel(tmp_path) for _ in range(2)] == [["30", "0"], ["30", "1"]]
+    changed = product(30)
+    with files_of_at_most((index + code) // 2 if index_fits else 0):
+        answer = changed()
+    assert [answer, product(30)(), product(30)()] == [(30, False), (30, False), (30, True)]
