@@ -41,7 +41,7 @@ $(NODE): package-lock.json
 
 # An environment whose Python is too old or gone is made afresh, and one that cannot be made is removed.
 .venv/pyvenv.cfg: always
-	@$(BIN)/python $(IS_RECENT) && { $(BIN)/python -c 'import pip' |.venv/pyvenv.cfg -m ensurepip; } >/dev/null 2>&1 && exit; \
+	@$(BIN)/python $(IS_RECENT) && { $(BIN)/python -c 'import pip' || $(BIN)/python -m ensurepip; } >/dev/null 2>&1 && exit; \
 	rm -rf .venv; \
 	$(PYTHON) $(IS_RECENT) || { \
 		echo "advlab needs Python 3.11 or later, but found: $$($(PYTHON) --version 2>&1)" >&2; \
