@@ -96,6 +96,13 @@ def test_what_may_measure_something_is_kept(name, values, doubted):
     assert reading.features == [name, *TABLE] and asked(reading) == [("leave_out", name)] * doubted
 
 
+def test_a_sorted_table_and_one_of_large_numbers_lose_nothing():
+    sorted_table = {"attendance": RISING, "effort": RISING / 7 + X[:, 0], "marks": 5 * RISING, "label": Y}
+    assert reading_of(csv(sorted_table)).features == ["attendance", "effort", "marks"]
+    spectra = np.c_[rng.integers(40_000, 45_000, (ROWS, 3)), rng.integers(100, 60_000, (ROWS, 3)), Y]
+    assert holds(reading_of(csv(spectra, header=False)), spectra[:, :-1])
+
+
 def test_a_column_of_train_and_test_is_no_label():
     assert holds(reading_of(csv(TABLE | {"what": KIND, "set": np.array(["train", "test"])[BIT]})))
     assert reading_of(csv(TABLE | {"test": Y})).label == "test"

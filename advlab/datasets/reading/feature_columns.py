@@ -55,7 +55,7 @@ def default(
         "it may only count the rows": [
             c for c in kept if identifiers.cycles(c) or identifiers.rises(c, label)
         ],
-        "it may be a date": [c for c in kept if c.is_numeric and identifiers.could_be_date(c)],
+        "it may be a date": [c for c in kept if c.is_numeric and identifiers.could_be_date(c, columns)],
     }
     for suspicion, found in suspects.items() if len(kept) + len(vectors) + len(keep) > 1 else ():
         reading.doubt(f"Kept as a feature, though {suspicion}: {{}}.", "leave_out", [c.name for c in found])
@@ -75,7 +75,7 @@ def _reason(column: Column, label: Column, columns: Sequence[Column], has_header
         return _TRUTHS
     if identifiers.is_code(column):
         return _CODE
-    if identifiers.is_date(column):
+    if identifiers.is_date(column, columns):
         return "a date"
     if identifiers.is_identifier(column, columns, has_header):
         return _ID
@@ -83,7 +83,11 @@ def _reason(column: Column, label: Column, columns: Sequence[Column], has_header
         return "a row number within each class"
     if identifiers.cycles(column) and vocabulary.is_counter_name(title):
         return "a counter that starts again"
-    return _ID if identifiers.rises(column, label) and not vocabulary.is_quantity_name(title) else ""
+    return (
+        _ID
+        if identifiers.rises(column, label) and not identifiers.could_be_sorted_by(column, columns)
+        else ""
+    )
 
 
 def _is_named_id(column: Column) -> bool:

@@ -10,6 +10,7 @@ from advlab.datasets.reading import numerals, vocabulary
 from advlab.datasets.reading.columns import Column
 
 _MANY_ROWS = 20
+_FEW_COLUMNS = 50
 _RECENT_DAYS = 30_000, 49_500  # 1982 to 2035, as a spreadsheet counts
 _LIVING_DAYS = 10_000, 55_000  # 1927 to 2050
 _CODE = re.compile(r"(?!USD|EUR|GBP|CHF)[A-Z].*\d.*|\d+[A-Z]+\d\w*|\d{4,}[A-Z]|\d+(-\d+){2,}")
@@ -76,19 +77,21 @@ def is_code(column: Column) -> bool:
     return codes >= max(3, 0.8 * len(words), 0.05 * column.distinct)
 
 
-def is_date(column: Column) -> bool:
+def is_date(column: Column, columns: Sequence[Column]) -> bool:
     """Whether it holds dates as numbers: a spreadsheet's days since 1900, 20240131, or Unix times."""
     if not column.is_numeric or column.span[0] < 10_000:
         return False
     if vocabulary.is_date_name(column.cells.title):
         return True
-    return column.distinct > 3 and could_be_date(column, _RECENT_DAYS)
+    return column.distinct > 3 and could_be_date(column, columns, _RECENT_DAYS)
 
 
-def could_be_date(column: Column, days: tuple[int, int] = _LIVING_DAYS) -> bool:
-    """By its values, unless its name says otherwise. Prices and the like are told by their round figures."""
+def could_be_date(column: Column, columns: Sequence[Column], days: tuple[int, int] = _LIVING_DAYS) -> bool:
+    """By its values, unless its name says otherwise."""
     (low, high), title = column.span, column.cells.title
-    if low < days[0] or column.unit or (column.finite % 10 == 0).mean() > 0.5:
+    if low < days[0] or column.unit or _is_round(column):
+        return False
+    if sum(other.span[1] >= days[0] for other in columns[:_FEW_COLUMNS]) > 4:  # large numbers are usual here
         return False
     if vocabulary.is_time_name(title):
         return high <= days[1] or 1e9 <= low <= high <= 2e9
@@ -129,6 +132,21 @@ def rises(column: Column, label: Column) -> bool:
     order = np.argsort(label.cells.codes, kind="stable")
     steps = np.diff(column.values[order])[np.diff(label.cells.codes[order]) == 0]
     return bool(max((steps > 0).mean(), (steps < 0).mean()) >= 0.95)
+
+
+def could_be_sorted_by(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether it may rise as a measure does in a sorted table: by its name, or with another measure."""
+    if vocabulary.is_quantity_name(column.cells.title) or _is_round(column):
+        return True
+    others = (c for c in columns[:_FEW_COLUMNS] if c is not column and c.is_numeric and c.distinct > 4)
+    with np.errstate(all="ignore"):
+        alike = [c for c in others if abs(np.corrcoef(column.values, c.values)[0, 1]) > 0.9]
+    return any(not (is_identifier(c, columns, True) or is_date(c, columns)) for c in alike)
+
+
+def _is_round(column: Column) -> bool:
+    """As prices and scores are, but no dates or IDs."""
+    return bool((column.finite % 5 == 0).mean() > 0.7)
 
 
 def _names_a_measure(title: str) -> bool:

@@ -171,7 +171,7 @@ def _is_no_label(column: Column, columns: Sequence[Column], has_header: bool) ->
     title = column.cells.title
     return (
         is_identifier(column, columns, has_header)
-        or is_date(column)
+        or is_date(column, columns)
         or (is_split(column) and vocabulary.letters(title) != "test")  # a medical test is an outcome
         or (cycles(column) and vocabulary.is_counter_name(title))
         or bool(column.entries and not _repeats(column))

@@ -89,7 +89,7 @@ class Doubt(ValueError):
     def noted(self, spell: Callable[[str, Any], str] = "{}={!r}".format) -> str:
         """A recorded doubt as a note. `spell` writes an option with its value, as the caller takes them."""
         ways = " or ".join(spell(*answer) for answer in self.answers.values())
-        return f"{self.cause} To choose otherwise, use {ways}"
+        return f"{self.cause} To choose otherwise, use {ways[:400]}{'…' * (len(ways) > 400)}"
 
     def worded(self, remedy: str, leaving_out: str) -> str:
         """A raised doubt, in the caller's words for setting the option and for leaving out the `choices`."""

@@ -126,16 +126,14 @@ def test_a_file_and_a_label_are_chosen_with_buttons():
 
 def test_a_guess_is_a_question_above_the_first_number():
     app = uploaded((SAMPLES / "doubtful" / "rising_numbers_with_gaps.csv").read_bytes())
-    texts = [
-        text.value for text in app.markdown if "Is that right" in text.value or "24 points" in text.value
-    ]
+    texts = [text.value for text in app.markdown if "guess right" in text.value or "24 points" in text.value]
     assert "record" in texts[0] and "24 points with 2 features" in texts[1]
     press(app, "Keep record")
     assert in_use(app).feature_names == ("record", "width", "height")
     press(app, "Undo all choices")
     press(app, "Yes")
     assert in_use(app).feature_names == ("width", "height") and "record" in app.info[0].value
-    assert not any("Is that right" in text.value for text in app.markdown)
+    assert not any("guess right" in text.value for text in app.markdown)
 
 
 @pytest.mark.parametrize("features", [None, ["width", "took_loan", "has_card"]])

@@ -47,7 +47,7 @@ def questions(file: OwnFile, reading: Reading) -> None:
     for number, doubt in enumerate(reading.doubts):
         if doubt.cause not in file.accepted:
             with st.container(border=True, key=f"own_doubt_{number}"):
-                st.markdown(f"{markdown_text(doubt.cause)} **Is that right?**")
+                st.markdown(f"**Is this guess right?** {markdown_text(doubt.cause)}")
                 answers = {"Yes": partial(upload.accept, doubt)} | _answers(doubt, reading)
                 _buttons(answers, "secondary", f"own_answer_{number}")
 
