@@ -16,7 +16,7 @@ figures = [barycenter_figure(data, solution), confusion_figure(data, solution)]
 problem = settings.current(allow_empty=True)
 component.show(BarycenterView, problem)
 if len(problem.data.y):
-    downloads.offer(problem, exports=lambda: ((), barycenter.tables(problem)), code=CODE)
+    downloads.offer(problem, attack_tables=barycenter.TABLES, code=CODE)
     with component.on_release():
         barycenter.offer_atoms(problem)
 

@@ -1,5 +1,7 @@
 """The other player: the optimal classifier, and ordinary models beside it."""
 
+from functools import partial
+
 from advlab.ui.components import downloads, widgets
 from advlab.ui.compute import solving
 from advlab.ui.live import component
@@ -8,29 +10,34 @@ from advlab.ui.sections.classifier import comparison
 from advlab.ui.state import settings
 from advlab.ui.state.projections import view_of
 
-CODE = """classifier = advlab.RobustClassifier(solution.eps, solution.norm, time_limit=60)
+CODE = """print("Fitting the classifier, for up to a minute", flush=True)
+classifier = advlab.RobustClassifier(solution.eps, solution.norm, time_limit=60)
 classifier.fit(solution.X, solution.y, sample_weight=solution.weights)
 print(classifier.risk_, classifier.predict_proba(solution.X[:5]))"""
 
 chosen = settings.current()
 view, at = component.show(ClassifierView, chosen)
-problem, tables = view.sample.at(eps=chosen.eps), dict[str, object]()
-below = component.on_release()
-# The script and the proof are for all the points, also where the page uses a sample.
-prefix = "" if view.sample.data is view.data else "sample-"
-downloads.offer(
+problem, below = view.sample.at(eps=chosen.eps), component.on_release()
+tables: dict[str, list[dict[str, object]]] = {}
+known = component.exports(view, at)
+offer = partial(
+    downloads.offer,
     chosen.at(order=None),
-    tables=tables,
-    exports=component.exports(view, at),
-    prefix=prefix,
+    exports=lambda: ((), {**known()[1], **tables}),
+    sample=view.sample,
     code=CODE,
     soft_labels=True,
 )
+# The button need not wait for the slow parts, but an open menu lists their tables.
+if not (is_open := downloads.is_open()):
+    offer()
 if len(problem.data.classes) > 1:
     with below:
-        comparison.models(problem, solving.solution(problem), view_of(chosen, view.features), view.digest)
-        if (errors := comparison.held_out(problem)) is not None:
-            tables["held-out"] = errors
+        solution, projection = solving.solution(problem), view_of(chosen, view.features)
+        tables["cards"] = comparison.models(problem, solution, projection, view.digest)
+        tables["held-out"] = comparison.held_out(problem)
+if is_open:
+    offer()
 
 widgets.mathematics(
     r"""

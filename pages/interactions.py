@@ -8,7 +8,12 @@ from advlab.ui.state import settings
 CODE = """
 from advlab.plots.interactions import mass_figure
 
-figure = mass_figure([advlab.least_effort(point, time_limit=4) for point in curve])
+attacks = []
+for point in curve:
+    print(f"Finding the attack of least effort at eps {point.eps:g}", flush=True)
+    attacks.append(advlab.least_effort(point, time_limit=4))
+figure = mass_figure(attacks)
+print("Counting the groups, for up to a minute", flush=True)
 try:
     options = {"norm": solution.norm, "order": solution.order, "time_limit": 60}
     print(advlab.count_interactions(data.X, data.y, solution.eps, **options))

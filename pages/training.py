@@ -6,6 +6,7 @@ from advlab.ui.live.views.training import TrainingView
 from advlab.ui.state import settings
 
 CODE = """X, y, weights = advlab.attacked(solution)  # every classifier errs at least solution.risk on these
+print("Bounding the cross-entropy, for up to a minute", flush=True)
 floor = advlab.cross_entropy(
     solution.X, solution.y, solution.eps, solution.norm, weights=solution.weights, time_limit=60
 )
@@ -13,9 +14,7 @@ print(len(X), "attacked points. No classifier has a cross-entropy below", floor.
 
 problem = settings.current()
 view, at = component.show(TrainingView, problem)
-# The script and the proof are for all the points, also where the page uses a sample.
-prefix = "" if view.sample.data is view.data else "sample-"
-downloads.offer(problem.at(order=None), exports=component.exports(view, at), prefix=prefix, code=CODE)
+downloads.offer(problem.at(order=None), exports=component.exports(view, at), sample=view.sample, code=CODE)
 
 widgets.mathematics(
     r"""

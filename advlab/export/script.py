@@ -9,6 +9,10 @@ from advlab.datasets import Dataset
 from advlab.datasets.reading.options import Options
 
 _LINE = 100
+_REPORT = """
+def report(index, point):
+    print(f"eps {point.eps:g}: risk {point.risk}, gap {point.gap:.2g}", flush=True)
+"""
 
 
 def call(target: str, function: str, *arguments: str, **keywords: Any) -> str:
@@ -50,9 +54,13 @@ def script(
     weighted: bool = False,
     time_limit: float | None = None,
     tidying_limit: float | None = None,
+    curve_limit: float | None = None,
     extra: str | None = None,
 ) -> str:
-    """`problem` is ε, the norm and the order. `curves` gives the values of ε for each order."""
+    """`problem` is ε, the norm and the order. `curves` gives the values of ε for each order.
+
+    The limits are seconds for each solve. A curve can take long, so it prints each value as it comes.
+    """
     eps, norm, order = problem
     weights = ["weights=data.weights"] if weighted else []
     imports = "import numpy as np\n\nimport advlab" if data_code.startswith("X = np.") else "import advlab"
@@ -61,15 +69,21 @@ def script(
         imports,
         f"{data_code}\n{call('solution', 'advlab.solve', 'data.X', 'data.y', *weights, **options)}\n"
         f"{call('solution', 'advlab.least_effort', 'solution', time_limit=tidying_limit)}\n"
-        "print(solution.risk, solution.gap)",
+        "print(solution.risk, solution.gap, flush=True)",
+        *([_REPORT] if curves else []),
     ]
     previous = None
     for curve_order, budgets in curves.items():
         name = "curve" if len(curves) == 1 else f"curve_{curve_order or 'untruncated'}"
-        options = {"norm": norm, "order": curve_order, "time_limit": time_limit}
-        sweep = call(name, "advlab.sweep", "data.X", "data.y", "budgets", *weights, **options)
+        options = {"norm": norm, "order": curve_order, "time_limit": curve_limit}
+        sweep = call(
+            name, "advlab.sweep", "data.X", "data.y", "budgets", *weights, "on_result=report", **options
+        )
+        kind = f"order {curve_order}" if curve_order else "untruncated"
+        each = f", for up to {curve_limit:g} s each" if curve_limit else ""
+        notice = f'print(f"The curve, {kind}: {{len(budgets)}} budgets{each}. Ctrl+C stops it.", flush=True)'
         values = "" if budgets == previous else f"budgets = {_wrapped(list(budgets))}\n"
-        blocks.append(f"{values}{sweep}\nprint([point.risk for point in {name}])")
+        blocks.append(f"{values}{notice}\n{sweep}")
         previous = budgets
     return "\n\n".join([*blocks, *([extra.strip()] if extra else [])]) + "\n"
 

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 # A spreadsheet set to another locale also starts a new cell after a semicolon, a tab or a line end.
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@＝＋－＠])")
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
+_OWN_NAME = re.compile(
+    r"row|class|mass|potential|probability( \(.*)?|status|data|eps|norm|truncation", re.IGNORECASE
+)
 _BYTES_A_CELL = 40  # a number's 20 characters, and a copy on their way out
 
 
@@ -47,6 +50,13 @@ def csv_bytes(table: Any) -> bytes:
     return buffer.getvalue()
 
 
+def with_settings(table: Any, settings: Mapping[str, Any]) -> pd.DataFrame:
+    """`table`, with a last column for each setting that is not None and that it has no column for."""
+    frame = pd.DataFrame(table)
+    added = {name: value for name, value in settings.items() if value is not None and name not in frame}
+    return pd.concat([frame, pd.DataFrame(added, index=frame.index)], axis=1)
+
+
 def curve_table(solutions: Iterable["Solution"]) -> pd.DataFrame:
     """One row for each solution."""
     frame = pd.DataFrame([record(solution) for solution in solutions])
@@ -54,7 +64,10 @@ def curve_table(solutions: Iterable["Solution"]) -> pd.DataFrame:
 
 
 def points_table(data: Dataset, solution: "Solution", probabilities: Floats | None = None) -> pd.DataFrame:
-    """One row for each point, with its mass, its potential and any probability from `cross_entropy`."""
+    """One row for each point, with its mass, its potential and any probability from `cross_entropy`.
+
+    A feature with the name of another column, such as mass, becomes "feature mass".
+    """
     about = _identity(data, np.arange(len(data.y))) | {
         "mass": solution.weights,
         "potential": solution.potentials,
@@ -63,7 +76,12 @@ def points_table(data: Dataset, solution: "Solution", probabilities: Floats | No
         if np.shape(probabilities) != (len(data.y),):
             raise ValueError(f"probabilities must have shape ({len(data.y)},), not {np.shape(probabilities)}")
         about["probability"] = probabilities
-    return pd.concat([pd.DataFrame(about), pd.DataFrame(data.X, columns=list(data.feature_names))], axis=1)
+    names = list(data.feature_names)
+    for k, name in enumerate(names):
+        while _OWN_NAME.fullmatch(name) or (name != names[k] and name in names):
+            name = f"feature {name}"
+        names[k] = name
+    return pd.concat([pd.DataFrame(about), pd.DataFrame(data.X, columns=names)], axis=1)
 
 
 def attack_table(data: Dataset, solution: "Solution") -> pd.DataFrame:

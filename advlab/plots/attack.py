@@ -79,7 +79,8 @@ def attack_figure(
 def _atoms(found: Meetings, centers: Floats, names: list[str]) -> go.Scatter:
     texts = [
         style.plotly_text(
-            f"{', '.join(names[row] for row in rows)} meet here, each with {mass:.3%} of the data"
+            f"{', '.join(names[row] for row in rows)} meet here, "
+            f"each with {style.percent(mass, 3)} of the data"
         )
         for rows, mass in zip(found.members, found.masses, strict=True)
     ]

@@ -13,7 +13,7 @@ from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats, Ints
 from advlab.core.checks import whole_number
 from advlab.datasets import Dataset
-from advlab.plots.classes import ranked_sets, set_color, set_name, shortened
+from advlab.plots.classes import ranked_sets, set_color, set_name
 from advlab.plots.common import style
 from advlab.plots.common.flat import class_traces, flat_figure, frame, marker_pixels, sample
 from advlab.plots.common.meetings import class_positions
@@ -92,7 +92,8 @@ def barycenter_figure(
         },
         hovertext=[
             style.plotly_text(
-                f"Atom {drawn[k] + 1}: {set_name(data, sets[k], 100)}, mass {part.masses[k]:.3%}"
+                f"Atom {drawn[k] + 1}: {set_name(data, sets[k], 100)}, "
+                f"mass {style.percent(part.masses[k], 3)}"
             )
             for k in meeting
         ],
@@ -200,13 +201,13 @@ def _label(name: str, atom: Floats, place: Floats) -> dict[str, Any]:
 
 
 def _pictures(data: Dataset, rows: Ints, center: Floats, moves: Floats, height: int) -> go.Figure:
-    names = [shortened(data.class_names[k], 12) for k in class_positions(data)[rows]]
+    names = [data.class_names[k] for k in class_positions(data)[rows]]
     tiles = [
         (data.X[row], f"{name}, moves {move:.3g}") for row, name, move in zip(rows, names, moves, strict=True)
     ]
     tiles.append((center, "all become" if len(rows) > 1 else "stays as it is"))
     across = max(_TILES_ACROSS, round(len(tiles) ** 0.5))
     sheet = image_sheet(
-        [tiles[at : at + across] for at in range(0, len(tiles), across)], data.image_shape or ()
+        [tiles[at : at + across] for at in range(0, len(tiles), across)], data.image_shape or (), room=16
     )
     return sheet.update_layout(height=min(height, 60 + 150 * -(-len(tiles) // across)))

@@ -78,7 +78,10 @@ def confusion_figure(data: Dataset, solution: Solution, *, height: int = 380) ->
         xgap=2,
         ygap=2,
         hovertext=[
-            [f"{share:.1%} of {true} is taken for {guess}" for guess, share in zip(names, row, strict=True)]
+            [
+                f"{style.percent(share)} of {true} is taken for {guess}"
+                for guess, share in zip(names, row, strict=True)
+            ]
             for true, row in zip(names, shares, strict=True)
         ],
         hoverinfo="text",
@@ -86,7 +89,8 @@ def confusion_figure(data: Dataset, solution: Solution, *, height: int = 380) ->
     if len(kept) <= _MOST_NUMBERED:
         # As text of their own, the numbers take the page's colour and not one that is guessed from the cell.
         rows, columns = np.nonzero(shares)
-        texts = [f"{share:.0%}" if share >= 0.005 else "&lt;1%" for share in shares[rows, columns]]
+        texts = [style.percent(share, 0) for share in shares[rows, columns]]
+        texts = ["&lt;1%" if text == "0%" else text for text in texts]
         fig.add_scatter(x=columns, y=rows, text=texts, mode="text", hoverinfo="skip", textfont={"size": 12})
     ticks = [style.plotly_text(shortened(data.class_names[k])) for k in kept]
     axis: dict[str, Any] = {

@@ -37,7 +37,7 @@ def bounds_figure(
         for side in ("upper", "lower"):
             fig.add_scatter(
                 x=[getattr(step, against) for step in steps],
-                y=[getattr(step, side) for step in steps],
+                y=[_outwards(getattr(step, side), side, percent) for step in steps],
                 name=label,
                 legendgroup=label,
                 showlegend=side == "lower",
@@ -135,6 +135,13 @@ def span_decades(fig: go.Figure) -> go.Figure:
     fig.add_scatter(x=span, y=[0, 0], mode="markers", marker=unseen, hoverinfo="skip", showlegend=False)
     fig.update_xaxes(dict.fromkeys(("dtick", "tickformat", "minorloglabels", "exponentformat")))
     return fig.update_xaxes(_log_axis(span)).update_layout(meta={"xSpan": span})
+
+
+def _outwards(bound: float, side: str, percent: bool) -> float:
+    """A bound cut to the digits of its tooltip, which would otherwise round it to a claim that is false."""
+    scale = 10.0 ** (4 if percent or not bound else 5 - math.floor(math.log10(max(abs(bound), 1e-300))))
+    cut, noise = (math.floor, 1e-5) if side == "lower" else (math.ceil, -1e-5)
+    return cut(bound * scale + noise) / scale
 
 
 def _log_axis(values: Sequence[float]) -> dict[str, object]:

@@ -7,7 +7,7 @@ from advlab.core.arrays import Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots.common import style
 from advlab.plots.common.flat import class_traces, flat_figure, marker_pixels
-from advlab.plots.common.meetings import class_positions
+from advlab.plots.common.meetings import class_positions, row_numbers
 from advlab.plots.projection import Projection
 
 _TIE_DIGITS = 4  # beyond these, two probabilities differ by the solver's tolerance
@@ -40,8 +40,9 @@ def _marks(data: Dataset, points: Floats, probabilities: Floats, sizes: Floats) 
     ranks = np.argsort(hardest_first(probabilities)) + 1
     texts = np.array(
         [
-            f"Point {row} of class {names[k]}<br>right with a probability of {share:.1%}<br>rank {rank}"
-            for row, k, share, rank in zip(rows, positions, probabilities, ranks, strict=True)
+            f"Point {row} of class {names[k]}<br>"
+            f"right with a probability of {style.percent(share)}<br>rank {rank}"
+            for row, k, share, rank in zip(row_numbers(data), positions, probabilities, ranks, strict=True)
         ]
     )
     traces = class_traces(data, points, rows)

@@ -111,7 +111,8 @@ def mass_figure(
         # Lines that all ran along zero would hide each other.
         part = slice(max(used[0] - 1, 0), used[-1] + 2)
         texts = [
-            f"ε = {found.eps:g}: {total:.1%} in order {name}{'' if done[found] else ', not finished'}"
+            f"ε = {found.eps:g}: {style.percent(total)} in order {name}"
+            + ("" if done[found] else ", not finished")
             for found, total in zip(solutions, totals, strict=True)
         ]
         fig.add_scatter(

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import plotly.graph_objects as go
 
 from advlab.adversarial.solution import Solution
 from advlab.plots.common import style
+from advlab.plots.common.orders import BUDGET_TITLE, risk_text
 
 # Apart from the first classes' colours, so that no model is taken for a class.
 _COLORS = ("#858B98", "#AA4499", "#999933", "#17A2B8")
@@ -14,19 +14,33 @@ _COLORS = ("#858B98", "#AA4499", "#999933", "#17A2B8")
 
 def models_figure(
     attacks: Sequence[Solution],
-    errors: Mapping[str, Mapping[float, float]],
+    errors: Mapping[str, Sequence[float]],
     exact: Sequence[str],
     *,
     height: int = 440,
 ) -> go.Figure:
-    """`attacks` rise in ε, and `errors` gives {ε: error} for each model. Those not in `exact` are dotted.
+    """`attacks` rise in ε, and `errors` gives each model's error at each. Those not in `exact` are dotted.
 
     No error falls as ε grows, so every line is a staircase below the truth.
     """
-    fig = style.figure("attack budget ε", "error under attack", height=height)
-    budgets = [attack.eps for attack in attacks]
-    bound = np.maximum.accumulate([attack.risk for attack in attacks])
-    states = ["" if attack.converged else ", not finished" for attack in attacks]
+    fig = style.figure(BUDGET_TITLE, "error under attack", height=height)
+    budgets, bound = [attack.eps for attack in attacks], [attack.risk for attack in attacks]
+    tips = [[f"ε = {attack.eps:g}", f"Bound: {risk_text(attack)}"] for attack in attacks]
+    for name, values in errors.items():
+        for tip, eps, error in zip(tips, budgets, values, strict=True):
+            tip.append(
+                f"{name}: {'' if name in exact or eps == 0 else 'at least '}{style.percent_down(error)}"
+            )
+    fig.add_scatter(
+        x=budgets,
+        y=bound,
+        mode="none",
+        line_shape="hv",
+        fill="tozeroy",
+        fillcolor=style.translucent(style.ACCENT, 0.14),
+        showlegend=False,
+        **style.shared_tips(tips),
+    )
     fig.add_scatter(
         x=budgets,
         y=bound,
@@ -34,33 +48,23 @@ def models_figure(
         mode="lines+markers",
         line={"color": style.ACCENT, "width": 3.5, "shape": "hv"},
         marker={
-            "symbol": ["circle-open" if state else "circle" for state in states],
-            "size": [7 if state else 3 for state in states],
+            "symbol": ["circle" if attack.converged else "circle-open" for attack in attacks],
+            "size": [4 if attack.converged else 7 for attack in attacks],
+            "line": {"width": 0},
+            "opacity": 1,
         },
-        fill="tozeroy",
-        fillcolor=style.translucent(style.ACCENT, 0.14),
-        text=[
-            style.plotly_text(style.percent_down(risk)) + state
-            for risk, state in zip(bound, states, strict=True)
-        ],
-        hovertemplate="%{text}",
+        hoverinfo="skip",
     )
     for k, (name, values) in enumerate(errors.items()):
-        prefix = "" if name in exact else "at least "
+        color, dash = _COLORS[k % len(_COLORS)], "solid" if name in exact else "dot"
         fig.add_scatter(
-            x=list(values),
-            y=list(values.values()),
+            x=budgets,
+            y=list(values),
             name=name,
             mode="lines+markers",
-            line={
-                "color": _COLORS[k % len(_COLORS)],
-                "width": 1.8,
-                "dash": "dot" if prefix else "solid",
-                "shape": "hv",
-            },
-            marker={"symbol": style.class_marker(k + 1), "size": 6},
-            text=[style.plotly_text(prefix + style.percent_down(value)) for value in values.values()],
-            hovertemplate="%{text}",
+            line={"color": color, "width": 1.8, "dash": dash, "shape": "hv"},
+            marker={"symbol": style.class_marker(k + 1), "size": 4 if len(budgets) > 25 else 6},
+            hoverinfo="skip",
         )
     if bound[-1] > 0.25 and bound[len(bound) * 2 // 3] > 0.15:
         fig.add_annotation(
@@ -73,4 +77,4 @@ def models_figure(
             font={"color": style.ACCENT, "size": 13},
         )
     fig.update_yaxes(tickformat=".0%", range=(-0.02, 1.03))
-    return fig.update_layout(hovermode="x unified", legend={"traceorder": "normal"})
+    return fig.update_layout(hovermode="x", legend={"traceorder": "normal"})

@@ -8,6 +8,7 @@ import numpy as np
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.core.arrays import Floats
 from advlab.datasets import Dataset
+from advlab.plots.common.style import percent
 
 _OUTLINE_DIRECTIONS = 48
 
@@ -70,7 +71,9 @@ def _principal(X: Floats) -> Projection:
     _, lengths, axes = randomized_svd(centered, 2, random_state=0)
     axes *= np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, None]
     shares = lengths**2 / (np.vdot(centered, centered) or 1.0)
-    first, second = (f"principal component {k + 1} ({shares[k]:.0%} of the variance)" for k in range(2))
+    first, second = (
+        f"principal component {k + 1} ({percent(shares[k], 0)} of the variance)" for k in range(2)
+    )
     return Projection(origin, axes, (first, second), _note(X.shape[1]))
 
 

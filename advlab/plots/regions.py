@@ -16,7 +16,7 @@ from advlab.core.arrays import Bools, Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots.common import style
 from advlab.plots.common.flat import strokes
-from advlab.plots.common.meetings import class_positions
+from advlab.plots.common.meetings import class_positions, row_numbers
 from advlab.plots.projection import Projection
 
 ASPECT = 1.4
@@ -137,7 +137,7 @@ def regions_figure(
             marker=marker | _fills(color, shares),
             hovertext=[
                 f"Point {row} of class {label}" + ("" if kept is None else f"<br>{_fate(share)}")
-                for row, share in zip(rows, shares, strict=True)
+                for row, share in zip(row_numbers(data)[rows], shares, strict=True)
             ],
             hoverinfo="text",
             showlegend=False,
@@ -192,7 +192,9 @@ def _middles(low: float, high: float, count: int) -> Floats:
 
 def _in_words(shares: Floats, names: list[str]) -> str:
     likeliest = [k for k in np.argsort(-shares, kind="stable")[:10] if shares[k] > CERTAIN]
-    return "Near here it answers<br>" + "<br>".join(f"{names[k]}: {shares[k]:.0%}" for k in likeliest)
+    return "Near here it answers<br>" + "<br>".join(
+        f"{names[k]}: {style.percent(shares[k], 0)}" for k in likeliest
+    )
 
 
 def _fills(color: str, shares: Floats) -> dict[str, Any]:
@@ -206,4 +208,8 @@ def _fills(color: str, shares: Floats) -> dict[str, Any]:
 def _fate(share: float) -> str:
     if share < CERTAIN:
         return "lost under attack"
-    return "kept under attack" if share > 1 - CERTAIN else f"kept with a probability of {share:.0%}"
+    return (
+        "kept under attack"
+        if share > 1 - CERTAIN
+        else f"kept with a probability of {style.percent(share, 0)}"
+    )

@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 
 from advlab.core.arrays import Floats, Ints
 from advlab.datasets import Dataset
-from advlab.plots.classes import shortened
 from advlab.plots.common import style
 from advlab.plots.common.flat import strokes
 from advlab.plots.gallery import image_sheet
@@ -35,8 +34,13 @@ def learning_figure(
     """
     fig = style.figure("training steps (uneven)")
     names, reached = [*map(str, steps)], len(curves[chosen])
-    form, text = (".1%", style.percent_down) if share else (".3f", style.nats_down)
-    hover = f"at least %{{y:{form}}}"
+    text = style.percent_down if share else style.nats_down
+    tips = [
+        [f"step {names[k]}", *(f"{name}: at least {text(values[k])}" for name, values in curves.items())]
+        for k in range(reached)
+    ]
+    if refuting is not None:
+        tips[-1].append(f"{chosen}, on the optimal attack’s points: {text(refuting)}")
     if floor is not None:
         fig.add_scatter(
             x=[names[0], names[-1]],
@@ -57,7 +61,7 @@ def learning_figure(
             mode="lines+markers",
             line={"color": _COLORS[name], "width": 2.6 if name == chosen else 1.3},
             marker={"size": [0] * (reached - 1) + [9 if name == chosen else 6], **_PLAIN},
-            hovertemplate=f"{hover}<extra>{name}</extra>",
+            **(style.shared_tips(tips) if name == chosen else {"hoverinfo": "skip"}),
         )
     if refuting is not None:
         fig.add_scatter(
@@ -66,7 +70,7 @@ def learning_figure(
             mode="lines+markers",
             line={"color": _REFUTING, "width": 1.5, "dash": "dot"},
             marker={"symbol": "x", "size": [0, 11], **_PLAIN},
-            hovertemplate=f"{style.plotly_text(format(refuting, form))}<extra>optimal attack</extra>",
+            hoverinfo="skip",
             showlegend=False,
             cliponaxis=False,
         )
@@ -76,7 +80,7 @@ def learning_figure(
     fig.update_yaxes(tickformat=".0%" if share else None, range=(-0.02 * top, 1.03 * top))
     # A fixed margin holds three entries, so that the axes stand still while the numbers change.
     legend = {"orientation": "v", "itemclick": False, "itemdoubleclick": False, "traceorder": "reversed"}
-    return fig.update_layout(hovermode="x unified", legend=legend, margin={"t": 74})
+    return fig.update_layout(hovermode="x", legend=legend, margin={"t": 74})
 
 
 def add_moves(fig: go.Figure, origins: Floats, places: Floats, *, refuting: bool) -> None:
@@ -95,7 +99,7 @@ def examples_figure(
 ) -> go.Figure:
     """Images in `rows`, each above its attacked copy and the network's answer to that."""
     assert data.image_shape is not None
-    names = [shortened(name, 7) for name in data.class_names]
+    names = data.class_names
     originals = [(data.X[row], names[label]) for row, label in zip(rows, labels, strict=True)]
     attacked = [
         (place, f"{'✓' if answer == label else '✗'} {names[answer]}")

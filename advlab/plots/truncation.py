@@ -40,9 +40,8 @@ def truncation_figure(solutions: Sequence[Solution], *, bounds: bool = True, hei
         lines[solution.order].append(solution)
     whole = lines.pop(None, [])
     fig = style.figure(BUDGET_TITLE, ERROR_TITLE, height=height)
-    fig.add_trace(
-        risk_trace(whole, "untruncated", mode="lines" if whole[1:] else "markers", line=REFERENCE_LINE)
-    )
+    dots = {"size": REFERENCE_LINE["width"], "color": style.translucent(style.NEUTRAL, 0.25)}
+    fig.add_trace(risk_trace(whole, "untruncated", mode="lines+markers", line=REFERENCE_LINE, marker=dots))
     for order in sorted(filter(None, lines), reverse=True):
         line, name = lines[order], f"order {order}"
         look = order_look(order, [found.converged for found in line])
@@ -57,7 +56,10 @@ def truncation_figure(solutions: Sequence[Solution], *, bounds: bool = True, hei
                 line=dashed(order_color(order)) | {"shape": "hv"},
                 legendgroup=name,
                 showlegend=False,
-                hovertext=[f"{_BOUND}: {name} gives at least {style.percent_down(low)}" for low in least],
+                hovertext=[
+                    f"{_BOUND}, ε = {found.eps:g}: {name} gives at least {style.percent_down(low)}"
+                    for found, low in zip(whole, least, strict=True)
+                ],
                 hoverinfo="text",
             )
     if bounds and lines and whole:
@@ -103,12 +105,13 @@ def orders_figure(
         showlegend=False,
     )
     if len(orders) <= 7:
-        texts = [style.percent_down(risk) for risk in risks]
+        texts = [("" if at[k].converged else "≥") + style.percent_down(at[k].risk) for k in orders]
         fig.add_scatter(
             x=places,
-            y=[1.07 * top or 0.05] * len(risks),
+            y=[risk + 0.02 * top for risk in risks],
             text=texts,
             mode="text",
+            textposition="top center",
             hoverinfo="skip",
             showlegend=False,
         )

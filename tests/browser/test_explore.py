@@ -55,6 +55,8 @@ def test_truncation_on_a_dark_phone(visit):
     app.expect_query(bound="false")
     assert list(traces(app.settle(), "truncation")) == ["untruncated", "order 2"]
     assert app.main.evaluate("main => main.scrollWidth <= main.clientWidth")
+    app.page.get_by_test_id("stPopoverButton").filter(visible=True).click()
+    expect(app.page.get_by_role("button", name="Points (.csv)")).to_be_in_viewport(ratio=1)
 
 
 def test_less_blur_comes_closer_and_the_tabs_share_it(app):

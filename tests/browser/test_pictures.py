@@ -72,7 +72,7 @@ def test_the_barycenter_has_the_librarys_numbers_and_labels_that_cover_no_atom(a
     expect(live.sentence).to_contain_text(f"turns 180 points into {len(solution.masses)} atoms")
     confusion = analysis.confusion(solution, GAUSSIANS.classes)
     cells = [float(text or 0) for text in live.root.locator("#confusion button").all_inner_texts()]
-    assert cells == pytest.approx(600 * confusion.ravel(), abs=0.51)
+    assert cells == np.floor(600 * confusion.ravel() + 0.5 + 1e-6).tolist()
     errors = [(len(labels) - 1) * mass for labels, mass in analysis.class_sets(solution).items()]
     listed = re.findall(r"([\d.]+)%", live.root.locator("#sets").inner_text())
     assert [float(text) / 100 for text in listed] == pytest.approx([e for e in errors if e], abs=0.001)

@@ -35,8 +35,9 @@ def test_a_visitor_trains_by_keyboard_and_a_link_repeats_the_run(app):
     expect(live.headline).to_contain_text("After 1 adversarial step,")
     live.button("Play").press("Enter")
     expect(live.headline).to_contain_text(re.compile(r"After \d\d+ adversarial steps"))
-    live.button("Pause").press("Enter")
-    app.settle()
+    rows = list(csv.DictReader(downloaded(app, "Training").splitlines()))  # the menu ends Play
+    expect(live.button("Play")).to_be_visible()
+    assert rows[-1]["step"] == live.field.input_value()
     expect(live.badge).to_have_text("Lower estimate")
     app.expect_query(steps=live.field.input_value())
     assert regions(app) != untrained

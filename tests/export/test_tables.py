@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import advlab
-from advlab.export.tables import attack_table, csv_bytes, curve_table, points_table
+from advlab.export.tables import attack_table, csv_bytes, curve_table, points_table, with_settings
 from tests.datasets.files import read, table
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", "a;=1+1", "b\t=1+1"]
@@ -42,6 +42,17 @@ def test_the_points_table_gives_the_cross_entropy_with_its_probabilities():
     assert "probability" not in points_table(data, solution)
     with pytest.raises(ValueError, match=r"probabilities must have shape \(150,\)"):
         points_table(data, solution, result.probabilities[:100])
+
+
+def test_a_feature_cannot_take_another_columns_name():
+    names = ["mass", "feature mass", "eps", "probability", "width"]
+    data, _ = read(table(np.random.default_rng(0).random((4, 5)), ["a", "b"] * 2, [*names, "label"]))
+    points = points_table(data, advlab.solve(data.X, data.y, 0.1), np.ones(4))
+    points = with_settings(points, {"eps": 0.1, "truncation": None})
+    assert list(points.columns) == [
+        *("row", "class", "mass", "potential", "probability"),
+        *("feature feature mass", "feature mass", "feature eps", "feature probability", "width", "eps"),
+    ]
 
 
 def test_rows_are_those_of_the_users_file():

@@ -1,14 +1,15 @@
 """The figures of the Barycenter, Interactions, Truncation and Solvers pages, as a notebook gets them."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import advlab
-from advlab.plots import barycenter, classes, interactions, solvers, truncation
-from advlab.plots.common import flat, orders, voronoi
+from advlab.plots import barycenter, classes, gallery, interactions, solvers, training, truncation
+from advlab.plots.common import flat, orders, style, voronoi
 from advlab.plots.projection import project
 
 GAUSSIANS = advlab.datasets.load("gaussians")
@@ -167,6 +168,26 @@ def test_the_truncation_figures_on_the_triangle():
         assert named(fig, name).y == pytest.approx((0, top))
     bars = truncation.orders_figure(whole[1], [whole[1], pairs[1]])
     assert bars.layout.xaxis.ticktext == (2, 3) and bars.data[1].text == ("50.0%", "66.6%")
+    assert bars.data[1].y == pytest.approx(bars.data[0].y, abs=0.02)
+
+
+@pytest.mark.parametrize("noise", [-1e-12, 0, 1e-12])
+def test_a_half_always_rounds_up(noise):
+    assert [style.percent((k + 0.5) / 100 + noise, 0) for k in range(100)] == [
+        f"{k + 1}%" for k in range(100)
+    ]
+    assert (style.percent(0.0625 + noise), style.percent(0.06249)) == ("6.3%", "6.2%")
+
+
+def test_long_names_stand_whole_below_their_images():
+    names = ("Golden retriever", "Golden hamster")
+    data = replace(advlab.datasets.load("mnist", classes=[0, 1], per_class=1), class_names=names)
+    rows = np.arange(2)
+    for fig in (gallery.tiles_figure(data, rows), training.examples_figure(data, rows, rows, data.X, rows)):
+        assert [note.text for note in fig.layout.annotations[:2]] == [
+            "Golden<br>retriever",
+            "Golden<br>hamster",
+        ]
 
 
 def test_only_the_heaviest_groups_are_kept():

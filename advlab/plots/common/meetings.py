@@ -49,3 +49,8 @@ def showcase(data: Dataset, found: Meetings) -> list[int]:
         ranks[k] = (seen[sets[k]], -len(sets[k]), -common[sets[k]])
         seen[sets[k]] += 1
     return sorted(ranks, key=ranks.__getitem__)
+
+
+def row_numbers(data: Dataset) -> Ints:
+    """What each point is called on the pages and in the downloads: its row in a file, or its place from 1."""
+    return np.arange(1, len(data.y) + 1) if data.source_rows is None else data.source_rows

@@ -6,6 +6,7 @@ theme from wherever it is shown.
 
 import html
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import plotly.graph_objects as go
@@ -48,6 +49,11 @@ def translucent(color: str, opacity: float) -> str:
 def plotly_text(text: object) -> str:
     """Text that Plotly shows literally in names, titles, ticks, hover text and hover templates."""
     return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def percent(share: float, digits: int = 1) -> str:
+    """The nearest percentage. A half goes up, as in the browser; Python's own format follows the noise."""
+    return percent_down(share + 0.5 / 10 ** (digits + 2), digits)
 
 
 def percent_down(share: float, digits: int = 1) -> str:
@@ -93,6 +99,15 @@ def message(text: str, *, height: int) -> go.Figure:
     """A figure that only says why there is nothing to draw."""
     fig = figure(height=height).add_annotation(text=text, showarrow=False, xref="paper", yref="paper")
     return fig.update_xaxes(visible=False).update_yaxes(visible=False)
+
+
+def shared_tips(tips: Iterable[Iterable[str]]) -> dict[str, Any]:
+    """One trace's hover text, with lines for all the curves at each of its points.
+
+    Plotly's unified tooltip would borrow a missing value from a neighbouring point.
+    """
+    texts = ["<br>".join(map(plotly_text, lines)) for lines in tips]
+    return {"hovertext": texts, "hoverinfo": "text", "hoverlabel": {"align": "left"}}
 
 
 def mark_eps(fig: go.Figure, eps: float) -> None:

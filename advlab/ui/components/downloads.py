@@ -9,69 +9,88 @@ import numpy as np
 import streamlit as st
 
 import advlab
+from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
+from advlab.datasets.reading.options import counted
 from advlab.export import arrays, script
 from advlab.export import tables as csv
+from advlab.export.records import status
 from advlab.ui import STATIC
 from advlab.ui.compute import attempts, jobs, solving
+from advlab.ui.live.views.figures import Exports
 from advlab.ui.state import controls, settings, upload
 from advlab.ui.state.controls import UPLOAD
-from advlab.ui.state.problem import Settings
+from advlab.ui.state.problem import Settings, eps_text
 
 _FIGURES_JS = (STATIC / "figure_downloads.js").read_text(encoding="utf-8")
 _FIGURES_CSS = (STATIC / "figure_downloads.css").read_text(encoding="utf-8")
 _SCRIPT_SECONDS = 60.0  # the script's time limit, where the page's own work did not finish
+_CURVE_SECONDS = 4.0  # and that for each point of a curve, as on the page
+_KEY = "downloads"
+_PAGE_NUMBERS = "The numbers on this page."
 
 
 @st.fragment
 def offer(
     problem: Settings,
-    solution: Solution | None = None,
     *,
-    tables: Mapping[str, Any] | None = None,
-    exports: Callable[[], tuple[Sequence[Solution], Mapping[str, Any]]] = lambda: ((), {}),
-    prefix: str = "",
+    exports: Callable[[], Exports] = lambda: ((), {}),
+    attack_tables: Mapping[str, Callable[[Settings, Solution], Any]] | None = None,
+    sample: Settings | None = None,
     code: str | None = None,
     soft_labels: bool = False,
 ) -> None:
     """Draw the button. Nothing is computed until it is opened, and no file until it is asked for.
 
-    Without a `solution`, the attack that the pictures show for `problem` is used. `tables` maps a name to
-    what a DataFrame can be made from, and `prefix` goes before each name. `exports` gives a curve and more
-    tables; without one, the curve is what has been solved along the slider. `code` goes at the end of the
-    Python, where `advlab`, `data`, `solution` and a single `curve` are defined. `soft_labels` adds the
-    cross-entropy's probabilities to the Points table.
+    `exports` gives a curve and tables, as far as they are known; without a curve, it is what has been solved
+    along the slider. Those tables are for the `sample`, if the page takes one. `attack_tables` are made from
+    the attack that the pictures show. `code` goes at the end of the Python, where `advlab`, `data`,
+    `solution` and a single `curve` are defined. `soft_labels` adds the cross-entropy's probabilities to the
+    Points table.
     """
     help_text = (
         "Take these results away: tables, figures for slides, the proof, and Python that repeats them."
     )
-    menu = st.popover(
-        "Download", icon=":material/download:", help=help_text, key="downloads", on_change="rerun"
-    )
+    menu = st.popover("Download", icon=":material/download:", help=help_text, key=_KEY, on_change="rerun")
     if not menu.open:
         return
-    curve, more = exports()
-    tables = {prefix + name: table for name, table in {**more, **(tables or {})}.items() if len(table)}
-    if solution is None and not curve:
-        along = (attempts.known_solution(problem.at(eps=eps)) for eps in problem.grid.including(problem.eps))
-        curve = list(filter(None, along))
-    with menu, st.container(width=480):
+
+    def known() -> Exports:
+        """Asked again for each file, since the page goes on filling in under the open menu."""
+        curve, tables = exports()
+        budgets = problem.grid.including(problem.eps)
+        along = (
+            problem.at(eps=eps, order=order)
+            for order in dict.fromkeys([problem.order, None])
+            for eps in budgets
+        )
+        return curve or [*filter(None, map(attempts.known_solution, along))], tables
+
+    curve = known()[0]
+    with menu, st.container(width=480, key="download_menu"):
         files, figures, python, live = st.tabs(["Tables and proof", "Figures", "Python", "Live picture"])
         with files:
-            _files(problem, solution, curve, tables, soft_labels)
+            _files(problem, sample or problem, known, attack_tables or {}, soft_labels)
         with figures:
             draw = st.components.v2.component("advlab_figure_downloads", js=_FIGURES_JS, css=_FIGURES_CSS)
-            draw(key="figure_downloads", data={"stem": _stem(problem)})
+            about = f"{_data_text(problem, sample or problem)}; {NORMS[problem.norm].symbol}"
+            draw(key="figure_downloads", data={"stem": _stem(problem, at_eps=True), "about": about})
         with python:
             text = python_for(problem, curve, code)
             st.code(text, height=260 if text.count("\n") > 10 else "content")
             if problem.source == UPLOAD:
                 st.caption("Run it in the folder that holds your file.")
-            _button("Script (.py)", f"{_stem(problem)}.py", text.encode, "These lines as a file.")
+            _button(
+                "Script (.py)", f"{_stem(problem, at_eps=True)}.py", text.encode, "These lines as a file."
+            )
         with live:
             from advlab.ui.components import explorer_download  # the first picture need not wait for it
 
             explorer_download.offer(problem)
+
+
+def is_open() -> bool:
+    return bool(st.session_state.get(_KEY))
 
 
 def python_for(problem: Settings, curve: Sequence[Solution] = (), code: str | None = None) -> str:
@@ -83,7 +102,7 @@ def python_for(problem: Settings, curve: Sequence[Solution] = (), code: str | No
     if code and not curves:
         curves[problem.order] = [problem.eps]
     here = attempts.known_solution(problem)
-    finished = here is not None and all(found.converged for found in (here, *exact))
+    finished = here is not None and here.converged
     tidied = attempts.known(attempts.tidying(problem, here)[0]) if here else None
     return script.script(
         _data_code(problem),
@@ -92,6 +111,7 @@ def python_for(problem: Settings, curve: Sequence[Solution] = (), code: str | No
         weighted=problem.data.weights is not None,
         time_limit=None if finished else _SCRIPT_SECONDS,
         tidying_limit=None if tidied and tidied.finished else _SCRIPT_SECONDS,
+        curve_limit=None if finished and all(found.converged for found in exact) else _CURVE_SECONDS,
         extra=code,
     )
 
@@ -116,46 +136,69 @@ def _data_code(problem: Settings) -> str:
 
 def _files(
     problem: Settings,
-    given: Solution | None,
-    curve: Sequence[Solution],
-    tables: Mapping[str, Any],
+    sample: Settings,
+    known: Callable[[], Exports],
+    attack_tables: Mapping[str, Callable[[Settings, Solution], Any]],
     soft_labels: bool,
 ) -> None:
-    visitor, stem = jobs.visitor(), _stem(problem)
+    visitor, here, (curve, tables) = jobs.visitor(), _stem(problem, at_eps=True), known()
+    shared = {"data": _data_text(problem, problem), "norm": problem.norm, "eps": problem.eps}
+    truncated = shared | {"truncation": problem.order}
+    on_page = truncated | {"data": _data_text(problem, sample)}
 
-    def solution() -> Solution:
-        if given is not None:
-            return given
+    def solved() -> Solution:
         if (outcome := solving.known(problem)) is None:
             with solving.request(problem, solving.FIRST_SECONDS, visitor) as job:
                 outcome = job.future.result()
-        return attempts.least_effort(problem, outcome.solution, visitor)
+        return outcome.solution
+
+    def solution() -> Solution:
+        return attempts.least_effort(problem, solved(), visitor)
 
     def saved() -> bytes:
         buffer = io.BytesIO()
         advlab.save(solution(), buffer)
         return buffer.getvalue()
 
-    def points() -> Any:
-        if not soft_labels:
-            return csv.points_table(problem.data, solution())
-        return points_with_soft_labels(problem, solution(), visitor)
+    def points(_: Settings, attack: Solution) -> Any:
+        if soft_labels:  # that page draws the solver's own potentials
+            return points_with_soft_labels(problem, solved(), visitor)
+        return csv.points_table(problem.data, attack)
 
-    def table(label: str, name: str, make: Callable[[], Any], about: str) -> None:
-        _button(f"{label} (.csv)", f"{name}.csv", lambda: csv.csv_bytes(make()), about)
+    def of_attack(make: Callable[[Settings, Solution], Any]) -> bytes:
+        attack = solution()
+        return csv.csv_bytes(csv.with_settings(make(problem, attack), {"status": status(attack)} | truncated))
 
-    here = f"{stem}-eps{problem.eps:g}"
+    def of_page(name: str) -> bytes:
+        return csv.csv_bytes(csv.with_settings(known()[1][name], on_page))
+
+    def of_curve() -> bytes:
+        return csv.csv_bytes(csv.with_settings(csv.curve_table(known()[0]), shared))
+
+    st.caption(f"At ε = {eps_text(problem.eps)}. Errors and shares run from 0 to 1, so 0.19 is 19%.")
+    if sampled := sample.data is not problem.data:
+        st.caption(
+            f"The page shows a sample. Files without that name have all {len(problem.data.y):,} points."
+        )
     if curve:
-        about = f"Both bounds on the error, for the {len(curve)} settings solved so far."
-        table("Curve", f"{stem}-curve", lambda: csv.curve_table(curve), about)
-    about = "Every move: which point, how much of it, how far and to where."
-    table("Attack", f"{here}-attack", lambda: csv.attack_table(problem.data, solution()), about)
-    about = "The points that were attacked, each one's share of the data, and the upper bound's proof."
-    if soft_labels:
-        about = "Each point, its share of the data, its potential, and its probability as a soft label."
-    table("Points", f"{here}-points", points, about)
-    for name in tables:
-        table(name.capitalize(), f"{stem}-{name}", partial(tables.get, name), "The numbers on this page.")
+        about = "Both bounds on the error, for each setting that is solved so far."
+        _button("Curve (.csv)", f"{_stem(problem)}-curve.csv", of_curve, about)
+    abouts = {
+        "attack": "Every move: which point, how much of it, how far and to where.",
+        "points": "Each point, its share of the data, its potential, and its probability as a soft label."
+        if soft_labels
+        else "The points that were attacked, each one's share of the data, and the upper bound's proof.",
+    }
+    makers = {"attack": lambda _, attack: csv.attack_table(problem.data, attack), "points": points}
+    for name, make in {**makers, **attack_tables}.items():
+        about = abouts.get(name, _PAGE_NUMBERS)
+        _button(f"{name.capitalize()} (.csv)", f"{here}-{name}.csv", partial(of_attack, make), about)
+    for name, rows in tables.items():
+        if rows:
+            stem, label = _stem(problem, at_eps="eps" not in rows[0]), f"{'sample-' * sampled}{name}"
+            _button(
+                f"{label.capitalize()} (.csv)", f"{stem}-{label}.csv", partial(of_page, name), _PAGE_NUMBERS
+            )
     about = "The attacked points as X, y and weights, to score your own model on. It errs at least the bound."
     _button(
         "Attacked (.npz)",
@@ -178,9 +221,7 @@ def points_with_soft_labels(problem: Settings, solution: Solution, visitor: str)
     except advlab.TooLarge:
         probabilities, name = np.full(len(solution.y), np.nan), "probability (too large to solve)"
     table = csv.points_table(problem.data, solution, probabilities)
-    # By position, since a feature may have the same name.
-    at = list(table.columns).index("probability")
-    return table.set_axis([*table.columns[:at], name, *table.columns[at + 1 :]], axis="columns")
+    return table.rename(columns={"probability": name})
 
 
 def _button(label: str, file_name: str, make: Callable[[], bytes], about: str) -> None:
@@ -189,7 +230,19 @@ def _button(label: str, file_name: str, make: Callable[[], bytes], about: str) -
         st.caption(about)
 
 
-def _stem(problem: Settings) -> str:
-    """The start of every file's name. It holds nothing that a visitor typed."""
+def _stem(problem: Settings, at_eps: bool = False) -> str:
+    """The start of every file's name. It holds no text that a visitor typed."""
     order = "" if problem.order is None else f"-order{problem.order}"
-    return f"advlab-{problem.source}-{problem.norm}{order}"
+    eps = f"-eps{eps_text(problem.eps).replace('/', 'over')}" if at_eps else ""
+    return f"advlab-{problem.source}-{problem.norm}{order}{eps}"
+
+
+def _data_text(problem: Settings, sample: Settings) -> str:
+    """Which points these are, in a few words."""
+    values, data = settings.fitted(controls.current()), sample.data
+    count = counted(len(problem.data.y), "point")
+    parts = [data.name, count if data is problem.data else f"a sample of {len(data.y):,} of the {count}"]
+    few = values.classes and len(data.classes) <= 10
+    parts.append(f"classes {' + '.join(data.class_names)}" if few else counted(len(data.classes), "class"))
+    drawn = {"seed": values.seed, "spread": values.spread}
+    return ", ".join([*parts, *(f"{name} {value}" for name, value in drawn.items() if value is not None)])

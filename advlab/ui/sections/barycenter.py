@@ -1,7 +1,5 @@
 """What the Barycenter page has besides its live view: the table of all atoms, and the tables to download."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -9,7 +7,7 @@ import streamlit as st
 from advlab.adversarial import analysis
 from advlab.adversarial.solution import Solution
 from advlab.plots import barycenter, classes
-from advlab.plots.common.meetings import class_positions
+from advlab.plots.common.meetings import class_positions, row_numbers
 from advlab.ui.components import widgets
 from advlab.ui.compute import attempts, solving
 from advlab.ui.state import controls
@@ -24,14 +22,10 @@ def offer_atoms(problem: Settings) -> None:
     section = st.expander("Every atom, and its members", key="every_atom", on_change="rerun")
     if section.open:
         with section:
-            solution = _attack(problem)
+            solution = attempts.least_effort(problem, solving.solution(problem))
             if not solution.converged:
                 st.caption("The solve is not finished, so these are the atoms of the best attack so far.")
             _show_atoms(problem, solution, atoms_table(problem, solution))
-
-
-def _attack(problem: Settings) -> Solution:
-    return attempts.least_effort(problem, solving.solution(problem))
 
 
 @st.fragment
@@ -80,24 +74,33 @@ def atoms_table(problem: Settings, solution: Solution) -> pd.DataFrame:
     return table.sort_values(["order", "mass"], ascending=False, kind="stable", ignore_index=True)
 
 
-def tables(problem: Settings) -> dict[str, Any]:
-    data, solution = problem.data, _attack(problem)
-    names = pd.Index(data.class_names, name="true class")
-    ranked = classes.ranked_sets(data, solution)
-    return {
-        "atoms": atoms_table(problem, solution),
-        "confusion": pd.DataFrame(analysis.confusion(solution, data.classes), names, data.class_names),
-        "sets": {
-            "classes": [" + ".join(data.class_names[k] for k in members) for members in ranked],
-            "error": list(ranked.values()),
-        },
-    }
+def confusion_table(problem: Settings, solution: Solution) -> pd.DataFrame:
+    """A row for each cell of the page's table that is not empty."""
+    masses, names = analysis.confusion(solution, problem.data.classes), np.array(problem.data.class_names)
+    true, guess = np.nonzero(masses)
+    return pd.DataFrame(
+        {
+            "true class": names[true],
+            "taken for": names[guess],
+            "share of the true class": masses[true, guess] / masses.sum(axis=1)[true],
+            "share of all the data": masses[true, guess],
+        }
+    )
+
+
+def sets_table(problem: Settings, solution: Solution) -> pd.DataFrame:
+    ranked = classes.ranked_sets(problem.data, solution)
+    names = [" + ".join(problem.data.class_names[k] for k in members) for members in ranked]
+    return pd.DataFrame({"classes": names, "error": list(ranked.values())})
+
+
+TABLES = {"atoms": atoms_table, "confusion": confusion_table, "sets": sets_table}
 
 
 def _members_text(problem: Settings, solution: Solution, atom: int) -> str:
     data = problem.data
     rows, _, moves = barycenter.atom_members(solution, atom)
-    numbers = rows + 1 if data.source_rows is None else data.source_rows[rows]
+    numbers = row_numbers(data)[rows]
     names = [widgets.markdown_text(data.class_names[k]) for k in class_positions(data)[rows]]
     parts = [f"{number} ({name})" for number, name in zip(numbers, names, strict=True)]
     if len(parts) == 1:

@@ -8,10 +8,34 @@ function background(chart) {
   return app ? getComputedStyle(app).backgroundColor : "white";
 }
 
-async function save(chart, filename, format) {
+/**
+ * The figure's name and the live view's words, which hold its settings and say how sure it is.
+ * @param {Element} chart
+ * @param {string} description
+ * @param {string} about
+ */
+function heading(chart, description, about) {
+  const words = (/** @type {string} */ id) =>
+    chart.parentElement?.shadowRoot?.getElementById(id)?.textContent;
+  const settings = [...(chart.parentElement?.shadowRoot?.querySelectorAll("input[aria-valuetext]") ?? [])]
+    .filter((input) => input instanceof HTMLInputElement && input.offsetParent)
+    .map((input) => `${input.labels[0]?.textContent}: ${input.getAttribute("aria-valuetext")}`);
+  const verdict = words("headline") ? `${words("headline")} (${words("badge")}). ${words("caveat")}` : "";
+  const lines = [verdict, about, settings.join("; ")]
+    .filter(Boolean)
+    .map((line) => element("p", line).innerHTML);
+  const subtitle = { text: lines.join("<br>"), font: { size: 12 } };
+  const place = { x: 0.025, y: 0.96, xanchor: "left", yanchor: "top" };
+  const title = { text: element("p", description).innerHTML, font: { size: 18 }, subtitle, ...place };
+  return { title, pixels: 30 + 17 * lines.length };
+}
+
+async function save(chart, filename, format, { title, pixels }) {
   const layout = { ...structuredClone(chart.layout), paper_bgcolor: background(chart) };
   const margin = layout.margin ?? {};
   layout.margin = Object.fromEntries(["l", "r", "t", "b"].map((side) => [side, (margin[side] ?? 0) + 24]));
+  layout.title = title;
+  layout.margin.t = Math.max(layout.margin.t, 60) + pixels;
   if (chart.cursorAt !== undefined) {
     const line = { color: "#858B98", width: 1.5, dash: "dot" };
     const mark = { type: "line", x0: chart.cursorAt, x1: chart.cursorAt, y0: 0, y1: 1, yref: "paper", line };
@@ -36,10 +60,11 @@ function row(description, savers) {
   return line;
 }
 
-function chartRow(chart, number, stem) {
-  const description = chart.closest("[aria-label]")?.getAttribute("aria-label");
-  const saver = (format) => () => save(chart, `${stem}-figure${number}`, format);
-  return row(description ?? `Figure ${number}`, { png: saver("png"), svg: saver("svg") });
+function chartRow(chart, number, { stem, about }) {
+  const description = chart.closest("[aria-label]")?.getAttribute("aria-label") ?? `Figure ${number}`;
+  const saver = (format) => () =>
+    save(chart, `${stem}-figure${number}`, format, heading(chart, description, about));
+  return row(description, { png: saver("png"), svg: saver("svg") });
 }
 
 // The live picture saves itself. Its handler is called directly, since a click there would close the menu.
@@ -66,9 +91,7 @@ export default function ({ data, parentElement }) {
     const note = found.length
       ? "Each is saved as you see it, with its zoom and theme, in the shape of a 16:9 slide."
       : "This page shows no figure at the moment.";
-    const rows = found.map((figure, k) =>
-      figure.data ? chartRow(figure, k + 1, data.stem) : liveRow(figure),
-    );
+    const rows = found.map((figure, k) => (figure.data ? chartRow(figure, k + 1, data) : liveRow(figure)));
     list.replaceChildren(...rows, element("p", note));
   }
 

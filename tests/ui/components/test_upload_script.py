@@ -50,7 +50,7 @@ def attack_of(solution):
     ],
     ids=lambda values: values.data,
 )
-def test_the_script_reproduces_the_screen(values, tmp_path, monkeypatch):
+def test_the_script_reproduces_the_screen(values, tmp_path, monkeypatch, capsys):
     app = AppTest.from_function(page, default_timeout=180)
     app.session_state["controls"] = values
     if values.data == "upload":
@@ -65,5 +65,7 @@ def test_the_script_reproduces_the_screen(values, tmp_path, monkeypatch):
     assert [found.risk for found in again] == pytest.approx([found.risk for found in shown], abs=1e-9)
     assert again[0].risk > 0 and again[0].X.tolist() == shown[0].X.tolist()
     assert again[0].least_effort and attack_of(again[0]) == pytest.approx(attack_of(shown[0]), abs=1e-9)
+    printed = capsys.readouterr().out
+    assert printed.count("2 budgets") == printed.count("eps 0.3: risk") == printed.count("eps 0.6: risk") == 2
     assert names["classes"] == len(set(shown[0].y))
     assert ("np.array" in app.session_state["script"]) == (values.data == "draw")

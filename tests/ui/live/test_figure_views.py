@@ -3,6 +3,7 @@
 import base64
 import itertools
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -16,7 +17,7 @@ from advlab.ui.compute.cache import Cache
 from advlab.ui.live.views import trials
 from advlab.ui.live.views.classifier import ClassifierView
 from advlab.ui.live.views.figures import on_slider_axis
-from advlab.ui.live.views.interactions import InteractionsView
+from advlab.ui.live.views.interactions import Counts, InteractionsView
 from advlab.ui.live.views.solvers import SolversView
 from advlab.ui.live.views.truncation import TruncationView
 from advlab.ui.live.worker import Worker
@@ -144,6 +145,43 @@ def test_unfinished_solves_say_so(monkeypatch):
         assert (shown.frame["state"], shown.frame["final"]) == ("bracket", False)
 
 
+def test_an_unfinished_attack_gives_a_bracket_and_owns_up_to_spare_groups():
+    view = InteractionsView(problem("triangle"))
+    blurred = advlab.solve(view.data.X, view.data.y, 0.6, method="sinkhorn", eta=1)
+    found = replace(blurred, converged=False, risk=0.4, gap=0.3)
+    frame = view.frame(view.position({"eps": 0.6}), (Counts({1: 3, 2: 3, 3: 1}, 3), found))
+    assert "The error lies between **40.0%** and **70.0%**" in frame["sentence"]
+    assert len(found.masses) > 3 and "spare groups" in frame["note"]
+
+
+@pytest.mark.parametrize("steps", [(0, 0.2, 0.4, 0.6, 0.8), (0, 0.3, 0.4, 0.6, 0.7)], ids=["even", "uneven"])
+def test_no_line_crosses_a_step_that_is_not_solved(steps, monkeypatch):
+    solve = advlab.solve
+
+    def limited(X, y, eps, **options):
+        if eps == 0.4:
+            raise advlab.TooLarge("Too many pairs.")
+        return solve(X, y, eps, **options)
+
+    monkeypatch.setattr(advlab, "solve", limited)
+    spanning = {TruncationView: "truncation", ClassifierView: "models", InteractionsView: "masses"}
+    for kind, panel in spanning.items():
+        view = kind(problem("triangle", steps))
+        shown = screen(view, lambda now: "4 of 5 steps" in now.text and "being trained" not in now.text)
+        figure = shown.panels[panel]
+        places = range(5) if "meta" in figure["layout"] else steps
+        lines = [
+            trace for trace in figure["data"] if "lines" in trace["mode"] and len(numbers(trace["x"])) > 1
+        ]
+        assert lines
+        for line in lines:
+            at = [places.index(x) for x in numbers(line["x"])]
+            assert set(np.diff(at)) == {1}
+            assert [y is None for y in line["y"]] == [k == 2 for k in at]
+            for k, tip in zip(at, line.get("hovertext", ()), strict=False):
+                assert k == 2 or f"ε = {steps[k]}:" in tip
+
+
 def test_a_refusal_is_shown_in_its_place_and_the_curve_stays(monkeypatch):
     solve = advlab.solve
 
@@ -204,7 +242,7 @@ def test_no_model_is_drawn_below_the_bound():
 
 
 def test_uneven_steps_get_an_axis_that_says_so():
-    figure = style.figure().add_scatter(x=[0, 0.4, 0.5], y=[1, 2, 3])
+    figure = style.figure().add_scatter(x=[0, 0.4, 0.5], y=[1, 2, 3], mode="markers")
     axis = on_slider_axis(figure, Grid((0, 0.4, 0.49, 0.5), 0.4)).layout.xaxis
     assert list(figure.data[0].x) == [0, 1, 3]
     assert axis.ticktext == ("0", "0.4", "0.49", "0.5") and "uneven" in axis.title.text

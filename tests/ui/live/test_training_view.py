@@ -1,5 +1,6 @@
 """The Training page's view, through a real feed."""
 
+import html
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,6 @@ from advlab.ui.compute.cache import Cache
 from advlab.ui.live import channels
 from advlab.ui.live.views import training as views
 from advlab.ui.live.views.training import TrainingView
-from advlab.ui.live.worker import Worker
 from advlab.ui.sections import training
 from advlab.ui.sections.training import Recipe, Run
 from tests.ui import loops
@@ -65,6 +65,17 @@ def test_a_result_below_a_bound_is_refuted(name, eps, note):
         ((seeming, true),) = (trace["y"] for trace in crosses(now, panel))
         assert seeming < curve(now, panel, "Bound")[0] <= true + 1e-9
     assert f"points, it errs on {percent_down(crosses(now, 'error')[0]['y'][1])}" in now.text
+
+
+def test_a_tooltip_has_its_own_steps_scores_rounded_down():
+    now = screen(view_of("gaussians", per_class=5), eps=1.5, **QUICK | {"test": "none"})
+    (tips,) = (trace["hovertext"] for trace in now.panels["error"]["data"] if trace["hoverinfo"] != "skip")
+    errors = zip(curve(now, "error", "Ordinary"), curve(now, "error", "Adversarial"), strict=True)
+    for step, tip, pair in zip(training.CHECKPOINTS, tips, errors, strict=False):
+        ordinary, adversarial = map(percent_down, pair)
+        lines = [f"step {step}", f"ordinary: at least {ordinary}", f"adversarial: at least {adversarial}"]
+        assert html.unescape(tip).split("<br>")[:3] == lines
+    assert ["optimal attack" in tip for tip in tips] == [False] * (len(tips) - 1) + [True]
 
 
 def test_the_cross_entropy_alone_can_give_a_weak_test_away():
@@ -116,13 +127,4 @@ def test_weights_a_line_and_one_class():
     X, y = np.array([[0.0], [1], [50], [0.5]]), np.array(["b", "a", "a", "c"])
     now = screen(TrainingView(problem_of(dataset(X, y, np.array([1.0, 3, 6, 0])))), eps=0.5, **QUICK)
     assert "10.0%" in now.text and "a sample, 3 of the 4 points" in now.text
-    assert "nothing to learn" in screen(view_of("iris", classes=[0])).text
-
-
-def test_the_download_has_both_runs():
-    view = view_of("iris", per_class=20)
-    now = screen(view, eps=0.5, start=3, **QUICK)
-    rows = view.exports(view.position({"eps": 0.5, "start": 3, **QUICK}), Worker("", 0.0))[1]["training"]
-    for kind in training.CHOICES["training"]:
-        errors = [row["error_lower_estimate"] for row in rows if row["training"] == kind]
-        assert errors == curve(now, "error", kind.capitalize())
+    assert screen(view_of("iris", classes=[0])).frame["title"].endswith("nothing to learn")

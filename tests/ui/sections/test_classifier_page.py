@@ -98,7 +98,7 @@ def test_the_cross_entropy_ranks_the_points(name, eps, note):
     texts = [text for trace in now.panels["ranking"]["data"] for text in trace["hovertext"]]
     shown = [re.fullmatch(r"Point (\d+) .* of ([\d.]+)%<br>rank (\d+)", text).groups() for text in texts]
     rows, percents, ranks = np.array(shown, float).T
-    assert percents == pytest.approx(100 * found.probabilities[rows.astype(int)], abs=0.06)
+    assert percents == pytest.approx(100 * found.probabilities[rows.astype(int) - 1], abs=0.06)
     assert sorted(ranks) == list(range(1, len(data.y) + 1))
     assert (np.diff(percents[np.argsort(ranks)]) >= -0.1).all()
 

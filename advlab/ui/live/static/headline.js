@@ -49,8 +49,10 @@ export class Headline {
     const { name, symbol } = store.played;
     const here = `${symbol} = ${epsText(store.at[name])}`;
     if (store.empty) return { state: "empty", ...this.describe(store, null) };
-    if (store.frame?.error)
-      return { state: "refused", title: `No answer at ${here}`, sentence: store.frame.error };
+    if (store.frame?.error) {
+      const title = `No answer at ε = ${epsText(store.at.eps)}`;
+      return { state: "refused", title, sentence: store.frame.error };
+    }
     if (store.late || !store.shown) {
       const title = `${store.scene.busy} at ${here}…`;
       return { state: "pending", title, sentence: progressText(store.progress) };

@@ -17,7 +17,14 @@ export function parseNumber(text) {
   return parts[0] / (parts[1] ?? 1);
 }
 
-export const percent = (share) => `${short(100 * share, 2)}%`;
+// A frame's masses have seven digits, so a half may arrive as slightly less. It must still round up.
+const PER_CENT = 100 * (1 + 1e-5);
+
+/** @param {number} share */
+export const percent = (share) => `${short(PER_CENT * share, 2)}%`;
+
+/** @param {number} share */
+export const wholePercent = (share) => Math.round(PER_CENT * share);
 
 /** "50.0000%" as "50%", and "22.3500%" as "22.35%". */
 export const trimmed = (percentage) => `${parseFloat(percentage)}%`;

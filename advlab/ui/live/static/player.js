@@ -50,6 +50,11 @@ export class Player {
     this.button.setAttribute("aria-label", this.#timer ? "Pause" : "Play");
   }
 
+  /** Stops where it is, and hands that value to the host. */
+  rest() {
+    this.#pause();
+  }
+
   close() {
     this.#stop();
   }

@@ -6,6 +6,17 @@ import { Socket } from "./socket.js";
 
 const mounted = new WeakMap();
 
+// The Download menu is made by Streamlit, for the values that it knows. So opening it ends Play.
+document.addEventListener(
+  "click",
+  ({ target }) => {
+    if (!(target instanceof Element) || !target.closest(".st-key-downloads")) return;
+    for (const host of document.querySelectorAll(".st-key-live *"))
+      for (const part of mounted.get(host.shadowRoot)?.live.parts ?? []) part.rest?.();
+  },
+  { capture: true },
+);
+
 export function update({ parentElement, data, setStateValue }) {
   const root = parentElement.querySelector(".live");
   let here = mounted.get(parentElement);

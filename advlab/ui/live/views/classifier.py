@@ -1,5 +1,6 @@
 """The Classifier page's view: the optimal classifier's regions, and ordinary models above its bound."""
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -8,12 +9,13 @@ import numpy as np
 from advlab.adversarial.rule import CERTAIN
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.core.arrays import Floats
+from advlab.export.records import status
 from advlab.plots.common.style import percent_down, percent_up
 from advlab.plots.models import models_figure
 from advlab.ui.compute import attempts
 from advlab.ui.compute.scheduler import Job
 from advlab.ui.live.view import Control, Fields, Pending, Position
-from advlab.ui.live.views.figures import Exports, FigureView, Panel, filling_note, plain
+from advlab.ui.live.views.figures import STAIRS, Exports, FigureView, Panel, filling_note, plain
 from advlab.ui.live.views.problem import state_of
 from advlab.ui.live.worker import Worker
 from advlab.ui.sections.classifier import difficulty, maps, samples, study
@@ -36,10 +38,10 @@ class Optimal:
 
 @dataclass(frozen=True)
 class Curves:
-    """The bound at each solved step, and each attacked model's error at some of them."""
+    """The bound at each solved step, and each trained model's error there."""
 
     attacks: list[Solution]
-    errors: dict[str, dict[float, float]]
+    errors: dict[str, list[float]]
 
 
 class ClassifierView(FigureView):
@@ -128,15 +130,22 @@ class ClassifierView(FigureView):
         known = (
             work.known(lambda p, probe: probe.solve(p), problem.at(eps=eps)) for eps in self.played.steps
         )
-        attacks, errors = [*filter(None, known)], {}
-        tried = [attack for attack in attacks if attack.eps in study.tried_steps(problem)]
+        attacks, models = [*filter(None, known)], {}
         for name in study.NAMES if len(problem.data.classes) > 1 else ():
             model = await work.run(*study.attacking(problem, name), optional=True)
             if isinstance(model, Pending):
                 break
-            kept: list[Floats] = [await work.run(*study.trying(problem, name, model, each)) for each in tried]
-            lost = (1 - np.minimum.accumulate(kept)) @ tried[0].weights if tried else []
-            errors[name] = {attack.eps: float(error) for attack, error in zip(tried, lost, strict=True)}
+            models[name] = model
+        errors: dict[str, list[float]] = {name: [] for name in models}
+        earlier: dict[str, Floats] = {name: np.ones(len(problem.data.y)) for name in models}
+        carried = study.carried_steps(problem)
+        for attack in map(copy.copy, attacks):  # so that `centers` does not swell the cached one
+            for name, model in models.items():
+                # What `study.kept` finds for the cards.
+                kept = np.minimum(earlier[name], await work.run(*study.trying(problem, name, model, attack)))
+                errors[name].append(float((1 - kept) @ attack.weights))
+                if attack.eps in carried:
+                    earlier[name] = kept
         return Curves(attacks, errors)
 
     def overview(self, at: Position, survey: Curves) -> Fields:
@@ -144,7 +153,7 @@ class ClassifierView(FigureView):
             return {}
         errors = {study.NAMES[name]: curve for name, curve in survey.errors.items()}
         figure = models_figure(survey.attacks, errors, [study.NAMES[name] for name in study.EXACTLY_ATTACKED])
-        notes = ["**Dotted lines are lower estimates**: a stronger attack may find more."]
+        notes = ["**Dotted lines are lower estimates**: a stronger attack may find more.", STAIRS]
         if len(self.sample.data.classes) < 2:
             notes = ["With one class there is nothing to confuse. Choose two or more to compare models."]
         elif len(errors) < len(study.NAMES):
@@ -161,11 +170,17 @@ class ClassifierView(FigureView):
             for name in curves.errors
         }
         rows = [
-            {"eps": attack.eps, "bound": attack.risk}
-            | {columns[name]: curve.get(attack.eps) for name, curve in curves.errors.items()}
-            for attack in curves.attacks
+            {"eps": attack.eps, "bound": attack.risk, "bound_status": status(attack)}
+            | {columns[name]: curve[k] for name, curve in curves.errors.items()}
+            for k, attack in enumerate(curves.attacks)
         ]
-        return (), {"models": rows}
+        found = work.known(self.compute, at) if at["tab"] == CROSS_ENTROPY else None
+        loss = (
+            [{"nats": found.loss, "gap": found.gap, "status": status(found)}]
+            if isinstance(found, CrossEntropy)
+            else []
+        )
+        return (), {"models": rows, "cross-entropy": loss}
 
     @property
     def _points(self) -> str:

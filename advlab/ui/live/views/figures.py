@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import plotly.graph_objects as go
@@ -16,7 +16,16 @@ from advlab.ui.live.views.problem import ProblemView
 from advlab.ui.live.worker import Worker
 from advlab.ui.state.grids import Grid
 
-Exports = tuple[Sequence[Solution], Mapping[str, Any]]  # the curve, and tables by name
+Exports = tuple[Sequence[Solution], Mapping[str, Sequence[Fields]]]  # the curve, and tables' rows by name
+STAIRS = "Between two steps, the error is at least as high as the line."
+_BY_POINT = (
+    "hovertext",
+    "marker.symbol",
+    "marker.size",
+    "marker.line.width",
+    "error_y.array",
+    "error_y.arrayminus",
+)
 
 
 @dataclass(frozen=True)
@@ -74,6 +83,9 @@ def plain(fig: go.Figure) -> Fields:
 def on_slider_axis(fig: go.Figure, grid: Grid) -> go.Figure:
     """Give a figure against ε the slider's whole range, with the same width for each step."""
     values = places = np.array(grid.values)
+    for trace in fig.data:
+        if "lines" in (trace.mode or ""):
+            _break_at_gaps(trace, grid.values)
     if not np.allclose(np.diff(values), values[1], rtol=1e-6, atol=0):
         places = np.arange(len(values), dtype=float)
         for trace in fig.data:
@@ -87,6 +99,20 @@ def on_slider_axis(fig: go.Figure, grid: Grid) -> go.Figure:
             title_text=f"{BUDGET_TITLE} (uneven steps)",
         )
     return fig.update_xaxes(range=[-0.02 * places[-1], 1.02 * places[-1]])
+
+
+def _break_at_gaps(trace: go.Scatter, steps: Sequence[float]) -> None:
+    """A line joins only neighbouring steps, so that it says nothing of one that is not solved."""
+    solved = np.searchsorted(steps, trace.x)
+    gaps = np.flatnonzero(np.diff(solved) > 1) + 1
+    if not len(gaps):
+        return
+    copied = np.insert(np.arange(len(solved)), gaps, gaps)
+    for name in _BY_POINT:
+        if isinstance(values := trace[name], tuple):
+            trace[name] = [values[k] for k in copied]
+    trace.x = np.insert(np.array(trace.x, float), gaps, np.take(steps, solved[gaps] - 1)).tolist()
+    trace.y = np.insert(np.array(trace.y, float), gaps, np.nan).tolist()
 
 
 def filling_note(done: int, steps: int) -> str:

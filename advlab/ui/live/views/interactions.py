@@ -9,8 +9,9 @@ import numpy as np
 import advlab
 from advlab.adversarial import analysis
 from advlab.adversarial.solution import Solution
+from advlab.export.records import status
 from advlab.plots.common.orders import band_name, order_bands, order_color
-from advlab.plots.common.style import percent_down
+from advlab.plots.common.style import percent, percent_down, percent_up
 from advlab.plots.interactions import counts_figure, mass_figure
 from advlab.ui.compute.scheduler import Job
 from advlab.ui.compute.warmup import Needing
@@ -63,10 +64,7 @@ class InteractionsView(FigureView):
 
     def frame(self, at: Position, result: tuple[Counts | Pending, Solution]) -> Fields:
         found, solution = result
-        counts, highest = (
-            Counts({1: len(self.data.y)}, 1) if isinstance(found, Pending) else found,
-            self._highest(at),
-        )
+        counts, highest = self._counted(found), self._highest(at)
         title, sentence = _words(counts, solution, highest, counting=isinstance(found, Pending))
         limit = f"Truncated at order {solution.order}: larger groups are neither counted nor used."
         return {
@@ -75,8 +73,8 @@ class InteractionsView(FigureView):
             "title": title,
             "caveat": limit if solution.order else "",
             "sentence": sentence,
-            "panels": {"orders": _table(counts, solution, highest)},
-            "note": untidy_note(solution),
+            "panels": {"orders": _table(_orders(counts, solution, highest))},
+            "note": " ".join(filter(None, [untidy_note(solution), _surplus_note(solution)])),
         }
 
     async def survey(self, at: Position, work: Worker) -> Survey:
@@ -101,8 +99,8 @@ class InteractionsView(FigureView):
             {eps: each.by_order for eps, each in counts.items()}, counted_to=up_to, highest=highest
         )
         notes = [
-            "Each order appears suddenly and then explodes, yet the attack never needs more groups than "
-            "there are points. Order 1 is a point that stays alone.",
+            "Each order appears suddenly and then explodes, yet some optimal attack uses no more groups than "
+            "there are points. Lines only join the markers. Order 1 is a point that stays alone.",
             filling_note(len(attacks), len(self.played.steps)),
         ]
         if any(top < highest for top in up_to.values()):
@@ -133,7 +131,12 @@ class InteractionsView(FigureView):
             for found in attacks
             for order, share in analysis.mass_by_order(found).items()
         ]
-        return attacks, {"counts": numbers, "shares": shares}
+        here = work.known(self.compute, at)
+        orders = _orders(self._counted(here[0]), here[1], self._highest(at)) if here else []
+        return attacks, {"orders": orders, "counts": numbers, "shares": shares}
+
+    def _counted(self, found: Counts | Pending) -> Counts:
+        return Counts({1: len(self.data.y)}, 1) if isinstance(found, Pending) else found
 
     def _highest(self, at: Position) -> int:
         return at["order"] or len(self.data.classes)
@@ -173,7 +176,11 @@ def _words(counts: Counts, solution: Solution, highest: int, counting: bool) -> 
     used = int(np.count_nonzero(analysis.group_orders(solution) > 1))
     attack = "the attack" if solution.converged else "the best attack so far"
     shared = 1 - analysis.mass_by_order(solution).get(1, 0.0)
-    forces = f"They hold {shared:.0%} of the data, and force **{percent_down(solution.risk)}** error."
+    error = f"**{percent_down(solution.risk)}** error"
+    forces = f"They hold {percent(shared, 0)} of the data, and force {error}."
+    if not solution.converged:
+        span = f"**{percent_down(solution.risk)}** and **{percent_up(solution.risk + solution.gap)}**"
+        forces = f"They hold {percent(shared, 0)} of the data. The error lies between {span}."
     if counts.up_to < highest:
         title = f"{attack.capitalize()} uses **{used:,}** {'group' if used == 1 else 'groups'} {here}"
         if counting:
@@ -193,22 +200,40 @@ def _words(counts: Counts, solution: Solution, highest: int, counting: bool) -> 
     return title, rarity + forces
 
 
-def _table(counts: Counts, solution: Solution, highest: int) -> Fields:
+def _surplus_note(solution: Solution) -> str:
+    if len(solution.masses) <= len(solution.y):
+        return ""
+    cause = (
+        "more groups than it needs" if solution.converged else "spare groups, as its search is not finished"
+    )
+    return f"**This attack has {cause}.**"
+
+
+def _orders(counts: Counts, solution: Solution, highest: int) -> list[Fields]:
     used = np.bincount(analysis.group_orders(solution), minlength=highest + 1)
-    shares, bands = analysis.mass_by_order(solution), order_bands(highest)
-    columns = [
-        (
-            band_name(band),
-            _number(sum(counts.by_order.get(k, 0) for k in band), 12 if len(bands) <= _FEW_ORDERS else 7)
+    shares = analysis.mass_by_order(solution)
+    return [
+        {
+            "order": band_name(band),
+            "groups that fit": sum(counts.by_order.get(k, 0) for k in band)
             if band[-1] <= counts.up_to
             else "not counted",
-            f"{used[band].sum():,}",
-            f"{sum(shares.get(k, 0.0) for k in band):.1%}",
-        )
-        for band in bands
+            "groups used": int(used[band].sum()),
+            "share of the data": sum(shares.get(k, 0.0) for k in band),
+            "status": status(solution),
+        }
+        for band in order_bands(highest)
+    ]
+
+
+def _table(orders: list[Fields]) -> Fields:
+    digits = 12 if len(orders) <= _FEW_ORDERS else 7
+    columns = [
+        (name, fit if isinstance(fit, str) else _number(fit, digits), f"{used:,}", percent(share))
+        for name, fit, used, share, _ in map(dict.values, orders)
     ]
     headings = ("Order", "Groups that fit", "Groups used", "Share of the data")
-    colors = [None, *(order_color(slot) for slot, _ in enumerate(bands, start=1))]
+    colors = [None, *(order_color(slot) for slot, _ in enumerate(orders, start=1))]
     return {"rows": list(zip(headings, *columns, strict=True)), "colors": colors}
 
 

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from advlab.adversarial.solution import Solution
 from advlab.core.progress import Step
@@ -21,7 +21,7 @@ from advlab.plots.solvers import (
 )
 from advlab.ui.compute.warmup import Needing
 from advlab.ui.live.view import Control, Fields, Pending, Position
-from advlab.ui.live.views.figures import Exports, FigureView, Panel, filling_note, plain, untidy_note
+from advlab.ui.live.views.figures import STAIRS, Exports, FigureView, Panel, filling_note, plain, untidy_note
 from advlab.ui.live.views.problem import state_of
 from advlab.ui.live.views.trials import Run, Trial, meeting_count
 from advlab.ui.live.worker import Worker
@@ -156,7 +156,7 @@ class SolversView(FigureView):
     def overview(self, at: Position, survey: dict[str, list[Run | str]]) -> Fields:
         lines = _solutions(survey)
         notes = [
-            f"Every point is a proven lower bound. {_CLOCK}",
+            f"Every point is a proven lower bound. {STAIRS} {_CLOCK}",
             filling_note(min(map(len, survey.values())), len(self.played.steps)),
         ]
         if any(len(lines[name]) < len(runs) for name, runs in survey.items()):
@@ -172,19 +172,27 @@ class SolversView(FigureView):
         return {"panels": panels, "note": " ".join(notes)}
 
     def exports(self, at: Position, work: Worker) -> Exports:
+        about = {
+            name: {"solver": SINKHORN if blur else LP}
+            | dict(zip(("eta", "tol"), blur or (None, None), strict=True))
+            for name, blur in self._blurs(at).items()
+        }
         if survey := work.known(self.survey, at):
-            lines = _solutions(survey).items()
             rows = [
-                record(each) | {"solver": name, "seconds": each.history[-1].seconds}
-                for name, line in lines
+                about[name] | record(each) | {"seconds": each.history[-1].seconds}
+                for name, line in _solutions(survey).items()
                 for each in line
             ]
             return (), {"runs": rows}
         race = work.known(self.compute, at)
-        histories = _histories(race.runs if race else {})
-        return (), {
-            "histories": [{"solver": name, **asdict(step)} for name in histories for step in histories[name]]
-        }
+        rows = [
+            about[name]
+            | {"iteration": step.iteration, "seconds": step.seconds, "lower": step.lower, "upper": step.upper}
+            | {"misplaced mass": step.error}
+            for name, steps in _histories(race.runs if race else {}).items()
+            for step in steps
+        ]
+        return (), {"histories": rows}
 
     def _blurs(self, at: Position) -> dict[str, tuple[float, float] | None]:
         etas = {f"η = {eta}": eta for eta in at["etas"]} if at["tab"] == CURVES else {SINKHORN: at["eta"]}
@@ -249,12 +257,15 @@ class SolversView(FigureView):
 
 def python_code(at: Position) -> str:
     """Sinkhorn at the visitor's settings, for the end of the downloaded script."""
-    blur = {"method": "sinkhorn", "eta": float(at["eta"]), "tol": float(at["tol"]), "time_limit": 60}
+    etas = [*map(float, at["etas"] if at["tab"] == CURVES else [at["eta"]])]
+    blur = {"method": "sinkhorn", "tol": float(at["tol"]), "time_limit": 60}
     return (
         'options = {"norm": solution.norm, "order": solution.order, "weights": data.weights}\n'
         f"blur = {json.dumps(blur)}\n"
-        "blurred = advlab.solve(data.X, data.y, solution.eps, **options, **blur)\n"
-        "print(blurred.risk, blurred.gap)"
+        f"for eta in {etas}:\n"
+        '    print(f"Sinkhorn at eta {eta}, for up to a minute:", flush=True)\n'
+        "    blurred = advlab.solve(data.X, data.y, solution.eps, eta=eta, **options, **blur)\n"
+        "    print(blurred.risk, blurred.gap)"
     )
 
 

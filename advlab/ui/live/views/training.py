@@ -12,7 +12,7 @@ from advlab.adversarial.models.ordinary import Network
 from advlab.adversarial.models.pgd import STRENGTHS, Losses, at_meetings
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.core.progress import Monitor
-from advlab.plots.common.style import nats_down, percent_down
+from advlab.plots.common.style import message, nats_down, percent_down
 from advlab.plots.regions import regions_figure, window_around
 from advlab.plots.training import add_moves, examples_figure, learning_figure
 from advlab.ui.compute import attempts
@@ -30,6 +30,11 @@ _EXAMPLES = 12
 _MOST_MOVES = 300
 _SHARE_OF_CELLS = 0.25
 _SLACK = 1e-9  # a loss that meets its bound up to rounding is not below it
+_ONE_CLASS: Fields = {
+    "state": "exact",
+    "title": "With **one class** there is nothing to learn",
+    "sentence": "A network that always names it is never wrong. Choose two or more classes.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +160,9 @@ class TrainingView(FigureView):
             yield from self.along(at, [step for step in reversed(self.played.steps) if step < at["steps"]])
 
     async def compute(self, at: Position, work: Worker) -> Fields:
+        if len(self.sample.data.classes) < 2:
+            blank = plain(message("Nothing to train", height=200))
+            return _ONE_CLASS | {"panels": {panel.name: blank for panel in self.layouts[""][0]}}
         moment = await self._moment(at, work)
         bounds = (study.fingerprint(moment.attack), moment.attack.least_effort, moment.floor)
         key = ("training frame", self.digest, moment.run.key, at["training"], at["strength"], bounds)
@@ -168,11 +176,20 @@ class TrainingView(FigureView):
         moment = work.known(self._moment, at)
         if moment is None:
             return (), {}
+        recipe, loss = moment.run.recipe, moment.loss
         rows = [
             {"training": kind, "step": score.step, "clean_error": score.clean_error}
             | {"error_lower_estimate": score.error, "error_bound": moment.attack.risk}
-            | {"cross_entropy_lower_estimate": score.cross_entropy}
-            | {"cross_entropy_bound": moment.floor}
+            | {
+                "cross_entropy_nats_lower_estimate": score.cross_entropy,
+                "cross_entropy_nats_bound": moment.floor,
+            }
+            | {"bounds_finished": moment.attack.converged and loss is not None and loss.converged}
+            | {
+                "training_attack": "none" if kind == "ordinary" else recipe.strength,
+                "test_attack": recipe.test,
+            }
+            | {"width": recipe.width, "random_start": recipe.start}
             for kind, scores in moment.scores.items()
             for score in scores
         ]
@@ -187,8 +204,6 @@ class TrainingView(FigureView):
             steps = [step for step in self.played.steps if step <= last]
 
             def both(job: Job) -> dict[str, list[Score]]:
-                if len(run.settings.data.classes) < 2:
-                    raise ValueError("With one class there is nothing to learn. Choose two or more.")
                 monitor = Monitor(job.callback)
                 pairs = [[each.score(step, monitor) for each in runs.values()] for step in steps]
                 return dict(zip(runs, map(list, zip(*pairs, strict=True)), strict=True))

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 
 from advlab.adversarial import analysis
 from advlab.adversarial.solution import Solution
+from advlab.export.records import status
 from advlab.plots.common.orders import order_bands
 from advlab.plots.common.style import percent_down, percent_up
 from advlab.plots.truncation import orders_figure, truncation_figure
 from advlab.ui.live.view import Control, Fields, Position
-from advlab.ui.live.views.figures import Exports, FigureView, Panel, filling_note, plain
+from advlab.ui.live.views.figures import STAIRS, Exports, FigureView, Panel, filling_note, plain
 from advlab.ui.live.worker import Worker
 from advlab.ui.state.problem import Settings, eps_text
 
@@ -111,6 +112,7 @@ class TruncationView(FigureView):
             "Up to where an order's curve leaves the broad grey one, larger groups add nothing."
             if len(self.data.classes) > 2
             else "With fewer than three classes, no group is larger than a pair. Try more classes.",
+            STAIRS,
             filling_note(sum(found.order is None for found in survey), len(self.played.steps)),
         ]
         if not all(found.converged for found in survey):
@@ -132,8 +134,10 @@ class TruncationView(FigureView):
             if whole.order is None
         ]
         orders = [
-            {"order": order, "risk": found.risk, "gap": found.gap, "eps": found.eps}
-            for order, found in sorted(here.by_order.items() if here else ())
+            {"order": order, "risk": found.risk, "gap": found.gap, "status": status(found)}
+            | {"least risk by Proposition 1": analysis.truncation_bound(each.whole, order)}
+            for each in filter(None, [here])
+            for order, found in sorted(each.by_order.items())
         ]
         return curves, {"orders": orders, "bounds": bounds}
 

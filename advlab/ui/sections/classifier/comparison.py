@@ -16,10 +16,12 @@ from advlab.ui.sections.classifier import maps, samples, study
 from advlab.ui.sections.classifier.study import NAMES, Errors
 from advlab.ui.state.problem import Settings, eps_text
 
+Rows = list[dict[str, object]]
 
-def models(problem: Settings, solution: Solution, view: Projection, view_key: str) -> None:
-    """The maps are drawn in the `view`, which `view_key` must determine."""
-    data = problem.data
+
+def models(problem: Settings, solution: Solution, view: Projection, view_key: str) -> Rows:
+    """The maps are drawn in the `view`, which `view_key` must determine. Returns the cards' numbers."""
+    data, rows = problem.data, []
     st.header(f"Ordinary models at ε = {eps_text(problem.eps)}", anchor=False)
     st.markdown(
         "Each was trained on the same points, with no thought of an attack. None can get below the bound of "
@@ -29,10 +31,10 @@ def models(problem: Settings, solution: Solution, view: Projection, view_key: st
     for column, name in zip(st.columns(len(NAMES), border=True), NAMES, strict=True):
         each = jobs.run(*study.attacking(problem, name))
         kept = study.kept(problem, name, each, solution)
-        exact = study.is_exact(name, problem.eps)
+        exact, error = study.is_exact(name, problem.eps), float((1 - kept) @ solution.weights)
         column.metric(
             NAMES[name],
-            _attacked(float((1 - kept) @ solution.weights), exact),
+            _attacked(error, exact),
             help="Its error under attack. "
             + (
                 "This is exact: it needs no search for a linear model, or at ε = 0."
@@ -42,6 +44,7 @@ def models(problem: Settings, solution: Solution, view: Projection, view_key: st
             ),
         )
         clean = study.masses(data) @ (each.radii == 0)
+        rows.append(_row(NAMES[name], Errors(float(clean), error, exact)) | {"bound": solution.risk})
         column.caption(
             f"{'Exact' if exact else 'Lower estimate'}, under attack  \n{percent_down(clean)} with no attack"
         )
@@ -53,9 +56,10 @@ def models(problem: Settings, solution: Solution, view: Projection, view_key: st
                 widgets.chart(figure, name, f"{NAMES[name]}: its regions, and the points that it loses")
     if not data.image_shape:
         st.caption(f"**Hollow** points were fooled by a move of at most ε. {maps.flatness(problem)}")
+    return rows
 
 
-def held_out(problem: Settings) -> pd.DataFrame | None:
+def held_out(problem: Settings) -> Rows:
     st.header("On points that it has not seen", anchor=False)
     st.markdown(
         "**The optimal classifier promises nothing on new points.** It is built around its own training "
@@ -66,7 +70,7 @@ def held_out(problem: Settings) -> pd.DataFrame | None:
     unseen = samples.held_out(problem.data)
     if not unseen.any():
         st.info("Each class has only one point, so none can be held out.")
-        return None
+        return []
     errors = study.held_out_errors(problem, unseen)
     columns = [
         f"{count:,} {part}{attack}"
@@ -85,11 +89,24 @@ def held_out(problem: Settings) -> pd.DataFrame | None:
         "It is one random split, so small differences are noise. “≥” marks a lower estimate from a search. "
         "Where the optimal classifier tosses a coin, its error is the average."
     )
-    return pd.DataFrame(
-        {"classifier": name, "points": part, **vars(each)}
+    parts = [
+        {"points": "training", "count": np.sum(~unseen)},
+        {"points": "held out", "count": np.sum(unseen)},
+    ]
+    return [
+        _row(name, each) | part
         for name, pair in errors.items()
-        for part, each in zip(("training", "held out"), pair, strict=True)
-    )
+        for part, each in zip(parts, pair, strict=True)
+    ]
+
+
+def _row(name: str, errors: Errors) -> dict[str, object]:
+    return {
+        "classifier": name,
+        "error with no attack": errors.clean,
+        "error under attack": errors.attacked,
+        "status": "exact" if errors.exact else "lower estimate",
+    }
 
 
 def _cells(errors: Errors) -> tuple[str, str]:

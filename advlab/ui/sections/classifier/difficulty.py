@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from advlab.adversarial.solution import CrossEntropy
 from advlab.datasets import Dataset
-from advlab.plots.common.style import nats_down
+from advlab.plots.common.style import nats_down, percent
 from advlab.plots.difficulty import difficulty_map, hardest_first, ranking_figure
 from advlab.plots.gallery import tiles_figure
 from advlab.plots.projection import Projection
@@ -23,7 +23,7 @@ def words(found: CrossEntropy, points: str) -> dict[str, str]:
     if unsure:
         sentence = (
             f"The classifier that reaches it gives up on no point. Of {points}, it hedges on {unsure:,}, "
-            f"and gives the hardest a probability of **{least:.1%}**."
+            f"and gives the hardest a probability of **{percent(least)}**."
         )
     if not found.converged:
         sentence = (
@@ -38,7 +38,8 @@ def figures(data: Dataset, view: Projection, found: CrossEntropy) -> tuple[dict[
     shares = found.probabilities
     if data.image_shape:
         rows = hardest_first(shares)[:_MOST_IMAGES]
-        picture = tiles_figure(data, rows.tolist(), across=8, notes=[f": {shares[row]:.0%}" for row in rows])
+        notes = [f": {percent(shares[row], 0)}" for row in rows]
+        picture = tiles_figure(data, rows.tolist(), across=8, notes=notes)
         opening = f"The {len(rows)} images that are **hardest to defend**."
     else:
         picture = difficulty_map(data, view, shares)

@@ -94,7 +94,7 @@ def _images(problem: Settings, solution: Solution) -> tuple[go.Figure, str]:
         ), ""
     turns = [np.count_nonzero(positions[lost[:k]] == positions[row]) for k, row in enumerate(lost)]
     shown = lost[np.lexsort((turns, potentials[lost].round(2)))][:_MOST_IMAGES]
-    notes = [f": {potentials[row]:.0%}" for row in shown]
+    notes = [f": {style.percent(potentials[row], 0)}" for row in shown]
     figure = tiles_figure(problem.data, shown.tolist(), across=8, notes=notes)
     return figure, (
         f"The {len(shown)} images that it protects least, each with its class and its **potential**: the "

@@ -7,7 +7,7 @@ import numpy as np
 from advlab.core.arrays import Bools, Ints
 from advlab.datasets import Dataset
 from advlab.datasets.subsets import take
-from advlab.plots.common.meetings import class_positions
+from advlab.plots.common.meetings import class_positions, row_numbers
 from advlab.ui.compute.disk.keys import derived
 from advlab.ui.state.problem import Settings, digest
 
@@ -37,7 +37,9 @@ def held_out(data: Dataset) -> Bools:
 
 
 def _take(data: Dataset, rows: Ints) -> Dataset:
-    return take(data, rows, np.unique(class_positions(data)[rows]).tolist())
+    """The points keep their numbers."""
+    taken = take(data, rows, np.unique(class_positions(data)[rows]).tolist())
+    return data if taken is data else replace(taken, source_rows=row_numbers(data)[rows])
 
 
 def manageable_rows(data: Dataset) -> Ints:

@@ -86,14 +86,14 @@ def trying(problem: Settings, name: str, model: AttackedModel, attack: Solution)
     )
 
 
-def tried_steps(problem: Settings) -> tuple[float, ...]:
-    """The values of ε whose meeting points are tried on every model."""
+def carried_steps(problem: Settings) -> tuple[float, ...]:
+    """The values of ε whose meeting points are tried at every larger ε too."""
     return problem.grid.values if problem.data.X.size <= 2_000 else problem.grid.spread(11)
 
 
 def kept(problem: Settings, name: str, model: AttackedModel, solution: Solution) -> Floats:
     """Which points survive at `solution`'s ε. A move that was found at a smaller ε stays possible."""
-    smaller = [problem.at(eps=eps) for eps in tried_steps(problem) if eps < problem.eps]
+    smaller = [problem.at(eps=eps) for eps in carried_steps(problem) if eps < problem.eps]
     attacks = [*solving.solutions(smaller, "Solving along the curve", seconds=CURVE_SECONDS), solution]
     return np.min([jobs.run(*trying(problem, name, model, attack)) for attack in attacks], axis=0)
 

@@ -86,7 +86,10 @@ def _orders(problem: Settings) -> None:
     solutions = solving.solutions(wanted, "Solving along the curve", seconds=1.0)
     figure = risk_curve(solutions, eps=problem.eps, height=HEIGHT)
     widgets.chart(figure, "lesson", "The bound against ε, for each truncation order")
-    st.caption("Each marker is a solve. A line levels off where groups of that size have done all they can.")
+    st.caption(
+        "Each marker is a solve, and between two markers the error is at least as high as the line. "
+        "The markers level off where groups of that size have done all they can."
+    )
 
 
 def _sinkhorn(step: LessonStep, problem: Settings) -> None:

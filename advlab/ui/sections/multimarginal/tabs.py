@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from advlab.plots import convergence
+from advlab.plots.common.style import percent
 from advlab.plots.transport.multimarginal import barycenter_figure, cube_figure, image_figure, strip_figure
 from advlab.ui.components import widgets
 from advlab.ui.sections import transport
@@ -49,7 +50,7 @@ def show_convergence() -> None:
 
 def _barycenter(choice: solves.Choice, as_points: bool) -> None:
     images = choice.images
-    titles = [f"Image {k}: {weight:.0%}" for k, weight in enumerate(choice.weights, 1)]
+    titles = [f"Image {k}: {percent(weight, 0)}" for k, weight in enumerate(choice.weights, 1)]
     widgets.chart(strip_figure(images, titles), "inputs", "The three input images")
     found, (left, right) = solves.barycenter(choice), st.columns(2)
     with left:

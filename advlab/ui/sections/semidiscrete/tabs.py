@@ -4,6 +4,7 @@ import streamlit as st
 
 from advlab.datasets.transport import SOURCES
 from advlab.plots import convergence
+from advlab.plots.common import style
 from advlab.plots.transport.semidiscrete import knapsack_figure, masses_figure
 from advlab.semidiscrete.rates import Rates
 from advlab.ui.components import widgets
@@ -17,7 +18,7 @@ TIES = "With this cost whole regions are tied between two atoms, and only enough
 
 
 def percentage(share: float) -> str:
-    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else style.percent(share)
 
 
 def show_cells() -> None:
@@ -41,8 +42,9 @@ def show_cells() -> None:
         error = max(solution.standard_error for solution in solutions.values())
         st.caption(
             "Each title gives the estimated cost, regulariser included, with a standard error of "
-            f"{error:.1g} at most, after {solves.STEPS:,} samples. Entropic and Chebyshev cells reach "
-            "everywhere. The other smooth cells overlap only near their borders."
+            f"{error:.1g} at most, after {solves.STEPS:,} samples. Where colours blend, atoms share the "
+            "mass, and a larger λ widens the blend until it fills the picture. Entropic and Chebyshev give "
+            "every atom a little of every place at any λ. The others can give a far atom none at all."
         )
         if missed := [name for name, solution in solutions.items() if not solution.converged]:
             cause = TIES if cost in solves.TYING_COSTS else ""

@@ -42,7 +42,8 @@ export function parts(find, store) {
 export function describe(store, frame) {
   if (!frame) return invitation();
   const mixed = frame.members.length;
-  const claim = `**${counted(mixed, "mixed atom")}** ${mixed === 1 ? "forces" : "force"} **${frame.lower}** error`;
+  const error = `${frame.converged ? "" : "at least "}**${frame.lower}** error`;
+  const claim = `**${counted(mixed, "mixed atom")}** ${mixed === 1 ? "forces" : "force"} ${error}`;
   return {
     title: `${mixed ? claim : "No classes meet"} at ε = ${epsText(frame.eps)}`,
     caveat: caveat(frame),

@@ -48,13 +48,13 @@ export class AtomGallery extends Gallery {
         return Object.assign(canvas, { title, ariaLabel: `An atom of ${names(scene, labels)}` });
       });
       const more = set.meetings.length - cards.length;
-      const name = setName(scene, labels, 40);
-      const icons = name && labels.length > 4 ? [] : labels.map((label) => markerIcon(scene.classes[label]));
+      const name = setName(scene, labels, 40) ?? setName(scene, labels, Infinity);
+      const icons = labels.length > 4 ? [] : labels.map((label) => markerIcon(scene.classes[label]));
       const heading = html(
         "h3",
         { title: `${percent(arriving(set))} of the data arrives at ${counted(set.meetings.length, "atom")}` },
         ...icons,
-        html("b", {}, name ?? ""),
+        html("b", {}, name),
         html("span", {}, percent(arriving(set))),
       );
       const rest = more ? [html("span", { title: `${counted(more, "more atom")}` }, `+${number(more)}`)] : [];

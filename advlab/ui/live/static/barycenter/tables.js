@@ -1,7 +1,7 @@
 // Which classes get confused: a table of pairs, and a list of the sets that cause the error.
 
 import { changeDetector, html, setText } from "../dom.js";
-import { percent } from "../numbers.js";
+import { percent, wholePercent } from "../numbers.js";
 import { markerIcon } from "../stage/markers.js";
 import { errorOf, sum } from "../stage/meetings.js";
 import { covers, Pointers, subjectOf } from "../stage/pointing.js";
@@ -65,7 +65,7 @@ export class Confusion extends Pointers {
       cell.title = cell.ariaLabel = `${percent(share)} of ${names(scene, [truth])} ${outcome}`;
       cell.style.setProperty("--depth", truth === guess ? 0 : share / worst);
       cell.classList.toggle("diagonal", truth === guess);
-      const text = share >= 0.005 ? String(Math.round(100 * share)) : "<1";
+      const text = String(wholePercent(share) || "<1");
       setText(cell, share > 0 && kept.length <= MOST_NUMBERED ? text : "");
     }
   }

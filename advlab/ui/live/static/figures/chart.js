@@ -46,8 +46,7 @@ export class Chart {
     this.config = {
       displaylogo: false,
       showTips: false,
-      modeBarButtons: [["toImage", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
-      toImageButtonOptions: { filename: name, scale: 3 },
+      modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
     };
     if (!plotly) load().then(redraw);
   }

@@ -14,8 +14,9 @@ export function offerSaving(button, name, map, draw) {
   button.onclick = async () => {
     const { find, store } = map;
     if (!store.scene) return;
+    // During Play, the slider is ahead of the picture.
+    const download = `${name}-eps${store.shown?.frame.eps ?? store.values.eps}.png`;
     const slide = await draw((width) => new Slide(find, map.picture(), width));
-    const download = `${name}-eps${store.values.eps}.png`;
     html("a", { href: slide.canvas.toDataURL("image/png"), download }).click();
   };
 }
