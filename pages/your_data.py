@@ -5,8 +5,10 @@ import streamlit as st
 from advlab.core import resources
 from advlab.ui.components import widgets
 from advlab.ui.sections.your_data import upload_form, upload_preview
-from advlab.ui.state import controls, upload
+from advlab.ui.state import controls, upload, url
+from advlab.ui.state.problem import UPLOAD
 
+url.finish()
 widgets.page_header(
     "Your data",
     "Bring a table with one row for each point: a column that names its class, and columns of numbers. "
@@ -40,7 +42,7 @@ with result:
         st.button("Remove", on_click=upload.forget, help="Stop using this file.")
         about = "Open the Attack page on these points. They stay in the sidebar's list of data sets."
         if st.button("Attack this data", type="primary", disabled=reading.data is None, help=about):
-            controls.change(data=controls.UPLOAD)
+            controls.change(data=UPLOAD)
             st.switch_page(resources.PAGES / "attack.py")
     if reading.error is not None:
         upload_preview.problem(reading)

@@ -9,26 +9,31 @@ class Page:
     """`name` is both the script in pages/ and the page's address.
 
     `sidebar` is "live" for a page with a live view of the sidebar's data, or "none" where the shared controls
-    are hidden and keep their values.
+    are hidden and keep their values. It `ignores` the shared controls that change nothing on it, and leaves
+    them out of its links. A page that `remembers` is found as it was left.
     """
 
     name: str
     title: str
     section: str = ""
     sidebar: Literal["live", "none"] = "none"
+    ignores: tuple[str, ...] = ()
+    remembers: bool = True
 
+
+_OF_THE_STAGE = ("layers", "picture")
 
 # One page a line, in the order of the navigation bar.
 # fmt: off
 PAGES = (
     Page("attack", "Attack", sidebar="live"),
-    Page("barycenter", "Barycenter", sidebar="live"),
-    Page("interactions", "Interactions", sidebar="live"),
-    Page("truncation", "Truncation", sidebar="live"),
-    Page("solvers", "Solvers", sidebar="live"),
-    Page("classifier", "Classifier", sidebar="live"),
-    Page("training", "Training", sidebar="live"),
-    Page("lessons", "Lessons", sidebar="none"),
+    Page("barycenter", "Barycenter", sidebar="live", ignores=("layers",)),
+    Page("interactions", "Interactions", sidebar="live", ignores=(*_OF_THE_STAGE, "view")),
+    Page("truncation", "Truncation", sidebar="live", ignores=(*_OF_THE_STAGE, "view")),
+    Page("solvers", "Solvers", sidebar="live", ignores=_OF_THE_STAGE),
+    Page("classifier", "Classifier", sidebar="live", ignores=_OF_THE_STAGE),
+    Page("training", "Training", sidebar="live", ignores=(*_OF_THE_STAGE, "order")),
+    Page("lessons", "Lessons", sidebar="none", remembers=False),
     Page("your_data", "Your data", sidebar="none"),
     Page("multimarginal", "Multimarginal", section="More transport", sidebar="none"),
     Page("equitable", "Equitable", section="More transport", sidebar="none"),

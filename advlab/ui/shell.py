@@ -12,15 +12,19 @@ page, chosen = masthead.draw()
 loading.wait_for_basics()
 from advlab.ui.components import sidebar  # noqa: E402
 from advlab.ui.compute import jobs  # noqa: E402
-from advlab.ui.state import controls  # noqa: E402
+from advlab.ui.state import controls, settings, url  # noqa: E402
+from advlab.ui.state.parameters import SHARED  # noqa: E402
 
 if page is not navigation.PAGES[0] or st.query_params or "controls" in st.session_state:
     loading.wait_for_libraries()
 jobs.begin_run()
-if page.sidebar == "none":
-    controls.leave_url(page.name)
-else:
-    controls.read_url(page.name)
+arrived = url.begin(page.name, page.remembers)
+if page.sidebar != "none":
+    names = [name for name in SHARED if name not in page.ignores]
+    if arrived:
+        controls.read_url(names)
+    settings.fit_and_keep(names)
     sidebar.draw()
-    controls.write_url()
+    url.write()
 chosen.run()
+url.finish()

@@ -36,14 +36,16 @@ def serve(
     folder: str | Path,
     env: Mapping[str, str] | None = None,
     command: Sequence[str] = (sys.executable, "-c", LAUNCH),
+    port: int = 0,
 ) -> Iterator[Server]:
-    """Run the app in `folder` on a free loopback port, which is added to the `command`.
+    """Run the app in `folder` on a loopback `port`, or a free one, which is added to the `command`.
 
     Without an `env`, it keeps its results in that folder.
     """
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    if not port:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     url, log = f"http://127.0.0.1:{port}", Path(folder) / "server.log"
     if env is None:
         env = os.environ | {"ADVLAB_CACHE": str(Path(folder) / "results")}

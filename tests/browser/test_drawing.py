@@ -40,7 +40,9 @@ def test_points_are_added_dragged_removed_and_travel_in_the_link(app, visit):
 
 
 def test_a_drawing_starts_from_a_preset_and_is_edited_by_keyboard(app):
-    live = Live(app.open(data="draw"))
+    live = Live(app.open(data="draw", eps=2))
+    live.button("Zoom in").click()
+    opening, points = live.pixels(), app.query["points"]
     app.sidebar.get_by_role("button", name="Start from a data set").filter(visible=True).first.click()
     app.page.get_by_role("menuitem", name="Six points").click()
     live.expect_risk(1 / 3, 0.8)
@@ -55,6 +57,26 @@ def test_a_drawing_starts_from_a_preset_and_is_edited_by_keyboard(app):
     assert after[0, 1] > before[0, 1]
     assert after[1:5].tolist() == before[2:].tolist()
     assert len(after) == 6
+
+    edited = app.query["points"]
+    live.button("Clear").click()
+    app.settle().page.keyboard.press("Control+z")
+    app.expect_query(points=edited)
+    live.button("Clear").click()
+    app.settle().go_to("Truncation").go_to("Attack")
+    live.button("Undo").click()
+    app.expect_query(points=edited)
+    app.sidebar.get_by_role("button", name="Start from a data set").filter(visible=True).first.click()
+    app.page.get_by_role("menuitem", name="Triangle").click()
+    live.expect_risk(1 / 2, 0.54)
+    app.page.keyboard.press("Control+z")
+    app.expect_query(points=edited, eps=1.05)
+    for _ in ("added", "removed", "moved", "copied"):
+        live.button("Undo").click()
+    app.expect_query(points=points, eps=2)
+    expect(live.button("Undo")).to_be_disabled()
+    app.settle()
+    assert live.pixels() == opening
 
 
 def test_a_full_drawing_says_so_on_a_phone(visit):

@@ -169,6 +169,10 @@ def test_glass_opens_on_its_moves_and_widens_when_they_spread(app):
     chosen = live.pixels()
     app.fill("Exact ε", 2).fill("Exact ε", 0.4)
     assert live.pixels() == chosen
+    app.open(classes="0,2,3,4", n=45, norm="linf")
+    expect(remark).to_contain_text("Zoomed in on the moves")
+    app.fill("Exact ε", 2.7)
+    expect(remark).not_to_contain_text("out of view")
 
 
 @pytest.mark.parametrize("motion", ["no-preference", "reduce"])

@@ -19,8 +19,7 @@ from advlab.ui import STATIC
 from advlab.ui.compute import attempts, jobs, solving
 from advlab.ui.live.views.figures import Exports
 from advlab.ui.state import controls, settings, upload
-from advlab.ui.state.controls import UPLOAD
-from advlab.ui.state.problem import Settings, eps_text
+from advlab.ui.state.problem import UPLOAD, Settings, eps_text
 
 _FIGURES_JS = (STATIC / "figure_downloads.js").read_text(encoding="utf-8")
 _FIGURES_CSS = (STATIC / "figure_downloads.css").read_text(encoding="utf-8")

@@ -6,16 +6,18 @@ while to get back, and this would make a hundred a run.
 
 import copy
 import functools
+from urllib.parse import quote
 
 import streamlit as st
 
 from advlab.core import resources
 from advlab.ui import STATIC, navigation
 
-_ICON, _LOGO, _STYLE, _HISTORY = (
-    (STATIC / name).read_text(encoding="utf-8")
-    for name in ("icon.svg", "logo.svg", "shell.css", "history.js")
+_ICON, _LOGO, _STYLE, _SCRIPT = (
+    (STATIC / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "shell.css", "shell.js")
 )
+_SCRIPT = _SCRIPT.replace("$PAGES", " ".join(page.name for page in navigation.PAGES))
+_STYLE = _STYLE.replace("$ICON", quote(_ICON))
 
 
 def draw() -> tuple[navigation.Page, st.Page]:
@@ -23,8 +25,9 @@ def draw() -> tuple[navigation.Page, st.Page]:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=256)
     st.logo(_LOGO, icon_image=_ICON)
     st.html(f"<style>{_STYLE}</style>")
-    with st.container(key="history"):
-        st.html(f"<script>{_HISTORY}</script>", unsafe_allow_javascript=True)
+    with st.container(key="script"):
+        st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
+        st.button("Reconnect", key="reconnect")  # hidden; the script presses it
     sections: dict[str, list[st.Page]] = {}
     for entry in navigation.PAGES:
         sections.setdefault(entry.section, []).append(copy.copy(_link(entry)))  # a run marks its own

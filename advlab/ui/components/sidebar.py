@@ -8,20 +8,17 @@ import streamlit as st
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.separation import dominance_notice
 from advlab.datasets import Entry
-from advlab.ui.components.widgets import markdown_text
+from advlab.ui.components.widgets import markdown_text, tied
 from advlab.ui.compute import jobs
 from advlab.ui.state import controls, drawing, settings
-from advlab.ui.state.controls import DRAW, UPLOAD, Controls
-from advlab.ui.state.problem import Settings
+from advlab.ui.state.parameters import MAX_SEED, MAX_SPREAD, Controls
+from advlab.ui.state.problem import DRAW, UPLOAD, Settings
 
 MAX_PILLS = 12
 
 
 def draw() -> None:
-    asked = controls.current()
-    values = st.session_state["controls"] = settings.fitted(asked)
-    if values.data != asked.data:
-        _say_missing(asked.data)
+    values = controls.current()
     problem = settings.resolve(values)
     entry = settings.entry_for(values.data)
     with st.sidebar:
@@ -45,21 +42,12 @@ def draw() -> None:
         _downloads()
 
 
-def _say_missing(source: str) -> None:
-    if source == UPLOAD:
-        cause = "An upload is not kept in a link or over a reload. Add the file again under **Your data**."
-    else:
-        cause = f"This server does not have {settings.catalogue()[source].title} yet. See **More data sets**."
-    st.toast(f"**These are the Gaussians instead.** {cause}", duration="infinite")
-
-
 def _bound(
     name: str, value: Any, scope: object = "", read: Callable[[Any], Any] = lambda v: v
 ) -> dict[str, Any]:
     """The arguments that tie a widget to a control. Another `scope` gives a fresh widget."""
     key = f"sidebar_{name}_{scope}" if scope else f"sidebar_{name}"
-    st.session_state[key] = value  # on every run: an interrupted one may not have reached the browser
-    return {"key": key, "on_change": lambda: controls.change(**{name: read(st.session_state[key])})}
+    return tied(key, value, lambda chosen: controls.change(**{name: read(chosen)}))
 
 
 def _data_set(values: Controls, entry: Entry | None) -> None:
@@ -121,7 +109,7 @@ def _sample(values: Controls, entry: Entry) -> None:
         st.number_input(
             "Seed",
             0,
-            controls.MAX_SEED,
+            MAX_SEED,
             value=None,
             placeholder="0" if generated else "None: the first points",
             help="Another seed gives other random points."
@@ -133,7 +121,7 @@ def _sample(values: Controls, entry: Entry) -> None:
             st.number_input(
                 "Spread",
                 0.0,
-                controls.MAX_SPREAD,
+                MAX_SPREAD,
                 step=entry.default_spread / 4,
                 format="%g",
                 help="The standard deviation of the noise. More overlap means more error.",

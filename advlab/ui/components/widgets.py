@@ -2,11 +2,14 @@
 
 import itertools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+
+from advlab.ui.state import url
+from advlab.ui.state.parameters import choice
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit turns these into emoji, icons, links and arrows after it has undone the escapes.
@@ -30,14 +33,22 @@ def page_header(title: str, introduction: str) -> None:
     st.markdown(introduction)
 
 
-def linked(name: str) -> dict[str, Any]:
-    """The arguments that keep a control in the URL under `name`, and remember it while it is hidden."""
-    return {"key": name, "bind": "query-params", "persist_state": "session"}
+def tied(key: str, value: Any, change: Callable[[Any], object]) -> dict[str, Any]:
+    """The arguments that make a widget show `value`, and call `change` with the visitor's next one."""
+    st.session_state[key] = value  # on every run: an interrupted one may not have reached the browser
+    return {"key": key, "on_change": lambda: change(st.session_state[key])}
+
+
+def linked(name: str, options: Sequence[Any], default: Any) -> dict[str, Any]:
+    """The arguments that keep a widget in the URL under `name`, and remember it while it is hidden."""
+    parameter = choice(name, options, default)
+    return tied(name, url.value(parameter), lambda value: url.keep(parameter, value))
 
 
 def tabs(parts: Mapping[str, Callable[[], object]]) -> None:
     """Tabs by title, whose choice is in the URL. Only the open one's part is run."""
-    for tab, show in zip(st.tabs(list(parts), key="tab", bind="query-params"), parts.values(), strict=True):
+    titles = list(parts)
+    for tab, show in zip(st.tabs(titles, **linked("tab", titles, titles[0])), parts.values(), strict=True):
         if tab.open:
             with tab:
                 show()

@@ -1,6 +1,8 @@
 """A visitor's own points in the plane, and their form in a link."""
 
 import base64
+import re
+import zlib
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -12,7 +14,7 @@ MAX_POINTS = 200
 MAX_COORDINATE = 1e12
 CLASS_NAMES = tuple("ABCDEFGHIJ")
 
-_VERSION = "1."
+_TEXT = re.compile(r"(1\.|2\.(?P<check>[0-9a-f]{8}))(?P<records>([A-Za-z0-9_-]{12})*)")
 _RECORD = np.dtype([("x", "<f4"), ("y", "<f4"), ("slot", "u1")])
 
 
@@ -24,14 +26,12 @@ def encode(points: Iterable[Sequence[float]]) -> str:
         raise ValueError("a drawing is a list of x, y and class") from None
     _check(rows)
     records = np.array([tuple(row) for row in rows.tolist()], dtype=_RECORD)
-    return _VERSION + base64.urlsafe_b64encode(records.tobytes()).decode()
+    return _pack(records.tobytes())
 
 
 def decode(text: str) -> Dataset:
     """The drawing in `text`, which may have no points. Raises ValueError if there is none."""
-    if not text.startswith(_VERSION):
-        raise ValueError("this is not a version 1 drawing")
-    packed = base64.b64decode(text.removeprefix(_VERSION), altchars=b"-_", validate=True)
+    packed = _unpack(text)
     # Going through the shortest decimal gives back 0.1 exactly, so points drawn on a tie stay on it.
     rows = np.array([[float(str(field)) for field in record] for record in np.frombuffer(packed, _RECORD)])
     rows = rows.reshape(-1, 3)
@@ -40,6 +40,11 @@ def decode(text: str) -> Dataset:
     slots = tuple(np.unique(labels).tolist())
     names = tuple(CLASS_NAMES[slot] for slot in slots)
     return Dataset("drawing", rows[:, :2].copy(), labels, slots, names, slots, ("x", "y"))
+
+
+def with_check(text: str) -> str:
+    """The same drawing in the newest format."""
+    return _pack(_unpack(text))
 
 
 def copy_of(data: Dataset) -> str:
@@ -52,6 +57,21 @@ def copy_of(data: Dataset) -> str:
 
 def first_drawing() -> str:
     return copy_of(load("gaussians", classes=[0, 1, 4], per_class=4))
+
+
+def _pack(packed: bytes) -> str:
+    return f"2.{zlib.crc32(packed):08x}{base64.urlsafe_b64encode(packed).decode()}"
+
+
+def _unpack(text: str) -> bytes:
+    """Format 1 is format 2 without its check."""
+    if found := _TEXT.fullmatch(text):
+        packed = base64.urlsafe_b64decode(found["records"])
+        if found["check"] is None or _pack(packed) == text:
+            return packed
+    if re.match(r"(?![12]\.)\d+\.", text):
+        raise ValueError("the drawing is in a format that this release of advlab does not know")
+    raise ValueError("the drawing is cut off or damaged")
 
 
 def _check(rows: np.ndarray) -> None:

@@ -14,6 +14,7 @@ DRAW = "draw"
 UPLOAD = "upload"
 MAX_EPS = 1e100
 HEAVY_POINTS = 2_500
+_DENOMINATORS = (*range(3, 17), 255, *range(17, 1001))  # 255 is early, or 15/255 would read 1/17
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,9 @@ def digest(data: Dataset) -> str:
 
 
 def eps_text(eps: float) -> str:
-    """A budget as people write it. Grey levels that have no short decimal stay a fraction, such as 8/255."""
-    short, levels = f"{eps:.12g}", round(eps * 255)
-    return f"{levels}/255" if float(short) != eps == levels / 255 and eps < 1e6 else short
+    """A budget as people write it. One that has no short decimal stays a fraction, such as 8/3 or 8/255."""
+    short = f"{eps:.12g}"
+    for bottom in _DENOMINATORS if float(short) != eps and eps < 1e6 else ():
+        if (top := round(eps * bottom)) / bottom == eps:
+            return f"{top}/{bottom}"
+    return short

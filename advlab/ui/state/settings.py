@@ -1,5 +1,6 @@
 """What the shared controls amount to: the points to attack, and the attacker's budget."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,10 @@ from advlab.datasets import Dataset, Entry
 from advlab.datasets.subsets import subset
 from advlab.ui.compute import jobs
 from advlab.ui.compute.disk.keys import Public
-from advlab.ui.state import controls, drawing
-from advlab.ui.state.controls import DRAW, UPLOAD, Controls
+from advlab.ui.state import controls, drawing, url
 from advlab.ui.state.grids import grid_for
-from advlab.ui.state.problem import Settings, digest
+from advlab.ui.state.parameters import TIED_TO_DATA, USUAL, Controls, changed, shared
+from advlab.ui.state.problem import DRAW, UPLOAD, Settings, digest
 
 MAX_GENERATED_PER_CLASS = 500
 MAX_VALUES = 16_000_000  # points times features, of a built-in set
@@ -24,8 +25,20 @@ def current(allow_empty: bool = False) -> Settings:
     settings = resolve(controls.current())
     if len(settings.data.y) == 0 and not allow_empty:
         st.info("Your drawing is empty. Add some points on the Attack page, or choose another data set.")
+        url.finish()
         st.stop()
     return settings
+
+
+def fit_and_keep(names: Iterable[str], defaults: Controls = USUAL) -> None:
+    """Fit the controls to their data set, and keep those of `names` that have an effect in the URL."""
+    causes = _unused(controls.current())
+    values = fitted(controls.current())
+    for name in names:
+        url.keep(shared(name, defaults), getattr(values, name))
+        if name in causes:
+            url.drop(name, causes[name])
+    st.session_state["controls"] = values
 
 
 def upload() -> Dataset | None:
@@ -74,22 +87,50 @@ def class_slots(entry: Entry) -> tuple[int, ...]:
 
 def fitted(values: Controls) -> Controls:
     """`values`, with the default for each that its data set does not allow."""
+    values = changed(values, **dict.fromkeys(_misfits(values)))
+    if (entry := entry_for(values.data)) is None:
+        return replace(values, points=values.points or drawing.first_drawing())
+    usual = {"classes": class_slots(entry), "n": entry.default_per_class, "spread": entry.default_spread}
+    return changed(values, **{name: None for name, value in usual.items() if getattr(values, name) == value})
+
+
+def _unused(values: Controls) -> dict[str, str]:
+    """Why each value that has no effect has none."""
+    problem, causes = resolve(values), _misfits(values)
+    if problem.order is None and values.order:
+        causes.setdefault("order", "it limits nothing unless it is below the number of classes")
+    if problem.source != DRAW:
+        causes["points"] = "a drawing needs `data=draw`"
+    if not problem.data.image_shape:
+        causes["picture"] = "these points are not images"
+    return causes
+
+
+def _misfits(values: Controls) -> dict[str, str]:
     if values.data == DRAW:
-        points = values.points or drawing.first_drawing()
-        return replace(values, points=points, classes=None, n=None, seed=None, spread=None, view=None)
-    entry = entry_for(values.data)
-    if entry is None:
-        return controls.changed(values, data=None)
-    slots = class_slots(entry)
-    if values.classes and not set(values.classes) < set(slots):
+        return dict.fromkeys(("classes", "n", "seed", "spread", "view"), "a drawing has no such setting")
+    if (entry := entry_for(values.data)) is None:
+        if values.data == UPLOAD:
+            cause = "an upload is not kept in a link or over a reload. Add the file again under **Your data**"
+        else:
+            cause = f"this server does not have {catalogue()[values.data].title} yet. See **More data sets**"
+        others = dict.fromkeys(TIED_TO_DATA, "it belongs to the missing data")
+        return others | {"data": f"{cause}. **These are the Gaussians instead**"}
+    causes, slots = {}, class_slots(entry)
+    if not set(values.classes or ()) <= set(slots):
+        causes["classes"] = f"the classes of this data set are numbered from {min(slots)} to {max(slots)}"
         values = replace(values, classes=None)
-    if values.n and (values.n > most_per_class(entry, values) or values.n == entry.default_per_class):
-        values = replace(values, n=None)
-    if entry.default_spread in (None, values.spread):
-        values = replace(values, spread=None)
-    if values.view and (entry.n_features <= 2 or max(values.view) >= entry.n_features):
-        values = replace(values, view=None)
-    return values
+    if (values.n or 0) > (most := most_per_class(entry, values)):
+        causes["n"] = f"this data set has at most {most:,} points a class"
+    if most <= 2 and (values.n or most) >= most:
+        causes["seed"] = "nothing in this data set is random"
+    if entry.default_spread is None:
+        causes["spread"] = "only generated data has a spread"
+    if entry.n_features <= 2:
+        causes["view"] = "the picture shows all features of this data set"
+    elif max(values.view or (0,)) >= entry.n_features:
+        causes["view"] = f"the features of this data set are numbered from 0 to {entry.n_features - 1}"
+    return causes
 
 
 def resolve(values: Controls) -> Settings:

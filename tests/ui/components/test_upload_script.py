@@ -4,7 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from advlab.datasets.reading.options import Options
-from advlab.ui.state.controls import Controls
+from advlab.ui.state.parameters import Controls
 from advlab.ui.state.upload import OwnFile
 
 NAME = "it's mine.csv"

@@ -105,7 +105,7 @@ def test_a_faulty_file_is_named_and_harms_no_other(folder):
 
 
 def test_links_that_make_no_sense_fall_back():
-    assert "no lesson called “*x*”" in words(opened(lesson="*x*").info)
+    assert "`lesson=*x*`: it must be one of two-points, " in words(opened(lesson="*x*").toast)
     app = opened(lesson="two-points", step="99", show="answer", eps="-3", order="x")
     assert "step 1 of 3" in words(app.caption)
     assert app.session_state["controls"] == LESSONS["two-points"].steps[0].controls

@@ -5,43 +5,83 @@ import pytest
 
 import advlab
 from advlab import datasets
-from advlab.ui.state import controls, drawing, grids
-from advlab.ui.state.controls import Controls
+from advlab.ui.state import drawing, grids
+from advlab.ui.state.parameters import SHARED, USUAL, Controls, changed, choice, shared
+from advlab.ui.state.problem import eps_text
 
 # Links of this form are in people's slides, so this one must always open.
 SAVED_LINK = "data=draw&norm=linf&eps=0.25&order=2&layers=atoms,balls&points=1.zczMPQAAgL8AAAAgQAAAAAAJ"
+CHECKED = "2.020125e0zczMPQAAgL8AAAAgQAAAAAAJ"  # the example in docs/app.md
+
+
+def from_query(query):
+    return Controls(**{name: shared(name, USUAL).read([text])[0] for name, text in query.items()})
+
+
+def to_query(values):
+    return {name: text for name in SHARED for text in shared(name, USUAL).write(getattr(values, name))}
 
 
 def test_a_saved_link_still_opens():
     query = dict(parse_qsl(SAVED_LINK))
-    values = controls.from_query(query)
+    values = from_query(query)
     assert (values.norm, values.eps, values.order, values.layers) == ("linf", 0.25, 2, ("atoms", "balls"))
     data = drawing.decode(values.points)
     assert data.X.tolist() == [[0.1, -1.0], [2.5, 0.0]]
     assert data.class_names == ("A", "J")
-    assert controls.to_query(values) == query
+    assert to_query(values) == query | {"points": CHECKED}
+
+
+def test_a_drawing_that_is_cut_or_changed_anywhere_is_refused():
+    assert drawing.encode([(0.1, -1, 0), (2.5, 0, 9)]) == CHECKED
+    cut = [CHECKED[:end] for end in range(len(CHECKED))]
+    mistyped = [f"{CHECKED[:k]}7{CHECKED[k + 1 :]}" for k, letter in enumerate(CHECKED) if letter != "7"]
+    for text in (*cut, *mistyped, CHECKED + 12 * "A"):
+        with pytest.raises(ValueError, match=r"cut off or damaged|does not know"):
+            drawing.decode(text)
+
+
+@pytest.mark.parametrize("end", [".", ",", ").", ">", "?", '".'])
+def test_the_end_of_a_sentence_is_no_part_of_a_value(end):
+    for name, text in (("points", CHECKED), ("points", "1."), ("eps", "8/255"), ("layers", "balls")):
+        assert SHARED[name].read([text + end]) == SHARED[name].read([text]) == (SHARED[name].parse(text), {})
+
+
+def test_a_name_that_repeats():
+    assert SHARED["eps"].read(["1", "2.0", "2", "x"])[0] == 2
+    assert SHARED["eps"].read(["1", "2.0", "2", "x"])[1].keys() == {"1", "x"}
+    pills = choice("etas", ("1", "0.1"), ("1",), many=True)
+    assert pills.read(["0.1", "7"]) == (("0.1",), {"7": "it must be one of 1, 0.1"})
+    assert pills.read(pills.write(())) == ((), {})
+
+
+@pytest.mark.parametrize(
+    "text", ["8/3", "1/3", "2/7", "7/15", "8/255", "15/255", "300/255", "100/101", "0.2"]
+)
+def test_a_typed_fraction_comes_back(text):
+    assert eps_text(SHARED["eps"].parse(text)) == text
 
 
 @pytest.mark.parametrize(
     "text", ["", "nan", "-inf", "-1", "1e999", "9" * 5000, "../data/iris.csv", "<b>", "1,1,x", "1.AAAA", "\0"]
 )
 def test_nonsense_gives_the_default(text):
-    assert controls.from_query(dict.fromkeys(vars(Controls()), text)) == Controls()
+    assert from_query(dict.fromkeys(vars(Controls()), text)) == Controls()
 
 
 def test_a_fraction_is_a_budget_and_grey_levels_stay_one_in_the_link():
-    values = controls.from_query({"eps": "8/255"})
-    assert values.eps == 8 / 255 and controls.to_query(values) == {"eps": "8/255"}
-    assert controls.to_query(controls.from_query({"eps": "51/255"})) == {"eps": "0.2"}
-    assert controls.from_query(controls.to_query(Controls(eps=1 / 7))).eps == 1 / 7
-    assert controls.from_query({"eps": "1/0"}) == Controls()
+    values = from_query({"eps": "8/255"})
+    assert values.eps == 8 / 255 and to_query(values) == {"eps": "8/255"}
+    assert to_query(from_query({"eps": "51/255"})) == {"eps": "0.2"}
+    assert from_query(to_query(Controls(eps=1 / 7))).eps == 1 / 7
+    assert from_query({"eps": "1/0"}) == Controls()
 
 
 def test_another_data_set_or_norm_opens_on_its_own_eps():
     values = Controls(data="iris", classes=(0, 1), eps=2.0, order=2, layers=())
-    assert controls.changed(values, data="glass") == Controls(data="glass", layers=())
-    assert controls.changed(values, norm="linf").eps is None
-    assert controls.changed(values, norm="linf", eps=0.3).eps == 0.3
+    assert changed(values, data="glass") == Controls(data="glass", layers=())
+    assert changed(values, norm="linf").eps is None
+    assert changed(values, norm="linf", eps=0.3).eps == 0.3
 
 
 @pytest.mark.parametrize(
@@ -49,7 +89,7 @@ def test_another_data_set_or_norm_opens_on_its_own_eps():
 )
 def test_a_bad_change_names_its_cause(values, cause):
     with pytest.raises(ValueError, match=cause):
-        controls.changed(Controls(), **values)
+        changed(Controls(), **values)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +103,7 @@ def test_what_is_no_drawing_is_refused(points):
 def test_a_copy_of_a_large_set_fits_in_a_link():
     text = drawing.copy_of(datasets.load("gaussians", per_class=100))
     assert np.bincount(drawing.decode(text).y).tolist() == [33] * 6
-    assert controls.from_query({"points": text}).points == text
+    assert from_query({"points": text}).points == text
 
 
 @pytest.mark.parametrize("norm", ["l2", "linf"])

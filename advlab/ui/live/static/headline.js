@@ -11,6 +11,7 @@ const BADGES = {
   pending: "Pending",
   refused: "Not solved",
   empty: "Empty",
+  offline: "Offline",
 };
 
 export class Headline {
@@ -24,7 +25,7 @@ export class Headline {
 
   draw() {
     const { find, store } = this;
-    if (!store.scene) return;
+    if (!store.scene && !store.outage) return;
     const { frame } = store;
     const button = find("#go-on");
     button.hidden = frame?.final !== false || frame.provisional;
@@ -35,7 +36,7 @@ export class Headline {
     const { state, title, badge = BADGES[state], caveat = "", sentence = "", footnote = "" } = this.#words();
     const width = find("header").clientWidth;
     if (!this.#changed(store.scene, title, badge, caveat, sentence, footnote, button.hidden, width)) return;
-    setText(find("#premise"), store.scene.premise);
+    setText(find("#premise"), store.scene?.premise ?? "");
     find("#headline").replaceChildren(...rich(title));
     setText(find("#badge"), badge);
     setText(find("#caveat"), caveat);
@@ -46,6 +47,8 @@ export class Headline {
 
   #words() {
     const { store } = this;
+    if (stateOf(store) === "offline")
+      return { state: "offline", title: "No connection to the server", sentence: store.outage };
     const { name, symbol } = store.played;
     const here = `${symbol} = ${epsText(store.at[name])}`;
     if (store.empty) return { state: "empty", ...this.describe(store, null) };
@@ -69,6 +72,7 @@ export class Headline {
 
 export function stateOf(store) {
   if (store.empty) return "empty";
+  if (store.outage && store.working) return "offline";
   if (!store.frame) return "pending";
   return store.frame.error ? "refused" : store.frame.state;
 }

@@ -4,10 +4,15 @@ export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 export const short = (value, digits = 3) => String(Number(value.toPrecision(digits)));
 
-/** A budget as people write it. Grey levels that have no short decimal stay a fraction, such as 8/255. */
+const range = (from, to) => Array.from({ length: to - from }, (_, k) => from + k);
+const DENOMINATORS = [...range(3, 17), 255, ...range(17, 1001)];
+
+/** The rule of `eps_text` on the server: a budget without a short decimal stays a fraction, such as 8/255. */
 export function epsText(eps) {
-  const [text, levels] = [short(eps, 12), Math.round(eps * 255)];
-  return Number(text) !== eps && eps === levels / 255 && eps < 1e6 ? `${levels}/255` : text;
+  const text = short(eps, 12);
+  if (Number(text) === eps || eps >= 1e6) return text;
+  const bottom = DENOMINATORS.find((each) => Math.round(eps * each) / each === eps);
+  return bottom ? `${Math.round(eps * bottom)}/${bottom}` : text;
 }
 
 /** A number or a fraction, with a point or a comma. NaN for anything else. */

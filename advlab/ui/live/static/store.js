@@ -22,6 +22,7 @@ export class Store {
   shown = null; // the last {scene, frame} that was current
   progress = null;
   late = false;
+  outage = null; // why the source cannot be reached
   hostScene = null; // the id of the scene that the host shows
   draft = null; // the id of that scene in the middle of an edit
   onCommit = () => {};
@@ -35,6 +36,7 @@ export class Store {
   #committed = 0;
   #confirmed = 0;
   #told = null;
+  #token = null;
   #seconds = 0;
   #lateTimer = null;
   #commitTimer = null;
@@ -46,16 +48,22 @@ export class Store {
 
   /** Take the host's values, except those that the visitor has changed since its `revision`. */
   follow({ token, scene, values, revision }) {
+    // A new token is a new session, as after a restart of the server. It has heard of no edit.
+    const renewed = this.#told !== null && token !== this.#token;
     // New values that answer no edit of ours come from the sidebar, a lesson or the Back button, and they win.
-    const told = JSON.stringify([token, scene, values]);
-    const overruled = told !== this.#told && revision <= this.#confirmed;
+    const told = JSON.stringify([scene, values]);
+    const overruled = !renewed && told !== this.#told && revision <= this.#confirmed;
     if (overruled) this.overrulings += 1;
     if (overruled || revision >= this.#revision) [this.#edit, this.draft] = [{}, null];
-    [this.#told, this.#confirmed] = [told, revision];
+    [this.#told, this.#token, this.#confirmed] = [told, token, revision];
     this.#revision = Math.max(this.#revision, revision);
     if (scene !== this.hostScene) [this.#pages, this.#seconds] = [{}, 0];
     this.hostScene = scene;
     this.#adopt({ ...values, ...this.#edit });
+    if (renewed) {
+      this.#committed = 0;
+      this.commit();
+    }
   }
 
   /** Show new values at once. `commit` then hands them to the host. A `draft` changes the scene itself. */
@@ -108,9 +116,14 @@ export class Store {
     return this.scene?.controls[0];
   }
 
+  /** Whether the scene is the one that the values belong to. */
+  get settled() {
+    return this.scene?.id === (this.draft ?? this.hostScene);
+  }
+
   /** The frame for the controls as they stand, if it has arrived. */
   get frame() {
-    return this.scene?.id === (this.draft ?? this.hostScene) ? this.frameAt() : undefined;
+    return this.settled ? this.frameAt() : undefined;
   }
 
   /** The frame with some `changes` to the controls. */
@@ -184,6 +197,7 @@ export class Store {
   }
 
   #receive(message) {
+    this.outage = message.kind === "outage" ? message.text : null;
     if (message.kind === "progress") this.progress = message;
     if (message.kind === "scene") this.enter(message);
     if (message.kind === "overview") this.#overviews.set(this.#lineOf(message), message);

@@ -136,6 +136,7 @@ class SolversView(FigureView):
         }
         if LP in done and done[LP].risk + done[LP].gap == 0:
             advice = "Raise the truncation order" if at["order"] == 1 else "Raise ε, or add classes"
+            advice = advice if len(self.data.classes) > 1 else "Add a class"
             fields["sentence"] = (
                 f"No points can meet here, so both solvers prove an error of 0% at once. {advice}."
             )

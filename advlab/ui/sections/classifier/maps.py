@@ -89,9 +89,9 @@ def _images(problem: Settings, solution: Solution) -> tuple[go.Figure, str]:
     potentials, positions = solution.potentials, class_positions(problem.data)
     lost = np.flatnonzero(potentials < 1 - CERTAIN)
     if not len(lost):
-        return style.message(
-            "No images of different classes can meet,<br>so it gives up on none. Raise ε.", height=200
-        ), ""
+        advice = "Raise ε" if len(problem.data.classes) > 1 else "Add a class"
+        text = f"No images of different classes can meet,<br>so it gives up on none. {advice}."
+        return style.message(text, height=200), ""
     turns = [np.count_nonzero(positions[lost[:k]] == positions[row]) for k, row in enumerate(lost)]
     shown = lost[np.lexsort((turns, potentials[lost].round(2)))][:_MOST_IMAGES]
     notes = [f": {style.percent(potentials[row], 0)}" for row in shown]

@@ -15,8 +15,8 @@ PRICES = ("the distance", "its square", "(ℓ1 distance)$^{1.5}$")
 def show_routes() -> None:
     controls, result = transport.panels()
     with controls:
-        points = st.slider(
-            "Points on each side", 2, 20, 4, help="As many sources as targets.", **widgets.linked("stops")
+        points = transport.slider(
+            "Points on each side", range(2, 21), 4, "stops", "As many sources as targets."
         )
         example = transport.draw_number("layout", "Another random placing of the points.", start=11)
     sources, targets, alone, shared = solves.routes(points, example)
@@ -51,22 +51,12 @@ def show_race() -> None:
         data = transport.switch("Data", list(solves.DATA), "problem", about)
         about = "The paper's fixed step for the agents' weights, or one that adapts to the plans."
         step = transport.switch("Step", ["Paper", "Adaptive"], "step", about)
-        agents = st.slider("Agents", 2, 10, 5, help="How many share the job.", **widgets.linked("agents"))
-        points = st.select_slider(
-            "Points on each side",
-            [50, 100, 200, 500],
-            100,
-            help="More take longer.",
-            **widgets.linked("size"),
+        agents = transport.slider("Agents", range(2, 11), 5, "agents", "How many share the job.")
+        points = transport.slider(
+            "Points on each side", [50, 100, 200, 500], 100, "size", "More take longer."
         )
-        eta = st.select_slider(
-            "Blur η",
-            [0.05, 0.1, 0.2, 0.5],
-            0.2,
-            help="The weight of the entropy. Less blur ends nearer the exact optimum and takes more "
-            "iterations.",
-            **widgets.linked("entropy"),
-        )
+        about = "The weight of the entropy. Less blur ends nearer the optimum and takes more iterations."
+        eta = transport.slider("Blur η", [0.05, 0.1, 0.2, 0.5], 0.2, "entropy", about)
     runs, trusted = solves.race(data, agents, points, eta, step == "Paper")
     with result:
         left, right = st.columns(2)

@@ -14,8 +14,9 @@ from advlab.core.resources import DATA
 from advlab.ui.sections.lessons.claims import Claim, parse_claim
 from advlab.ui.sections.lessons.measures import MEASURES, Number
 from advlab.ui.sections.training import Recipe
-from advlab.ui.state import controls, drawing
-from advlab.ui.state.controls import Controls
+from advlab.ui.state import drawing
+from advlab.ui.state.parameters import Controls, changed
+from advlab.ui.state.problem import DRAW, UPLOAD
 
 FORMAT = 1
 FOLDER_VARIABLE = "ADVLAB_LESSONS"
@@ -163,7 +164,7 @@ def _controls(before: Controls, table: dict[str, Any]) -> Controls:
     """Unlike the sidebar, a lesson keeps its ε when it changes the norm."""
     _only(table, vars(before))
     values = dict(table)
-    if values.get("data") == controls.UPLOAD:
+    if values.get("data") == UPLOAD:
         raise ValueError("data cannot be upload, because each visitor has their own; use points")
     if values.get("order") == "none":
         values["order"] = None
@@ -175,10 +176,10 @@ def _controls(before: Controls, table: dict[str, Any]) -> Controls:
     if "points" in values:
         if not isinstance(values["points"], str) or not len(drawing.decode(values["points"]).y):
             raise ValueError("points must be one or more rows of x, y and class")
-        values.setdefault("data", controls.DRAW)
+        values.setdefault("data", DRAW)
     if values.get("data", before.data) == before.data:
         values.setdefault("eps", before.eps)
-    return controls.changed(before, **values)
+    return changed(before, **values)
 
 
 def _field(table: dict[str, Any], key: str, kind: type, default: Any = _REQUIRED) -> Any:

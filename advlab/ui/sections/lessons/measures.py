@@ -26,7 +26,8 @@ from advlab.ui.compute.scheduler import Job
 from advlab.ui.sections.classifier.samples import manageable_rows
 from advlab.ui.sections.training import Recipe, Run, Score, loss_on_attacked
 from advlab.ui.state import settings
-from advlab.ui.state.controls import DRAW, Controls
+from advlab.ui.state.parameters import Controls
+from advlab.ui.state.problem import DRAW
 
 SECONDS = 15.0  # of work for one number
 MAX_POINTS = 2_000

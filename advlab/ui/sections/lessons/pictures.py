@@ -19,7 +19,7 @@ from advlab.ui.live.views.training import TrainingView
 from advlab.ui.sections.classifier import maps
 from advlab.ui.sections.lessons.files import LessonStep
 from advlab.ui.sections.lessons.measures import SECONDS, Subject, lesson_problem
-from advlab.ui.state import controls
+from advlab.ui.state import settings
 from advlab.ui.state.problem import Settings
 from advlab.ui.state.projections import view_of
 
@@ -50,14 +50,12 @@ def question(step: LessonStep) -> None:
 
 
 def answer(step: LessonStep) -> None:
-    if step.picture == "attack":
-        component.show(AttackView, lesson_problem(controls.current()))
-        return
-    if step.picture == "training":
-        component.show(TrainingView, lesson_problem(controls.current()), vars(step.network))
-        return
     problem = lesson_problem(step.controls)
-    if step.picture == "points":
+    if step.picture == "attack":
+        component.show(AttackView, settings.current(allow_empty=True))
+    elif step.picture == "training":
+        component.show(TrainingView, settings.current(), vars(step.network))
+    elif step.picture == "points":
         question(step)
     elif step.picture == "classifier":
         _classifier(problem.at(order=None), balls="balls" in step.controls.layers)

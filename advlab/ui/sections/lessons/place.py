@@ -1,18 +1,16 @@
 """Where a visitor is in the lessons. The URL holds it, so links and the Back button work."""
 
-import contextlib
 from dataclasses import dataclass
 
 import streamlit as st
 
-from advlab.ui.sections import training
-from advlab.ui.sections.lessons.files import Lesson
+from advlab.ui.sections.lessons.files import Lesson, LessonStep
 from advlab.ui.server import internals
-from advlab.ui.state import controls
-from advlab.ui.state.controls import Controls
+from advlab.ui.state import controls, settings, url
+from advlab.ui.state.parameters import LIVE, Parameter, choice
 
 _APPLIED = "lesson_applied"
-_LIVE = ("eps", "order", "layers", "view", "picture", "points")  # what the live picture can change
+_IN_PICTURE = {"attack": LIVE, "training": ("eps", "view")}  # the shared controls of the live ones
 
 
 @dataclass(frozen=True)
@@ -30,32 +28,27 @@ class Place:
 
 def from_url(lessons: dict[str, Lesson]) -> Place | None:
     """None stands for the list of lessons. A step that is not there is the first."""
-    query = st.query_params
-    lesson = lessons.get(query.get("lesson", ""))
-    if lesson is None:
+    if (name := url.value(choice("lesson", tuple(lessons)))) is None:
         st.session_state.pop(_APPLIED, None)
         return None
-    steps = {str(number): number for number in range(1, len(lesson.steps) + 1)}
-    return Place(lesson.name, steps.get(query.get("step", ""), 1), query.get("show") == "answer")
+    step = url.value(choice("step", range(1, len(lessons[name].steps) + 1))) or 1
+    return Place(name, step, bool(url.value(choice("show", ("answer",)))))
 
 
 def go(place: Place | None) -> None:
     """For a button's callback."""
-    st.query_params.from_dict(place.query if place else {})
+    url.clear()
+    for name, text in place.query.items() if place else ():
+        url.keep(Parameter(name, str), text)
+    url.write()
 
 
-def set_controls(place: Place, wanted: Controls) -> None:
+def set_controls(place: Place, step: LessonStep) -> None:
     """Give the shared controls a step's values on arrival, and put what the visitor changes in the URL."""
+    wanted, names = step.controls, _IN_PICTURE.get(step.picture, ()) if place.revealed else ()
     if internals.is_history_navigation() or st.session_state.get(_APPLIED) != (place, wanted):
-        st.session_state[_APPLIED] = place, wanted
         controls.reset(**{name: value for name, value in vars(wanted).items() if name != "points" or value})
-        for name in _LIVE if place.revealed else ():
-            with contextlib.suppress(KeyError, ValueError):
-                text = st.query_params[name]
-                controls.change(**{name: None if text == "default" else text})
-        return
-    now, before = controls.to_query(controls.current()), controls.to_query(wanted)
-    changes = {name: now.get(name, "default") for name in _LIVE if now.get(name) != before.get(name)}
-    changes |= {name: st.query_params[name] for name in training.CHOICES if name in st.query_params}
-    if st.query_params.to_dict() != place.query | changes:
-        st.query_params.from_dict(place.query | changes)
+        controls.read_url(names, wanted)
+        st.session_state[_APPLIED] = place, wanted
+    if names:
+        settings.fit_and_keep(names, wanted)

@@ -22,10 +22,6 @@ def contents(lessons: dict[str, Lesson], faults: list[str]) -> None:
         "An attacker may move every data point a little, by at most **ε**. How much error can that force on "
         "*any* classifier? Each step shows an example, asks what you expect, and then works it out.",
     )
-    if unknown := st.query_params.get("lesson"):
-        st.info(
-            f"There is no lesson called “{markdown_text(unknown[:80])}” here. These are the ones there are."
-        )
     for fault in faults:
         st.warning(markdown_text(fault))
     last: Place | None = st.session_state.get(_LAST)
@@ -49,7 +45,7 @@ def step(lessons: dict[str, Lesson], here: Place) -> None:
     lesson = lessons[here.lesson]
     current = lesson.steps[here.step - 1]
     st.session_state[_LAST] = here
-    place.set_controls(here, current.controls)
+    place.set_controls(here, current)
     st.html(_STYLE)
     words, picture = st.columns([28, 72], gap="medium")
     with words:

@@ -19,7 +19,7 @@ def show_barycenter() -> None:
     with controls:
         choice = _choose(coarse=False)
         about = "The barycenter's points lie between the pixels. Show them, instead of the nearest pixels."
-        as_points = st.toggle("Show its points", help=about, **widgets.linked("dots"))
+        as_points = transport.toggle("Show its points", "dots", about)
     with result:
         if choice is None:
             st.info(_NO_WEIGHT)
@@ -38,7 +38,7 @@ def show_convergence() -> None:
                 "Falling lowers it step by step."
             )
             etas = ["1", "0.5", "0.2", "0.1", "0.05", "0.02", "Falling"]
-            eta = st.select_slider("Blur η", etas, "0.05", help=about, **widgets.linked("blur"))
+            eta = transport.slider("Blur η", etas, "0.05", "blur", about)
             axis = transport.switch("Compare by", ["Iteration", "Seconds"], "axis", "The horizontal axis.")
         if choice is None:
             st.info(_NO_WEIGHT)
@@ -117,23 +117,12 @@ def _choose(coarse: bool) -> solves.Choice | None:
     if transport.switch("Images", ["Digits", "Squares"], "images", about) == "Digits":
         with st.container(horizontal=True, wrap=False):
             digits = tuple(
-                st.selectbox(
-                    f"No. {k + 1}", range(10), start, help=f"The {place} digit.", **widgets.linked(place)
-                )
-                for k, (place, start) in enumerate(zip(_PLACES, (3, 3, 3), strict=True))
+                transport.select(f"No. {k}", range(10), 3, place, f"The {place} digit.")
+                for k, place in enumerate(_PLACES, 1)
             )
     example = transport.draw_number("example", "Other handwriting, or other random squares.", solves.EXAMPLES)
-    weights = [
-        st.slider(
-            f"Weight of image {k}",
-            0,
-            10,
-            5,
-            help="How strongly this image pulls the barycenter. Only the ratios matter.",
-            **widgets.linked(f"weight{k}"),
-        )
-        for k in (1, 2, 3)
-    ]
+    about = "How strongly this image pulls the barycenter. Only the ratios matter."
+    weights = [transport.slider(f"Weight of image {k}", range(11), 5, f"weight{k}", about) for k in (1, 2, 3)]
     if not any(weights):
         return None
     return solves.Choice(digits, example, tuple(w / sum(weights) for w in weights), coarse and bool(digits))

@@ -12,6 +12,7 @@ from advlab.ui.sections import transport
 from advlab.ui.sections.semidiscrete import solves
 
 STRENGTHS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0]
+COSTS = list(solves.COSTS)
 STRENGTH_HELP = "The weight of the regulariser. More of it blurs the borders between the cells."
 COST_HELP = "The price of a move. ℓ1 adds up the offsets along the axes, and ℓ∞ takes the largest."
 TIES = "With this cost whole regions are tied between two atoms, and only enough smoothing can split them."
@@ -24,16 +25,14 @@ def percentage(share: float) -> str:
 def show_cells() -> None:
     controls, result = transport.panels()
     with controls:
-        strength = st.select_slider(
-            "Smoothing λ", STRENGTHS, 0.02, help=STRENGTH_HELP, **widgets.linked("strength")
-        )
-        count = st.slider("Atoms", 2, 20, 7, help="The number of targets.", **widgets.linked("atoms"))
+        strength = transport.slider("Smoothing λ", STRENGTHS, 0.02, "strength", STRENGTH_HELP)
+        count = transport.slider("Atoms", range(2, 21), 7, "atoms", "The number of targets.")
         about = "The distribution that is divided up. The solver only ever sees samples of it."
-        source = st.selectbox("Source", list(SOURCES), help=about, **widgets.linked("source"))
-        cost = st.selectbox("Cost", list(solves.COSTS), help=COST_HELP, **widgets.linked("cost"))
+        source = transport.select("Source", list(SOURCES), next(iter(SOURCES)), "source", about)
+        cost = transport.select("Cost", COSTS, COSTS[0], "cost", COST_HELP)
         example = transport.draw_number("placing", "Other random atoms and masses.")
         about = "Every atom must receive the same mass, instead of a random one."
-        equal = st.toggle("Equal masses", help=about, **widgets.linked("equal"))
+        equal = transport.toggle("Equal masses", "equal", about)
     masses, solutions, figures = solves.cells(source, count, equal, cost, strength, example)
     with result:
         for k, (column, name) in enumerate(zip([*st.columns(3), *st.columns(3)], figures, strict=True)):
@@ -55,11 +54,9 @@ def show_cells() -> None:
 def show_rates() -> None:
     controls, result = transport.panels()
     with controls:
-        strength = st.select_slider(
-            "Smoothing λ", STRENGTHS, 0.1, help=STRENGTH_HELP, **widgets.linked("lambda")
-        )
+        strength = transport.slider("Smoothing λ", STRENGTHS, 0.1, "lambda", STRENGTH_HELP)
         about = f"{COST_HELP} The paper uses ℓ∞."
-        cost = st.selectbox("Cost", list(solves.COSTS), 3, help=about, **widgets.linked("metric"))
+        cost = transport.select("Cost", COSTS, COSTS[3], "metric", about)
     with result:
         left, right = st.columns(2)
         with left:
@@ -92,9 +89,9 @@ def show_knapsack() -> None:
     controls, result = transport.panels()
     with controls:
         about = "The dimension of the cube. Each item may be packed in any fraction from 0 to 1."
-        items = st.slider("Items", 2, 12, 2, help=about, **widgets.linked("items"))
+        items = transport.slider("Items", range(2, 13), 2, "items", about)
         about = "What the knapsack holds, as a share of the weight of all items."
-        percent = st.slider("Capacity", 10, 90, 40, 5, "%d%%", help=about, **widgets.linked("capacity"))
+        percent = transport.slider("Capacity", range(10, 91), 40, "capacity", about, step=5, format="%d%%")
         example = transport.draw_number("knapsack", "Other random weights for the items.", start=2)
     found = solves.volume(items, percent, example)
     with controls:

@@ -7,6 +7,7 @@ const HINTS = {
   map: `drag ε and watch more classes meet. ${POINT} a dot, a ring or a class.`,
   bundles: `${POINT.toLowerCase()} a bundle's ring, or zoom in, to see the single moves.`,
   images: "drag ε. Could you still tell which image each one began as?",
+  lonely: "add a class. With only one, there is no other to meet.",
   drawing: "drag two points of different classes together until they meet.",
 };
 
@@ -27,6 +28,7 @@ export class Key {
     find("#map-key").hidden = showsImages;
     find("#gallery-key").hidden = !showsImages;
     const hint = showsImages ? "images" : drawing ? "drawing" : map.painter?.bundled ? "bundles" : "map";
-    setText(find("#hint"), `Try this: ${HINTS[hint]}`);
+    const lonely = store.scene.classCount === 1;
+    setText(find("#hint"), `Try this: ${HINTS[lonely ? "lonely" : hint]}`);
   }
 }

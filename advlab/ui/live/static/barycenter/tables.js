@@ -114,7 +114,7 @@ export class Sets extends Pointers {
     // A set that is kept highlighted stays in the list, so that it can be let go.
     if (pinned?.size && pinned.among.length && !sets.some((set) => covers(pinned, set.labels)))
       ranked.push({ labels: pinned.among, meetings: [], mass: 0 });
-    if (ranked.length === 0) return [html("p", {}, noMeetings(frame))];
+    if (ranked.length === 0) return [html("p", {}, noMeetings({ scene, frame }))];
     const rows = ranked.slice(0, MOST_SETS).map((set) => {
       const { labels, meetings } = set;
       const row = this.button(subjectOf(labels, labels.length));

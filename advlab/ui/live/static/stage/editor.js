@@ -5,27 +5,34 @@ import { roundStep } from "../numbers.js";
 const MAX_COORDINATE = 1e12;
 const MAX_UNDO = 200;
 
+// Both outlive the page, so that Undo still works after a visit to another.
+const earlier = []; // each has `points`, and maybe the `eps` and the `view` that went with them
+let latest = null; // the points and ε that were last on the screen
+
 export class Editor {
   label = 0;
   erasing = false;
   notice = "";
-  #history = [];
 
-  constructor(find, store) {
-    Object.assign(this, { find, store });
+  constructor(find, store, framing) {
+    Object.assign(this, { find, store, framing });
     find("#erase").onclick = () => this.choose(this.label, !this.erasing);
     find("#undo").onclick = () => this.undo();
-    find("#clear").onclick = () => this.#replace([]);
-    find(".layout").onkeydown = (event) => {
-      if ((event.ctrlKey || event.metaKey) && event.key === "z" && event.target.type !== "text") this.undo();
-    };
+    find("#clear").onclick = () => this.#replace([], { view: framing.kept });
+    // The focus may be anywhere: in the sidebar, or nowhere once its button is disabled.
+    addEventListener("keydown", this.#onKey, true);
+  }
+
+  close() {
+    removeEventListener("keydown", this.#onKey, true);
   }
 
   draw() {
     const { find, store } = this;
+    if (store.drawing && store.settled) this.#follow();
     find("#tools").hidden = !store.drawing;
     find("#erase").setAttribute("aria-pressed", this.erasing);
-    find("#undo").disabled = this.#history.length === 0;
+    find("#undo").disabled = earlier.length === 0;
     find("#clear").disabled = store.empty;
   }
 
@@ -35,8 +42,9 @@ export class Editor {
   }
 
   /** Note a state that Undo can return to. */
-  remember(points = this.store.drawing) {
-    this.#history = [...this.#history.slice(1 - MAX_UNDO), points];
+  remember(state = {}) {
+    earlier.push({ points: this.store.drawing, ...state });
+    if (earlier.length > MAX_UNDO) earlier.shift();
   }
 
   add(place, viewport) {
@@ -58,24 +66,49 @@ export class Editor {
   }
 
   undo() {
-    if (!this.store.drawing || this.#history.length === 0) return;
-    this.#show(this.#history.pop());
+    if (!this.store.drawing || earlier.length === 0) return;
+    const { points, eps, view } = earlier.pop();
+    this.#show(points, eps);
+    if (view !== undefined) this.framing.restore(view);
     this.store.commit();
   }
 
-  #replace(points) {
-    this.remember();
+  #onKey = (event) => {
+    const isUndo = (event.ctrlKey || event.metaKey) && !event.shiftKey && event.key.toLowerCase() === "z";
+    // A field that is being typed in has its own undo.
+    const typing = event.composedPath()[0].matches?.("input:is([type=text], [type=number]), textarea");
+    if (!isUndo || typing || !this.store.drawing) return;
+    event.preventDefault();
+    this.undo();
+  };
+
+  /** A drawing that comes from outside, such as a copy of a data set, can be undone with all that it changed. */
+  #follow() {
+    const { drawing: points, values } = this.store;
+    if (latest && latest.points !== points && stored(latest.points) !== stored(points)) {
+      this.remember({ ...latest, view: this.framing.kept });
+      this.framing.fit();
+    }
+    latest = { points, eps: values.eps };
+  }
+
+  #replace(points, state) {
+    this.remember(state);
     this.#show(points);
     this.store.commit();
   }
 
-  #show(points) {
+  #show(points, eps = this.store.values.eps) {
     this.notice = "";
-    // Naming ε keeps it: a drawing's default ε would change with every edit.
     this.store.drawing = points;
-    this.store.change({ points, eps: this.store.values.eps }, { draft: true });
+    latest = { points, eps };
+    // Naming ε keeps it: a drawing's default ε would change with every edit.
+    this.store.change({ points, eps }, { draft: true });
   }
 }
+
+/** A link holds coordinates in single precision. */
+const stored = (rows) => String(rows.flat().map(Math.fround));
 
 /** Round coordinates, as fine as a pixel. */
 function tidy(place, viewport) {

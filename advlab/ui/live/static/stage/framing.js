@@ -18,6 +18,7 @@ const last = { layout: null, viewport: new Viewport(), on: "points", awaits: nul
 export class Framing {
   viewport = last.viewport;
   #reachChanged = changeDetector();
+  #attackChanged = changeDetector();
   #widening = null;
 
   constructor(store) {
@@ -44,18 +45,23 @@ export class Framing {
     this.#settle("points");
   }
 
+  /** A copy of the view, if it is one of this scene's points. */
+  get kept() {
+    return last.layout === this.store.scene.layout ? this.viewport.copy() : null;
+  }
+
+  /** Return to a view that was `kept`. */
+  restore(view) {
+    if (view) this.viewport.copyFrom(view);
+    else this.fit();
+  }
+
   fitMoves() {
-    const { moves } = this.store.attack;
-    const stray = Math.floor(STRAY * moves.length);
-    const [across, up] = [0, 1].map((axis) => Float64Array.from(moves, (move) => move.start[axis]).sort());
-    this.viewport.fit(
-      [stray, moves.length - 1 - stray].map((k) => [across[k], up[k]]),
-      0.12,
-    );
+    fitToMoves(this.viewport, this.store.attack.moves);
     this.#settle("moves");
   }
 
-  /** The view opens on the first attack's moves if they are a small knot, and widens once if later ones leave it. */
+  /** The view opens on the first attack's moves if they are a small knot, and widens once later ones are not. */
   follow() {
     const { store, viewport } = this;
     const { scene, attack, drawing } = store;
@@ -72,18 +78,25 @@ export class Framing {
     else if (attack && last.awaits === "wider" && this.#outgrown(attack)) this.#beginWidening();
   }
 
-  #open({ scene, moves }) {
+  #open(attack) {
     last.awaits = null;
-    if (moves.length < FEW_MOVES) return;
-    const whole = this.viewport.scale;
+    if (attack.moves.length < FEW_MOVES || !this.#isKnot(attack)) return;
     this.fitMoves();
-    const worth = this.viewport.scale >= WORTH_ZOOMING * whole;
-    if (worth && this.#shareSeen(scene.points) >= LEAST_POINTS_SEEN) last.awaits = "wider";
-    else this.fit();
+    last.awaits = "wider";
   }
 
-  #outgrown({ moves }) {
-    return moves.length >= FEW_MOVES && this.#shareSeen(moves.map((move) => move.start)) < LEAST_MOVES_SEEN;
+  /** Whether the moves are worth a closer view, which still shows most points. */
+  #isKnot({ scene, moves }) {
+    const [whole, close] = [this.viewport.copy(), this.viewport.copy()];
+    whole.fit(scene.points);
+    fitToMoves(close, moves);
+    return close.scale >= WORTH_ZOOMING * whole.scale && shareSeen(close, scene.points) >= LEAST_POINTS_SEEN;
+  }
+
+  #outgrown(attack) {
+    if (!this.#attackChanged(attack) || attack.moves.length < FEW_MOVES) return false;
+    const starts = attack.moves.map((move) => move.start);
+    return !this.#isKnot(attack) || shareSeen(this.viewport, starts) < LEAST_MOVES_SEEN;
   }
 
   #beginWidening() {
@@ -102,15 +115,21 @@ export class Framing {
     if (time >= 1) this.#widening = null;
   }
 
-  #shareSeen(places) {
-    const { viewport } = this;
-    const inside = ([x, y]) => x >= 0 && x <= viewport.width && y >= 0 && y <= viewport.height;
-    return places.filter((place) => inside(viewport.toScreen(place))).length / places.length;
-  }
-
   #settle(on) {
     Object.assign(last, { on, awaits: null });
     this.#widening = null;
     this.store.redraw();
   }
+}
+
+function fitToMoves(viewport, moves) {
+  const stray = Math.floor(STRAY * moves.length);
+  const [across, up] = [0, 1].map((axis) => Float64Array.from(moves, (move) => move.start[axis]).sort());
+  const corners = [stray, moves.length - 1 - stray].map((k) => [across[k], up[k]]);
+  viewport.fit(corners, 0.12);
+}
+
+function shareSeen(viewport, places) {
+  const inside = ([x, y]) => x >= 0 && x <= viewport.width && y >= 0 && y <= viewport.height;
+  return places.filter((place) => inside(viewport.toScreen(place))).length / places.length;
 }

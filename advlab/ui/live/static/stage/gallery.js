@@ -33,7 +33,7 @@ export class Gallery {
     find("#later").disabled = !frame?.gallery?.more || store.at.page + 1 >= store.scene.pages;
     if (this.#changed(attack)) {
       node.replaceChildren(...(attack ? this.cards(attack) : []));
-      if (attack?.meetings.length === 0) node.append(html("p", {}, noMeetings(attack.frame)));
+      if (attack?.meetings.length === 0) node.append(html("p", {}, noMeetings(attack)));
     }
     if (this.#subjectChanged(attack, subject)) this.#highlight(subject);
   }

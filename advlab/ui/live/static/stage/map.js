@@ -1,7 +1,6 @@
 // The picture of the points and their attack, with its zoom and its tooltip.
 
 import { changeDetector, html, setText } from "../dom.js";
-import { Framing } from "./framing.js";
 import { listen, ZOOM_STEP } from "./gestures.js";
 import { Glide } from "./glide.js";
 import { markAt } from "./marks.js";
@@ -23,18 +22,13 @@ export class PlaneMap {
   /** `Painter` is the subclass that paints it. */
   constructor(find, store, editor, Painter) {
     Object.assign(this, { find, store, editor, Painter, canvas: find("#picture") });
-    this.framing = new Framing(store);
+    this.framing = editor.framing;
     this.viewport = this.framing.viewport;
     listen(this);
     find("#zoom-in").onclick = () => this.zoomBy(ZOOM_STEP);
     find("#zoom-out").onclick = () => this.zoomBy(1 / ZOOM_STEP);
     find("#fit").onclick = () => this.framing.fit();
     find("#fit-moves").onclick = () => this.framing.fitMoves();
-    store.onReplacedDrawing = (before) => {
-      if (!before) return;
-      editor.remember(before);
-      this.framing.fit();
-    };
   }
 
   point(pixel, byKeyboard = false) {

@@ -1,6 +1,7 @@
 // The stage on which an attack or its barycenter is shown: a map, a gallery for images, and what surrounds them.
 
 import { Editor } from "./editor.js";
+import { Framing } from "./framing.js";
 import { Classes, Orders } from "./legend.js";
 import { PlaneMap } from "./map.js";
 import { drawStage, offerSaving } from "./slide.js";
@@ -15,7 +16,7 @@ export function stageParts(find, store, name, Painter, Gallery) {
   find("#picture").ariaLabel = `Picture of the ${name}`;
   find(".layout").addEventListener("keydown", (event) => event.key === "Escape" && store.pin(null));
 
-  const [editor, gallery] = [new Editor(find, store), new Gallery(find, store)];
+  const [editor, gallery] = [new Editor(find, store, new Framing(store)), new Gallery(find, store)];
   const map = new PlaneMap(find, store, editor, Painter);
   offerSaving(find("#save"), name, map, (make) => drawStage(make, map));
   const around = [

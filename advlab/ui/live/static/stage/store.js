@@ -8,7 +8,6 @@ export class StageStore extends Store {
   drawing = null; // rows of x, y and class, while the data set is a drawing
   pointed = null; // the subject under the pointer or the keyboard's focus
   pinned = null; // the subject that a click has kept
-  onReplacedDrawing = () => {};
 
   /** The order, or null where it truncates nothing. */
   get order() {
@@ -48,11 +47,7 @@ export class StageStore extends Store {
     if (!scene.maxPoints) {
       this.drawing = this.draft = null;
     } else if (!this.draft && scene.id === this.hostScene) {
-      const before = this.drawing;
       this.drawing = scene.points.map(([x, y], k) => [x, y, scene.labels[k]]);
-      // A link holds coordinates in single precision.
-      const stored = (rows) => String(rows.flat().map(Math.fround));
-      if (!before || stored(before) !== stored(this.drawing)) this.onReplacedDrawing(before);
     }
   }
 }

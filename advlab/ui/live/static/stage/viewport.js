@@ -58,11 +58,21 @@ export class Viewport {
     this.middle = [MARGIN.left + across / 2, MARGIN.top + down / 2];
   }
 
+  /** Show what `other` shows. */
+  copyFrom(other) {
+    [this.#home, this.#center, this.zoom, this.moved] = [other.#home, other.#center, other.zoom, other.moved];
+    this.resize(this.width, this.height);
+  }
+
+  copy(width = this.width, height = this.height) {
+    const copy = Object.assign(new Viewport(), { width, height });
+    copy.copyFrom(this);
+    return copy;
+  }
+
   /** A copy of another size. It fits the points afresh, or else shows all that the visitor has chosen to see. */
   resized(width, height) {
-    const copy = Object.assign(new Viewport(), { zoom: this.zoom });
-    [copy.#home, copy.#center] = [this.#home, this.#center];
-    copy.resize(width, height);
+    const copy = this.copy(width, height);
     if (this.moved) copy.scale = this.scale * Math.min(width / this.width, height / this.height);
     return copy;
   }

@@ -58,7 +58,8 @@ export function withoutLimit(store, frame) {
   return "Without the limit, the least error may be higher.";
 }
 
-export function noMeetings(frame) {
+export function noMeetings({ scene, frame }) {
+  if (scene.classCount === 1) return "With only one class, there is no other to meet. Add a class.";
   if (!frame.converged) return "No meeting has been found yet.";
   return frame.order === 1 ? "At order 1, no classes may meet." : "No two classes can meet yet. Raise ε.";
 }
