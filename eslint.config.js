@@ -12,7 +12,7 @@ export default [
       ...js.configs.recommended.rules,
       eqeqeq: ["error", "smart"],
       "prefer-const": "error",
-      "no-unused-vars": ["error", { ignoreRestSiblings: true }],
+      "no-unused-vars": ["error", { ignoreRestSiblings: true, argsIgnorePattern: "^_" }],
     },
   },
   {

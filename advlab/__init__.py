@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from advlab import datasets, equitable, multimarginal, plots, semidiscrete
+    from advlab.adversarial.attacked_data import attacked
     from advlab.adversarial.classifier import RobustClassifier
     from advlab.adversarial.interactions import Interactions, count_interactions, list_interactions
-    from advlab.adversarial.refinements.attacked_data import attacked
     from advlab.adversarial.refinements.cross_entropy import cross_entropy
     from advlab.adversarial.refinements.effort import least_effort
     from advlab.adversarial.refinements.population import population_bound
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from advlab.adversarial.verification import verify
     from advlab.core.errors import Stopped, TooLarge
     from advlab.core.progress import Step
-    from advlab.ui.explorer.api import explorer
+    from advlab.live.explorer.api import explorer
 
 _HOMES = {
     "CrossEntropy": "adversarial.solution",
@@ -29,10 +29,10 @@ _HOMES = {
     "Step": "core.progress",
     "Stopped": "core.errors",
     "TooLarge": "core.errors",
-    "attacked": "adversarial.refinements.attacked_data",
+    "attacked": "adversarial.attacked_data",
     "count_interactions": "adversarial.interactions",
     "cross_entropy": "adversarial.refinements.cross_entropy",
-    "explorer": "ui.explorer.api",
+    "explorer": "live.explorer.api",
     "least_effort": "adversarial.refinements.effort",
     "list_interactions": "adversarial.interactions",
     "load": "adversarial.storage",

@@ -32,7 +32,7 @@ WATCH = """(root) => {
     let moved = null;
     let dot = null;
     const note = (event) => { moved = event.timeStamp; };
-    root.querySelector("#played").addEventListener("input", note);
+    root.querySelector("#main").addEventListener("input", note);
     root.querySelector("#exact").addEventListener("change", note);
     new MutationObserver(() => {
         if (moved === null || root.dataset.state === "pending") return;
@@ -71,11 +71,11 @@ class Supply:
                 break
         for index, step in enumerate(self._steps[: STEPS + 1]):
             if step not in self._ready:
-                page.locator("#played").fill(str(index))
+                page.locator("#main").fill(str(index))
             while step not in self._ready:
                 assert time.monotonic() < deadline + PATIENCE_SECONDS, f"step {step} was never solved"
                 page.wait_for_timeout(50)
-        page.locator("#played").fill("0")
+        page.locator("#main").fill("0")
         self._app.settle()
 
     def _listen(self, line: WebSocket) -> None:
@@ -85,8 +85,8 @@ class Supply:
     def _note(self, text: str | bytes) -> None:
         message = json.loads(text)
         if message["kind"] == "scene":
-            played, *others = message["controls"]
-            self._steps, self._played = message["steps"], played["name"]
+            main, *others = message["controls"]
+            self._steps, self._played = message["steps"], main["name"]
             self._others = {
                 each["name"]: each["default"] for each in others if each["name"] in message["axes"]
             }
@@ -97,7 +97,7 @@ class Supply:
 
 def drag(app: App) -> None:
     """Out from the first step and back. Each move waits for the frame of the one before."""
-    slider = app.page.locator("#played")
+    slider = app.page.locator("#main")
     last, box = int(slider.get_attribute("max") or 0), slider.bounding_box()
     assert box is not None
     far = min(STEPS, last)

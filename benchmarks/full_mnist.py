@@ -1,6 +1,6 @@
 """All 60,000 training images. Needs `advlab fetch mnist`, or ADVLAB_DATA."""
 
-from advlab.adversarial.geometry.conflicts import find_conflicts
+from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.problem import make_problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.progress import Monitor

@@ -13,7 +13,7 @@ import advlab
 from advlab.adversarial.refinements.cross_entropy import compile_cross_entropy
 from advlab.adversarial.refinements.effort import compile_least_effort
 from advlab.core.arrays import Floats, Ints
-from advlab.ui.state.grids import grid_for
+from advlab.studies.grids import grid_for
 from benchmarks import baselines
 from benchmarks.measuring import agree, duration, header, load, require, row
 
@@ -47,12 +47,16 @@ def slide(name: str) -> None:
     data = advlab.datasets.load(name)
     budgets = np.array(grid_for(name, data, "l2").values)
     plain, solving = zip(*(timed(advlab.solve, data.X, data.y, e, repeats=3) for e in budgets), strict=True)
-    tidy, tidying = zip(*(timed(advlab.least_effort, first, repeats=3) for first in plain), strict=True)
-    require(all(found.least_effort for found in tidy), f"a search on {name} did not finish")
+    shortest, shortening = zip(
+        *(timed(advlab.least_effort, first, repeats=3) for first in plain), strict=True
+    )
+    require(all(found.least_effort for found in shortest), f"a search on {name} did not finish")
     for count in np.count_nonzero(budgets <= LOW_EPS), len(budgets):
-        solves, searches = np.array(solving[:count]), np.array(tidying[:count])
-        moved = [np.mean([regrouped(*step) for step in pairwise(found[:count])]) for found in (plain, tidy)]
-        extra = [a.effort / b.effort - 1 for a, b in zip(plain[:count], tidy, strict=False) if b.effort]
+        solves, searches = np.array(solving[:count]), np.array(shortening[:count])
+        moved = [
+            np.mean([regrouped(*step) for step in pairwise(found[:count])]) for found in (plain, shortest)
+        ]
+        extra = [a.effort / b.effort - 1 for a, b in zip(plain[:count], shortest, strict=False) if b.effort]
         row(
             f"{name}, ε to {budgets[count - 1]:g}",
             *map(duration, (solves.mean(), searches.mean(), searches.max())),

@@ -24,7 +24,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from advlab.ui.compute import workers
+from advlab.engine import workers
 from advlab.ui.navigation import PAGES
 from benchmarks.tab import Tab
 from tests.browser.driver import Server, serve
@@ -46,14 +46,14 @@ HARD_MNIST_FROM = {"ℓ2": 4.0, "ℓ∞": 0.498}  # only the one visitor goes be
 
 @dataclass
 class Record:
-    """Seconds by kind of update, and the server's greatest resident memory and processor time."""
+    """Seconds by kind of update, and the server's memory and processor time."""
 
     delays: defaultdict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     first_results: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     unfinished: int = 0
     hard_answers: int = 0
-    peak_bytes: int = 0
+    memory: list[int] = field(default_factory=list)  # resident bytes, twice a second
     server_seconds: float = 0.0
 
     async def time(self, tab: Tab, kind: str, update: Awaitable[None]) -> None:
@@ -156,7 +156,8 @@ async def _watch_memory(server: Server, record: Record) -> None:
     began = _use(server)[1]
     while True:
         memory, seconds = _use(server)
-        record.peak_bytes, record.server_seconds = max(record.peak_bytes, memory), seconds - began
+        record.memory.append(memory)
+        record.server_seconds = seconds - began
         await asyncio.sleep(0.5)
 
 
@@ -226,9 +227,11 @@ def table(record: Record) -> str:
         lines.append(
             f"| {kind} | {len(delays)} | {times} | {np.mean(np.array(delays) <= TARGET_SECONDS):.1%} |"
         )
+    peaks = [part.max() for part in np.array_split(record.memory, 6)]
     summary = (
         f"Errors: {len(record.errors)}. Unfinished at the end: {record.unfinished}. "
-        f"Peak memory of the server and its workers: {record.peak_bytes / 1e9:.2f} GB. "
+        f"Peak memory of the server and its workers: {max(record.memory) / 1e9:.2f} GB "
+        f"(in each sixth of the time: {', '.join(f'{peak / 1e9:.2f}' for peak in peaks)}). "
         f"Their processor time: {record.server_seconds:.0f} s. "
         f"Answers to the hard visitor: {record.hard_answers}."
     )

@@ -16,8 +16,8 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
-from advlab.ui.live import assets
-from advlab.ui.live.view import Control
+from advlab.live import assets
+from advlab.live.view import Control
 
 FILLING = re.compile(r"(\d+) of \d+ steps")
 _CONNECTIONS = 6

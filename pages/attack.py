@@ -1,12 +1,11 @@
 """The optimal attack, and the error that no classifier can beat."""
 
-from advlab.ui.components import downloads, widgets
-from advlab.ui.live import component
-from advlab.ui.live.views.attack import AttackView
+from advlab.live.views.attack import AttackView
+from advlab.ui.components import downloads, live_view, widgets
 from advlab.ui.state import settings
 
 problem = settings.current(allow_empty=True)
-component.show(AttackView, problem)
+live_view.show(AttackView, problem)
 if len(problem.data.y):
     downloads.offer(problem)
 

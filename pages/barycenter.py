@@ -1,8 +1,7 @@
 """Where the attacked classes end up, and which of them get confused."""
 
-from advlab.ui.components import downloads, widgets
-from advlab.ui.live import component
-from advlab.ui.live.views.barycenter import BarycenterView
+from advlab.live.views.barycenter import BarycenterView
+from advlab.ui.components import downloads, live_view, widgets
 from advlab.ui.sections import barycenter
 from advlab.ui.state import settings
 
@@ -14,10 +13,10 @@ figures = [barycenter_figure(data, solution), confusion_figure(data, solution)]
 """
 
 problem = settings.current(allow_empty=True)
-component.show(BarycenterView, problem)
+live_view.show(BarycenterView, problem)
 if len(problem.data.y):
     downloads.offer(problem, attack_tables=barycenter.TABLES, code=CODE)
-    with component.on_release():
+    with live_view.on_release():
         barycenter.offer_atoms(problem)
 
 widgets.mathematics(

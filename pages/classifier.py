@@ -2,13 +2,12 @@
 
 from functools import partial
 
-from advlab.ui.components import downloads, widgets
-from advlab.ui.compute import solving
-from advlab.ui.live import component
-from advlab.ui.live.views.classifier import ClassifierView
-from advlab.ui.sections.classifier import comparison
+from advlab.live.views.classifier import ClassifierView
+from advlab.studies.projections import flat_view
+from advlab.ui import page_work
+from advlab.ui.components import downloads, live_view, widgets
+from advlab.ui.sections import comparison
 from advlab.ui.state import settings
-from advlab.ui.state.projections import view_of
 
 CODE = """print("Fitting the classifier, for up to a minute", flush=True)
 classifier = advlab.RobustClassifier(solution.eps, solution.norm, time_limit=60)
@@ -16,10 +15,10 @@ classifier.fit(solution.X, solution.y, sample_weight=solution.weights)
 print(classifier.risk_, classifier.predict_proba(solution.X[:5]))"""
 
 chosen = settings.current()
-view, at = component.show(ClassifierView, chosen)
-problem, below = view.sample.at(eps=chosen.eps), component.on_release()
+view, at = live_view.show(ClassifierView, chosen)
+problem, below = view.sample.at(eps=chosen.eps), live_view.on_release()
 tables: dict[str, list[dict[str, object]]] = {}
-known = component.exports(view, at)
+known = live_view.exports(view, at)
 offer = partial(
     downloads.offer,
     chosen.at(order=None),
@@ -32,10 +31,10 @@ offer = partial(
 if not (is_open := downloads.is_open()):
     offer()
 if len(problem.data.classes) > 1:
-    with below:
-        solution, projection = solving.solution(problem), view_of(chosen, view.features)
-        tables["cards"] = comparison.models(problem, solution, projection, view.digest)
-        tables["held-out"] = comparison.held_out(problem)
+    with below, page_work.start() as work:
+        projection = work.get(flat_view(chosen, view.features))
+        tables["cards"] = comparison.ordinary_models(problem, projection, view.digest, work)
+        tables["held-out"] = comparison.held_out(problem, work)
 if is_open:
     offer()
 

@@ -1,7 +1,7 @@
 """Three agents share one transport job fairly, and three iterations race to that answer."""
 
 from advlab.ui.components import widgets
-from advlab.ui.sections.equitable import tabs
+from advlab.ui.sections import equitable
 
 widgets.page_header(
     "Equitable transport",
@@ -9,7 +9,7 @@ widgets.page_header(
     "plan makes the largest bill as small as possible. Look at who takes the long routes, and at the bills: "
     "they come out exactly equal.",
 )
-widgets.tabs({"Routes": tabs.show_routes, "Convergence": tabs.show_race})
+widgets.tabs({"Routes": equitable.show_routes, "Convergence": equitable.show_race})
 
 widgets.mathematics(r"""
 Agent $k$ has the costs $C^k$ and a plan $\pi^k \ge 0$. The plans together must move $a$ to $b$:

@@ -1,8 +1,7 @@
 """How many groups fit as ε grows, and how few of them the attack needs."""
 
-from advlab.ui.components import downloads, widgets
-from advlab.ui.live import component
-from advlab.ui.live.views.interactions import InteractionsView
+from advlab.live.views.interactions import InteractionsView
+from advlab.ui.components import downloads, live_view, widgets
 from advlab.ui.state import settings
 
 CODE = """
@@ -22,8 +21,8 @@ except advlab.Stopped:
 """
 
 problem = settings.current()
-view, at = component.show(InteractionsView, problem)
-downloads.offer(problem, exports=component.exports(view, at), code=CODE)
+view, at = live_view.show(InteractionsView, problem)
+downloads.offer(problem, exports=live_view.exports(view, at), code=CODE)
 
 widgets.mathematics(
     r"""

@@ -1,6 +1,7 @@
 """Guided lessons: predict, then see."""
 
-from advlab.ui.sections.lessons import files, place, screens
+from advlab.studies.lessons import files
+from advlab.ui.sections.lessons import place, screens
 
 lessons, faults = files.find_lessons()
 if here := place.from_url(lessons):

@@ -1,7 +1,7 @@
 """The barycenter of three images, Sinkhorn against the exact answer, and why this is no flow problem."""
 
 from advlab.ui.components import widgets
-from advlab.ui.sections.multimarginal import tabs
+from advlab.ui.sections import multimarginal
 
 widgets.page_header(
     "Multimarginal transport",
@@ -11,9 +11,9 @@ widgets.page_header(
 )
 widgets.tabs(
     {
-        "Barycenter": tabs.show_barycenter,
-        "Convergence": tabs.show_convergence,
-        "Not a flow problem": tabs.show_teams,
+        "Barycenter": multimarginal.show_barycenter,
+        "Convergence": multimarginal.show_convergence,
+        "Not a flow problem": multimarginal.show_teams,
     }
 )
 

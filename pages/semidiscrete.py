@@ -1,7 +1,7 @@
 """Cells under each regulariser, the rate of convergence, and a volume read off from two atoms."""
 
 from advlab.ui.components import widgets
-from advlab.ui.sections.semidiscrete import tabs
+from advlab.ui.sections import semidiscrete
 
 widgets.page_header(
     "Semi-discrete transport",
@@ -9,7 +9,13 @@ widgets.page_header(
     "cheapest way cuts the plane into one cell for each atom, which need not contain it. A regulariser "
     "blurs the borders, which can make them quicker to learn from samples.",
 )
-widgets.tabs({"Cells": tabs.show_cells, "Convergence": tabs.show_rates, "Knapsack": tabs.show_knapsack})
+widgets.tabs(
+    {
+        "Cells": semidiscrete.show_cells,
+        "Convergence": semidiscrete.show_rates,
+        "Knapsack": semidiscrete.show_knapsack,
+    }
+)
 
 widgets.mathematics(r"""
 Atom $y_i$ must receive the mass $\nu_i$ and has a potential $\phi_i$, like a reward for coming to it. The

@@ -1,13 +1,12 @@
 """The exact linear program against Sinkhorn's blurred one."""
 
-from advlab.ui.components import downloads, widgets
-from advlab.ui.live import component
-from advlab.ui.live.views.solvers import SolversView, python_code
+from advlab.live.views.solvers import SolversView, python_code
+from advlab.ui.components import downloads, live_view, widgets
 from advlab.ui.state import settings
 
 problem = settings.current()
-view, at = component.show(SolversView, problem)
-downloads.offer(problem, exports=component.exports(view, at), code=python_code(at))
+view, at = live_view.show(SolversView, problem)
+downloads.offer(problem, exports=live_view.exports(view, at), code=python_code(at))
 
 widgets.mathematics(
     r"""

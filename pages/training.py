@@ -1,8 +1,7 @@
 """What the bound is for: a network trained against attacks, above the two floors."""
 
-from advlab.ui.components import downloads, widgets
-from advlab.ui.live import component
-from advlab.ui.live.views.training import TrainingView
+from advlab.live.views.training import TrainingView
+from advlab.ui.components import downloads, live_view, widgets
 from advlab.ui.state import settings
 
 CODE = """X, y, weights = advlab.attacked(solution)  # every classifier errs at least solution.risk on these
@@ -13,8 +12,8 @@ floor = advlab.cross_entropy(
 print(len(X), "attacked points. No classifier has a cross-entropy below", floor.loss)"""
 
 problem = settings.current()
-view, at = component.show(TrainingView, problem)
-downloads.offer(problem.at(order=None), exports=component.exports(view, at), sample=view.sample, code=CODE)
+view, at = live_view.show(TrainingView, problem)
+downloads.offer(problem.at(order=None), exports=live_view.exports(view, at), sample=view.sample, code=CODE)
 
 widgets.mathematics(
     r"""

@@ -1,8 +1,7 @@
 """What is lost by allowing only small groups."""
 
-from advlab.ui.components import downloads, widgets
-from advlab.ui.live import component
-from advlab.ui.live.views.truncation import TruncationView
+from advlab.live.views.truncation import TruncationView
+from advlab.ui.components import downloads, live_view, widgets
 from advlab.ui.state import settings
 
 CODE = """
@@ -12,8 +11,8 @@ print("Order 2 reaches at least", truncation_bound(solution, 2))
 """
 
 problem = settings.current()
-view, at = component.show(TruncationView, problem)
-downloads.offer(problem.at(order=None), exports=component.exports(view, at), code=CODE)
+view, at = live_view.show(TruncationView, problem)
+downloads.offer(problem.at(order=None), exports=live_view.exports(view, at), code=CODE)
 
 widgets.mathematics(
     r"""

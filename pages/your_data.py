@@ -3,10 +3,10 @@
 import streamlit as st
 
 from advlab.core import resources
+from advlab.studies.problem import UPLOAD
 from advlab.ui.components import widgets
 from advlab.ui.sections.your_data import upload_form, upload_preview
 from advlab.ui.state import controls, upload, url
-from advlab.ui.state.problem import UPLOAD
 
 url.finish()
 widgets.page_header(

@@ -33,3 +33,11 @@ def pytest_collection_modifyitems(items):
 def own_main_module():
     """Streamlit's test runner leaves its script as `__main__`, which a spawned process would then run."""
     sys.modules["__main__"] = MAIN
+
+
+@pytest.fixture
+def empty_cache(monkeypatch):
+    from advlab.engine.engine import Results
+    from advlab.engine.work import engine
+
+    monkeypatch.setattr(engine, "results", Results())

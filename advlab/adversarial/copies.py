@@ -3,7 +3,7 @@
 import numpy as np
 
 from advlab.adversarial.attack import coverage, exact_attack
-from advlab.adversarial.geometry.equal_rows import Merged
+from advlab.adversarial.conflicts.equal_rows import Merged
 from advlab.adversarial.geometry.norms import quotient
 from advlab.core.arrays import Floats, Ints
 

@@ -11,10 +11,10 @@ from advlab.adversarial.column_generation.flow import PairFlow
 from advlab.adversarial.column_generation.loop import ColumnGeneration
 from advlab.adversarial.column_generation.streamed_pricing import is_planar, pricing_for, storable_conflicts
 from advlab.adversarial.column_generation.thinning import settle_on_vertex, thin_stopped
+from advlab.adversarial.conflicts.equal_rows import merge_equal_rows
+from advlab.adversarial.conflicts.graph import build_graph, sampled_graph
+from advlab.adversarial.conflicts.pairs import MOST_CONFLICTS, Finder
 from advlab.adversarial.enumeration.listing import ADVICE
-from advlab.adversarial.geometry.conflicts import MOST_CONFLICTS, Finder
-from advlab.adversarial.geometry.equal_rows import merge_equal_rows
-from advlab.adversarial.geometry.graph import build_graph, sampled_graph
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution
 from advlab.core.errors import Stopped, TooLarge

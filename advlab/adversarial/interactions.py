@@ -7,11 +7,11 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from advlab.adversarial.conflicts.graph import build_graph
+from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.enumeration.counting import compile_counting, count_among_copies, count_by_order
 from advlab.adversarial.enumeration.listing import MAX_GROUPS, list_groups
 from advlab.adversarial.enumeration.walk import Walk
-from advlab.adversarial.geometry.conflicts import find_conflicts
-from advlab.adversarial.geometry.graph import build_graph
 from advlab.adversarial.problem import SLACK, Problem, check_budgets, check_time_limit, make_problem
 from advlab.core import checks
 from advlab.core.arrays import Floats, Ints

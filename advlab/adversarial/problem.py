@@ -3,14 +3,16 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from advlab.adversarial.geometry.norms import NORMS, PAIRWISE, Norm
+from advlab.adversarial.geometry.norms import ASKED, EUCLIDEAN, NORMS, PAIRWISE, Norm
 from advlab.core import checks
 from advlab.core.arrays import Floats, Ints
+from advlab.core.precision import widen
 
 SLACK = 1e-9  # balls are closed, and this much larger: real data sits on ties
 
@@ -42,15 +44,9 @@ class Problem:
 
     @property
     def ball_test(self) -> int:
-        """On a line, or without a budget, pairs decide under every norm."""
-        return self.geometry.ball_test if self.eps > 0 and self.X.shape[1] > 1 else PAIRWISE
-
-    @property
-    def euclidean(self) -> bool:
-        """Which of their two branches the distance kernels take."""
-        if self.geometry.p not in (2, math.inf):
-            raise NotImplementedError(f"the distance kernels have no branch for {self.geometry.symbol}")
-        return self.geometry.p == 2
+        """On a line, or without a budget, pairs decide."""
+        test = self.geometry.ball_test
+        return PAIRWISE if test == EUCLIDEAN and (self.eps == 0 or self.X.shape[1] == 1) else test
 
     @property
     def radius(self) -> float:
@@ -60,6 +56,14 @@ class Problem:
     def scale(self) -> float:
         """Lengths are multiplied by this power of two, near 1/ε, so that their squares stay in range."""
         return inverse_power_of_two(self.eps)
+
+    @cached_property
+    def kernel_scale(self) -> float:
+        """For a norm that they must ask, the kernels rule pairs out under ℓ∞, with a box around its ball."""
+        if self.ball_test != ASKED:
+            return self.scale
+        axes = (np.eye(1, self.X.shape[1], k) for k in range(self.X.shape[1]))
+        return self.scale / max(float(self.geometry.dual_lengths(axis)[0]) for axis in axes)
 
     @property
     def limit(self) -> float:
@@ -89,6 +93,8 @@ def make_problem(
 def check_budgets(eps_values: Any) -> list[float]:
     if isinstance(eps_values, str) or not np.iterable(eps_values):
         raise ValueError(f"eps_values must be a sequence of numbers, not {eps_values!r}")
+    if hasattr(eps_values, "__array__") and np.asarray(eps_values).dtype.kind == "f":
+        eps_values = widen(eps_values)  # pandas would hand out float32 values as Python's floats
     return [checks.non_negative("eps", eps) for eps in eps_values]
 
 

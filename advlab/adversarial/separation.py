@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.interactions import list_interactions
@@ -41,12 +42,13 @@ def first_meeting(
     if not len(others):
         return None
     rows[[1, others[0]]] = rows[[others[0], 1]]  # every sample then has two classes
-    search = _search_trees if X.shape[1] <= _TREE_FEATURES else _search_blocks
+    search = _search_trees if X.shape[1] <= _TREE_FEATURES and NORMS[norm].p else _search_blocks
     if search is _search_blocks and len(rows) > _FIRST_SAMPLE:
         list_interactions([[0], [1]], [0, 1], 1, norm=norm)  # compiles, which no time limit counts
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    size = _FIRST_SAMPLE
-    best = _search_trees(X[rows[:size]], labels[rows[:size]], norm, math.inf, math.inf)
+    size, first = _FIRST_SAMPLE, rows[:_FIRST_SAMPLE]
+    unit, apart = _unit(X[first]), pdist(labels[first, None]) > 0
+    best = float(pdist(X[first] / unit, NORMS[norm].metric)[apart].min()) / 2 * unit
     try:
         while best > 0 and size < len(rows):
             size *= _GROWTH
@@ -113,9 +115,9 @@ def _left_without(column: int, differences: Floats, norm: str) -> float:
     if not len(differences):
         return 1.0
     differences /= differences.max(axis=1, keepdims=True)
-    whole = np.linalg.norm(differences, NORMS[norm].p, axis=1)
+    whole = NORMS[norm].lengths(differences)
     differences[:, column] = 0
-    return float(np.median(np.linalg.norm(differences, NORMS[norm].p, axis=1) / whole))
+    return float(np.median(NORMS[norm].lengths(differences) / whole))
 
 
 def _labels(y: NDArray) -> Ints:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from advlab.adversarial.geometry.spreads import spreads_of
 from advlab.adversarial.problem import Problem, make_problem
-from advlab.adversarial.refinements.spreads import spreads_of
 from advlab.core.arrays import Floats, Ints
 from advlab.core.memory import require_memory
 from advlab.core.progress import Step

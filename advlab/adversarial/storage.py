@@ -6,17 +6,18 @@ import os
 import zipfile
 from collections.abc import Hashable
 from dataclasses import astuple
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from advlab.adversarial.losses import LOSSES, Loss, loss_of
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.core import archives
 from advlab.core.files import output_file, user_path
 from advlab.core.progress import Step
 
-FORMAT = 2  # the latest; each kind of result is written in the earliest format that holds it
+FORMAT = max(loss.format for loss in LOSSES.values())
 
 # Each array's kinds of dtype, and its axes: n points, d features, m groups of at most k, h steps.
 _ARRAYS: dict[str, tuple[str, tuple[str | int, ...]]] = {
@@ -34,35 +35,22 @@ _AS_THEY_ARE = ("X", "weights", "groups", "masses")
 _ABOUT: dict[str, Any] = {"eps": float, "norm": str, "order": int | None, "gap": float, "converged": bool}
 
 
-class _Layout(NamedTuple):
-    kind: type
-    proof: str  # the array that proves the upper bound
-    about: dict[str, Any]
-
-
-_LAYOUTS = {
-    1: _Layout(Solution, "potentials", _ABOUT | {"method": str, "risk": float}),
-    2: _Layout(CrossEntropy, "probabilities", _ABOUT | {"loss": float}),
-}
-
 File = str | os.PathLike[str] | IO[bytes]
 
 
 def save(solution: Solution | CrossEntropy, file: File) -> None:
     """Write `solution` to a path, exactly as named, or to an open binary file."""
-    version = 2 if isinstance(solution, CrossEntropy) else 1
-    layout = _LAYOUTS[version]
-    about = {name: getattr(solution, name) for name in layout.about}
-    about = {name: value if name == "order" else layout.about[name](value) for name, value in about.items()}
-    if isinstance(solution, Solution) and solution.least_effort:
-        about["least_effort"] = True
+    loss = loss_of(solution)
+    about = {name: getattr(solution, name) for name in _about(loss)}
+    about = {name: value if name == "order" else _about(loss)[name](value) for name, value in about.items()}
+    about |= {name: True for name in loss.marks if getattr(solution, name)}
     y, about["labels"] = _storable_labels(np.asarray(solution.y))
     arrays = {
-        "format": np.array(version),
+        "format": np.array(loss.format),
         "about": np.array(json.dumps(about, default=_plain_label)),
         "y": y,
         "history": np.array([astuple(step) for step in solution.history], dtype=float).reshape(-1, 5),
-        **{name: getattr(solution, name) for name in (*_AS_THEY_ARE, layout.proof)},
+        **{name: getattr(solution, name) for name in (*_AS_THEY_ARE, loss.proof)},
     }
     arrays["sha256"] = np.array(checksum(arrays))
     if isinstance(file, str | os.PathLike):
@@ -82,22 +70,21 @@ def load(file: File) -> Any:
             return load(stream)
     with archives.damage_reported("the file is not a saved solution, or it"):
         archive = zipfile.ZipFile(file)
-    layout, arrays = _read(archive)
+    loss, arrays = _read(archive)
     if str(arrays.pop("sha256")) != checksum(arrays):
         raise ValueError("the file was altered after it was saved: its checksum does not match")
     with archives.damage_reported("the solution's description"):
         about = json.loads(str(arrays["about"]))
-        for name, kind in layout.about.items():
+        for name, kind in _about(loss).items():
             if not isinstance(about[name], kind):
                 raise TypeError(f"{name} is {about[name]!r}")
         y = arrays["y"] if about["labels"] is None else _restored_labels(arrays["y"], about["labels"])
         history = tuple(Step(int(row[0]), *row[1:]) for row in arrays["history"].tolist())
-    fields: dict[str, Any] = {name: arrays[name] for name in (*_AS_THEY_ARE, layout.proof)} | {"y": y}
+    fields: dict[str, Any] = {name: arrays[name] for name in (*_AS_THEY_ARE, loss.proof)} | {"y": y}
     for array in fields.values():
         array.flags.writeable = False
-    if layout.kind is Solution:
-        fields["least_effort"] = about.get("least_effort") is True
-    return layout.kind(history=history, **fields, **{name: about[name] for name in layout.about})
+    fields |= {name: about.get(name) is True for name in loss.marks}
+    return loss.result(history=history, **fields, **{name: about[name] for name in _about(loss)})
 
 
 def checksum(arrays: dict[str, NDArray]) -> str:
@@ -109,7 +96,11 @@ def checksum(arrays: dict[str, NDArray]) -> str:
     return hasher.hexdigest()
 
 
-def _read(archive: zipfile.ZipFile) -> tuple[_Layout, dict[str, NDArray]]:
+def _about(loss: Loss) -> dict[str, Any]:
+    return _ABOUT | loss.details | {loss.bound: float}
+
+
+def _read(archive: zipfile.ZipFile) -> tuple[Loss, dict[str, NDArray]]:
     if not {"format", "about"} & set(archives.array_names(archive)):
         raise ValueError("the file is not a saved solution")
     if "format.npy" in archive.namelist():
@@ -118,8 +109,10 @@ def _read(archive: zipfile.ZipFile) -> tuple[_Layout, dict[str, NDArray]]:
             raise ValueError(
                 f"the file has format {version}, and this advlab reads up to {FORMAT}; upgrade it"
             )
-    number = 2 if "probabilities.npy" in archive.namelist() else 1
-    wanted = _ARRAYS | {_LAYOUTS[number].proof: ("f", ("n",))}
+    loss = next(
+        (each for each in LOSSES.values() if f"{each.proof}.npy" in archive.namelist()), LOSSES["0-1"]
+    )
+    wanted = _ARRAYS | {loss.proof: ("f", ("n",))}
     if sorted(archive.namelist()) != sorted(f"{name}.npy" for name in wanted):
         raise ValueError(f"the file was altered: it must hold exactly the arrays {', '.join(wanted)}")
     arrays = {name: archives.read_array(archive, name) for name in wanted}
@@ -131,9 +124,9 @@ def _read(archive: zipfile.ZipFile) -> tuple[_Layout, dict[str, NDArray]]:
         )
         if not fits or array.ndim != len(axes) or array.dtype.kind not in kinds:
             raise ValueError(f"the file was altered: {name} has shape {array.shape} and type {array.dtype}")
-    if arrays["format"] != number:
+    if arrays["format"] != loss.format:
         raise ValueError(f"the file was altered: there is no format {arrays['format']} with these arrays")
-    return _LAYOUTS[number], arrays
+    return loss, arrays
 
 
 def _storable_labels(y: NDArray) -> tuple[NDArray, list[Any] | None]:

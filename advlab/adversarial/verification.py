@@ -4,15 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from advlab.adversarial.attack import coverage
 from advlab.adversarial.bracket import EXACT
 from advlab.adversarial.column_generation.exact_pricing import UNLIMITED
 from advlab.adversarial.column_generation.streamed_pricing import pricing_for, storable_conflicts
-from advlab.adversarial.geometry.conflicts import Conflicts, Finder
-from advlab.adversarial.geometry.equal_rows import merge_equal_rows
-from advlab.adversarial.geometry.graph import build_graph, sampled_graph
+from advlab.adversarial.conflicts.equal_rows import merge_equal_rows
+from advlab.adversarial.conflicts.graph import build_graph, sampled_graph
+from advlab.adversarial.conflicts.pairs import Conflicts, Finder
+from advlab.adversarial.losses import loss_of
 from advlab.adversarial.problem import Problem, check_time_limit
-from advlab.adversarial.refinements.loss_bracket import CLOSE, attack_loss, classifier_loss
 from advlab.adversarial.solution import CrossEntropy, Solution, problem_of
 from advlab.core import checks
 from advlab.core.arrays import Floats, Ints
@@ -33,15 +32,14 @@ def verify(
     time_limit, callback : The last check can take as long as the solve did. If these end it first, after
         so many seconds or a true result, this raises `advlab.Stopped`.
     """
-    lower = solution.loss if isinstance(solution, CrossEntropy) else solution.risk
+    loss = loss_of(solution)
+    lower = loss.lower(solution)
     monitor = Monitor(callback, check_time_limit(time_limit), (lower, lower + solution.gap))
     problem = problem_of(solution)
     groups, masses = np.asarray(solution.groups), checks.real_array("masses", solution.masses, ndim=1)
     _check_groups(problem, groups, masses)
-    if isinstance(solution, CrossEntropy):
-        _check_loss(problem, solution, groups, masses, monitor)
-    else:
-        _check_risk(problem, solution, groups, masses, monitor)
+    _check_no_heavy_group(problem, loss.check(problem, solution, groups, masses), loss.proof, monitor)
+    loss.check_convergence(solution)
 
 
 def _check_groups(problem: Problem, groups: Ints, masses: Floats) -> None:
@@ -64,42 +62,6 @@ def _check_groups(problem: Problem, groups: Ints, masses: Floats) -> None:
     for fault, rows in faults.items():
         if rows.any():
             raise ValueError(f"group {int(rows.argmax())} of the attack {fault}")
-
-
-def _check_risk(problem: Problem, solution: Solution, groups: Ints, masses: Floats, monitor: Monitor) -> None:
-    errors = np.abs(coverage(groups, masses, len(problem.X)) - problem.weights)
-    if errors.sum() > EXACT:
-        raise ValueError(f"the attack's masses do not add up to the weight of point {int(errors.argmax())}")
-    if not abs(1 - masses.sum() - solution.risk) <= EXACT:
-        raise ValueError(f"the attack proves a risk of {1 - masses.sum():.9f}, not {solution.risk:.9f}")
-    potentials = checks.real_array("potentials", solution.potentials, ndim=1)
-    if len(potentials) != len(problem.X) or potentials.min() < 0 or potentials.max() > 1 + EXACT:
-        raise ValueError("there must be one potential for each point, from 0 to 1")
-    upper, claimed = 1 - problem.weights @ potentials, solution.risk + solution.gap
-    if not abs(upper - claimed) <= EXACT:
-        raise ValueError(f"the potentials give an upper bound of {upper:.9f}, not {claimed:.9f}")
-    _check_no_heavy_group(problem, potentials, "potentials", monitor)
-    if solution.method == "lp" and solution.converged and solution.gap > EXACT:
-        raise ValueError(f"the solution claims to be exact, but its gap is {solution.gap:g}")
-
-
-def _check_loss(
-    problem: Problem, result: CrossEntropy, groups: Ints, masses: Floats, monitor: Monitor
-) -> None:
-    if not abs(masses.sum() - 1) <= EXACT:
-        raise ValueError(f"the attack's masses add up to {masses.sum():.9f}, not 1")
-    lower = attack_loss(problem.weights, groups, masses)
-    if not abs(lower - result.loss) <= EXACT:
-        raise ValueError(f"the attack proves a loss of {lower:.9f}, not {result.loss:.9f}")
-    probabilities = checks.real_array("probabilities", result.probabilities, ndim=1)
-    if len(probabilities) != len(problem.X) or probabilities.min() <= 0 or probabilities.max() > 1 + EXACT:
-        raise ValueError("there must be one probability for each point, above 0 and at most 1")
-    upper, claimed = classifier_loss(problem.weights, probabilities), result.loss + result.gap
-    if not abs(upper - claimed) <= EXACT:
-        raise ValueError(f"the probabilities give an upper bound of {upper:.9f}, not {claimed:.9f}")
-    _check_no_heavy_group(problem, probabilities, "probabilities", monitor)
-    if result.converged and result.gap > CLOSE:
-        raise ValueError(f"the result claims to have converged, but its gap is {result.gap:g}")
 
 
 def _check_no_heavy_group(problem: Problem, potentials: Floats, name: str, monitor: Monitor) -> None:

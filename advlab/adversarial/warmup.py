@@ -6,12 +6,12 @@ import importlib
 import numpy as np
 
 from advlab.adversarial.column_generation import planar_pricing
+from advlab.adversarial.conflicts.graph import sampled_graph
+from advlab.adversarial.conflicts.pairs import Conflicts
 from advlab.adversarial.entropic.sinkhorn import Parameters, solve_entropic
 from advlab.adversarial.enumeration.listing import MAX_GROUPS
 from advlab.adversarial.enumeration.walk import Walk
 from advlab.adversarial.exact import solve_exactly
-from advlab.adversarial.geometry.conflicts import Conflicts
-from advlab.adversarial.geometry.graph import sampled_graph
 from advlab.adversarial.problem import Problem, make_problem
 from advlab.core.progress import Monitor
 from advlab.core.threads import run_pieces

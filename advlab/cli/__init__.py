@@ -80,8 +80,7 @@ def _prepare(arguments: Namespace) -> int:
 
 
 def _verify(arguments: Namespace) -> int:
-    from advlab.adversarial import storage, verification
-    from advlab.adversarial.solution import CrossEntropy
+    from advlab.adversarial import losses, storage, verification
     from advlab.cli.table import rounded_down, rounded_up
 
     try:
@@ -94,11 +93,8 @@ def _verify(arguments: Namespace) -> int:
     print(
         f"Verified on {points:,} points with {features:,} features, {solution.norm}, eps {solution.eps:.12g}."
     )
-    name, lower, proof = (
-        ("cross-entropy", solution.loss, "probabilities")
-        if isinstance(solution, CrossEntropy)
-        else ("risk", solution.risk, "potentials")
-    )
+    loss = losses.loss_of(solution)
+    name, lower, proof = loss.name, loss.lower(solution), loss.proof
     print(f"The attack proves that the {name} is at least {rounded_down(lower)}.")
     print(f"The {proof} prove that{where} it is at most {rounded_up(lower + solution.gap)}.")
     return 0

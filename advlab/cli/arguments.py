@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from advlab.cli.terminal import say
 from advlab.core.eps import parse_eps
-from advlab.ui.explorer import DEFAULT_SECONDS
+from advlab.live.explorer import DEFAULT_SECONDS
 
 SUGGESTED_SECONDS = 5  # for each budget, when the command chooses them
 
@@ -111,10 +111,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _refuse_idle_flags(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
-    if arguments.loss == "cross-entropy":
-        for name in ("method", "eta", "tol", "accuracy", "confidence"):
-            if getattr(arguments, name) != parser.get_default(name):
-                parser.error(f"--{name} belongs to the 0-1 loss, not to --loss cross-entropy")
+    if arguments.loss != "0-1":
+        from advlab.adversarial.losses import LOSSES
+
+        if arguments.loss not in LOSSES:
+            parser.error(f"--loss must be one of {', '.join(LOSSES)}, not {arguments.loss!r}")
+        for name in LOSSES["0-1"].options:
+            if name not in LOSSES[arguments.loss].options and getattr(arguments, name) != parser.get_default(
+                name
+            ):
+                parser.error(f"--{name} belongs to the 0-1 loss, not to --loss {arguments.loss}")
     if arguments.confidence is not None and not arguments.eps:
         parser.error("--confidence needs --eps: the bound for new data holds for a budget chosen beforehand")
 
@@ -165,9 +171,8 @@ def _problem_flags(parser: argparse.ArgumentParser) -> None:
     add("--order", type=_order, metavar="N", help="the most points that may meet (default: none)")
     add(
         "--loss",
-        choices=("0-1", "cross-entropy"),
         default="0-1",
-        help="bound the share of errors, or the cross-entropy in nats (default: 0-1)",
+        help="0-1 bounds the share of errors, and cross-entropy that loss in nats (default: 0-1)",
     )
     add("--confidence", type=_confidence, metavar="C", help="of the bound for new data (default: 0.95)")
     add("--method", choices=("lp", "sinkhorn"), default="lp", help="exact or entropic (default: lp)")

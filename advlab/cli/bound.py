@@ -1,17 +1,15 @@
 """`advlab bound`: the risk or the cross-entropy at each budget, printed as it is found."""
 
 import json
-import math
 import time
 import warnings
 from argparse import Namespace
-from collections.abc import Callable
-from concurrent.futures import Executor, as_completed
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import advlab
+from advlab.adversarial.losses import LOSSES
 from advlab.adversarial.separation import first_meeting
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.cli import advice, cluster, new_data, sources, table
@@ -20,7 +18,7 @@ from advlab.cli.budgets import suggest_budgets
 from advlab.cli.terminal import INTERRUPTED, StatusLine, printing_beside, say
 from advlab.core.errors import TooLarge
 from advlab.core.files import output_file, writable_path
-from advlab.core.progress import Callback, Step
+from advlab.core.progress import Step
 from advlab.datasets import Dataset
 from advlab.datasets.entries import NAMES
 from advlab.export.records import record
@@ -103,7 +101,7 @@ def _solve(
     budgets = report.budgets
     targets = _save_paths(arguments.save, budgets)
     unfinished = ""
-    sweep, trivial = (advlab.sweep, 1) if arguments.loss == "0-1" else (_sweep_cross_entropy, math.inf)
+    loss = LOSSES[arguments.loss]
 
     def finished(index: int, solution: Solution | CrossEntropy) -> None:
         # Signals wait for the file, and it comes before any printing, which fails once a terminal is closed.
@@ -118,7 +116,7 @@ def _solve(
     def working(step: Step | None = None) -> None:
         nonlocal unfinished
         unfinished = ""
-        if step is not None and 0 <= step.lower <= step.upper < trivial:
+        if step is not None and 0 <= step.lower <= step.upper < loss.ceiling:
             bracket = f"{table.rounded_down(step.lower)} and {table.rounded_up(step.upper)}"
             unfinished = f"; the next lies between {bracket} ({step.seconds:.0f} s)"
         status.report(f"{len(report.records)} of {len(budgets)} solved{unfinished}")
@@ -128,7 +126,7 @@ def _solve(
             cluster.executor(arguments.scheduler) as executor,
             warnings.catch_warnings(record=True) as caught,
         ):
-            sweep(
+            loss.sweep(
                 data.X,
                 data.y,
                 budgets,
@@ -148,30 +146,6 @@ def _solve(
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         say(f"warning: {message}")
     return True
-
-
-def _sweep_cross_entropy(
-    X: Any,
-    y: Any,
-    budgets: list[float],
-    *,
-    executor: Executor | None,
-    on_result: Callable[[int, CrossEntropy], None],
-    callback: Callback,
-    **options: Any,
-) -> None:
-    rising = sorted(range(len(budgets)), key=budgets.__getitem__)
-    if executor is None:
-        for index in rising:
-            on_result(index, advlab.cross_entropy(X, y, budgets[index], callback=callback, **options))
-        return
-    tasks = {executor.submit(advlab.cross_entropy, X, y, budgets[k], **options): k for k in rising}
-    try:
-        for task in as_completed(tasks):
-            on_result(tasks[task], task.result())
-    finally:
-        for task in tasks:
-            task.cancel()
 
 
 class _Report:

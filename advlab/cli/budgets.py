@@ -70,9 +70,7 @@ class _Sketch:
         self._ceiling = 1 - masses.max()  # the error of always naming the heaviest class
         self._shares: dict[float, float] = {}
         offsets = self.X - (self.X.min(axis=0) / 2 + self.X.max(axis=0) / 2)
-        unit = float(np.abs(offsets).max()) or 1.0
-        # Every point fits in a ball of this radius.
-        self.radius = unit * float(np.linalg.norm(offsets / unit, NORMS[norm].p, axis=1).max())
+        self.radius = float(NORMS[norm].lengths(offsets).max())  # of a ball that holds every point
 
     def share(self, eps: float) -> float:
         """The risk at `eps`, as a share of the most that it can be."""

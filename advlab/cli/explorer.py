@@ -6,8 +6,8 @@ from advlab.cli import advice, sources
 from advlab.cli.terminal import StatusLine, printing_beside, say
 from advlab.core.files import user_path, writable_path
 from advlab.datasets.entries import NAMES
-from advlab.ui.explorer.api import problem_for
-from advlab.ui.explorer.recording import record
+from advlab.live.explorer.api import problem_for
+from advlab.live.explorer.recording import record
 
 
 def run(arguments: Namespace) -> int:

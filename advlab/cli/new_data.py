@@ -3,17 +3,17 @@
 from argparse import Namespace
 from typing import Any
 
+from advlab.adversarial.losses import LOSSES
 from advlab.adversarial.refinements.population import CONFIDENCE, population_bound
-from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.cli.table import rounded_down
 from advlab.cli.terminal import say
 from advlab.datasets import Dataset
 from advlab.datasets.sampling import is_sample
 
 
-def fields(solution: Solution | CrossEntropy, data: Dataset, arguments: Namespace) -> dict[str, Any]:
+def fields(solution: Any, data: Dataset, arguments: Namespace) -> dict[str, Any]:
     """Budgets that were fitted to the sample get no bound, and a loss without a ceiling has none."""
-    if isinstance(solution, CrossEntropy):
+    if "confidence" not in LOSSES[arguments.loss].options:
         return {}
     if not (arguments.eps and is_sample(data)):
         return {"population_bound": None, "confidence": None}

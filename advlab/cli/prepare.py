@@ -1,23 +1,23 @@
 """`advlab prepare`, and its progress."""
 
-import multiprocessing
-import os
-import signal
+import contextlib
+import queue
 import tempfile
-import threading
 import time
 from argparse import Namespace
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
 from advlab import datasets
 from advlab.cli.terminal import INTERRUPTED, StatusLine, say
 from advlab.core.checks import one_of
-from advlab.core.threads import thread_count
-from advlab.ui.compute import warmup
-from advlab.ui.compute.disk.shelf import results_folder
+from advlab.core.threads import allowed_cores
+from advlab.engine.child import Child, ChildDied
+from advlab.engine.disk.results import results_folder
+from advlab.engine.work import engine
+from advlab.studies import kernels
 from advlab.ui.server import rehearsal
 
 _MOST_WORKERS = 4  # each may take a gigabyte
@@ -34,8 +34,8 @@ def run(arguments: Namespace) -> int:
     visits += [] if arguments.names else rehearsal.other_visits()
     bar = _Bar()
     try:
-        warmup.serve()
-        for stage in bar.follow(dict.fromkeys(warmup.start_all(), "Compiling")):
+        engine.compiler.in_children = True
+        for stage in bar.follow(dict.fromkeys(map(engine.compiler.want, kernels.ALL), "Compiling")):
             stage.result()
         faults = _rehearse(visits, bar, arguments.quick)
     except KeyboardInterrupt:
@@ -66,42 +66,34 @@ def _writable_folder() -> Path:
 
 def _rehearse(visits: list[rehearsal.Visit], bar: "_Bar", quick: bool) -> list[str]:
     """What is quick comes first, on every page. Returns the faults."""
-    workers, faults = min(thread_count(), _MOST_WORKERS), []
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
-    try:
+    count, idle, faults = min(allowed_cores(), _MOST_WORKERS), queue.SimpleQueue[Child](), []
+
+    def rehearse(visit: rehearsal.Visit) -> rehearsal.Visit | None:
+        child = idle.get()
+        try:
+            return child.call(lambda _: rehearsal.rehearse(visit))
+        finally:
+            idle.put(child)
+
+    with contextlib.ExitStack() as stack:
+        pool = ThreadPoolExecutor(count)
+        stack.callback(pool.shutdown, wait=False, cancel_futures=True)
+        for _ in range(count):
+            idle.put(stack.enter_context(Child()))
         while visits:
             titles = {
-                pool.submit(rehearsal.rehearse, visit): "Slow steps: " * visit.thorough + visit.title
-                for visit in visits
+                pool.submit(rehearse, each): "Slow steps: " * each.thorough + each.title for each in visits
             }
             visits = []
             for done in bar.follow(titles):
                 try:
                     if (due := done.result()) and not quick:
                         visits.append(due)
-                except BrokenExecutor:
-                    raise ValueError(
-                        "a worker died, maybe for lack of memory; run it again to go on"
-                    ) from None
+                except ChildDied as death:
+                    raise ValueError(f"{titles[done]}: {death} Run it again to go on.") from None
                 except Exception as error:
                     faults.append(f"{titles[done]}: {error}")
-    finally:
-        for worker in multiprocessing.active_children():
-            worker.kill()
-        pool.shutdown()
     return faults
-
-
-def _follow_parent() -> None:
-    """A worker leaves Ctrl-C to the command, and ends with it."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 class _Bar(StatusLine):

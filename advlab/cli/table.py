@@ -22,7 +22,7 @@ def eps_width(budgets: list[float]) -> int:
 
 def lower_bound(record: dict[str, Any]) -> tuple[str, float]:
     """Its name and its value: a cross-entropy has a loss where a solution has a risk."""
-    name = "loss" if "loss" in record else "risk"
+    name = "risk" if "risk" in record else "loss"
     return name, record[name]
 
 

@@ -3,21 +3,19 @@
 from typing import Any
 
 from advlab.adversarial.bracket import EXACT
+from advlab.adversarial.losses import loss_of
 from advlab.adversarial.solution import CrossEntropy, Solution
 
 
 def record(solution: Solution | CrossEntropy) -> dict[str, Any]:
-    if isinstance(solution, CrossEntropy):
-        value, method = {"loss": float(solution.loss)}, {}
-    else:
-        value, method = {"risk": float(solution.risk)}, {"method": solution.method}
+    loss = loss_of(solution)
     return {
         "eps": float(solution.eps),
-        **value,
+        loss.bound: loss.lower(solution),
         "gap": float(solution.gap),
         "norm": solution.norm,
         "order": solution.order,
-        **method,
+        **{name: getattr(solution, name) for name in loss.details},
         "converged": bool(solution.converged),
         "status": status(solution),
     }
@@ -30,6 +28,6 @@ def status(solution: Solution | CrossEntropy) -> str:
     elif solution.gap <= EXACT:
         found = "exact"
     else:
-        found = "converged" if isinstance(solution, CrossEntropy) else "bracket"
+        found = loss_of(solution).converged
     truncated = solution.order is not None and solution.order < len(set(solution.y.tolist()))
     return f"{found}, truncated at order {solution.order}" if truncated else found

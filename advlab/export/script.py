@@ -53,7 +53,7 @@ def script(
     *,
     weighted: bool = False,
     time_limit: float | None = None,
-    tidying_limit: float | None = None,
+    effort_limit: float | None = None,
     curve_limit: float | None = None,
     extra: str | None = None,
 ) -> str:
@@ -68,7 +68,7 @@ def script(
     blocks = [
         imports,
         f"{data_code}\n{call('solution', 'advlab.solve', 'data.X', 'data.y', *weights, **options)}\n"
-        f"{call('solution', 'advlab.least_effort', 'solution', time_limit=tidying_limit)}\n"
+        f"{call('solution', 'advlab.least_effort', 'solution', time_limit=effort_limit)}\n"
         "print(solution.risk, solution.gap, flush=True)",
         *([_REPORT] if curves else []),
     ]

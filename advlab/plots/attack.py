@@ -9,8 +9,8 @@ from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats
 from advlab.datasets import Dataset
 from advlab.plots.common import style
-from advlab.plots.common.flat import strokes
 from advlab.plots.common.meetings import Meetings, class_positions, meetings
+from advlab.plots.flat import strokes
 from advlab.plots.projection import project
 
 _ATOM_PIXELS = 12  # the width of a meeting point that takes one average point's mass from each member

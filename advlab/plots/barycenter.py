@@ -15,9 +15,9 @@ from advlab.core.checks import whole_number
 from advlab.datasets import Dataset
 from advlab.plots.classes import ranked_sets, set_color, set_name
 from advlab.plots.common import style
-from advlab.plots.common.flat import class_traces, flat_figure, frame, marker_pixels, sample
 from advlab.plots.common.meetings import class_positions
 from advlab.plots.common.voronoi import region_traces
+from advlab.plots.flat import class_traces, flat_figure, frame, marker_pixels, sample
 from advlab.plots.gallery import image_sheet
 from advlab.plots.projection import Projection, project
 

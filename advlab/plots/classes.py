@@ -16,13 +16,9 @@ MOST_CLASSES = 30  # in a heat map
 _MOST_NUMBERED = 10  # beyond this, cells are too small for their numbers
 
 
-def shortened(name: str, room: int = 18) -> str:
-    return name if len(name) <= room else f"{name[: room - 1]}…"
-
-
 def set_name(data: Dataset, positions: Sequence[int], room: int = 40) -> str:
     """Such as "A + B", or "A + B + 7 more" if the names need over `room` characters. It is plain text."""
-    names = [shortened(data.class_names[k]) for k in positions]
+    names = [style.shortened(data.class_names[k]) for k in positions]
     if len(" + ".join(names)) <= room or len(names) <= 2:
         return " + ".join(names)
     if len(names) == len(data.classes):
@@ -92,7 +88,7 @@ def confusion_figure(data: Dataset, solution: Solution, *, height: int = 380) ->
         texts = [style.percent(share, 0) for share in shares[rows, columns]]
         texts = ["&lt;1%" if text == "0%" else text for text in texts]
         fig.add_scatter(x=columns, y=rows, text=texts, mode="text", hoverinfo="skip", textfont={"size": 12})
-    ticks = [style.plotly_text(shortened(data.class_names[k])) for k in kept]
+    ticks = [style.plotly_text(style.shortened(data.class_names[k])) for k in kept]
     axis: dict[str, Any] = {
         "tickvals": list(range(len(kept))),
         "ticktext": ticks,

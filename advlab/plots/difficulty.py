@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from advlab.core.arrays import Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots.common import style
-from advlab.plots.common.flat import class_traces, flat_figure, marker_pixels
 from advlab.plots.common.meetings import class_positions, row_numbers
+from advlab.plots.flat import class_traces, flat_figure, marker_pixels
 from advlab.plots.projection import Projection
 
 _TIE_DIGITS = 4  # beyond these, two probabilities differ by the solver's tolerance

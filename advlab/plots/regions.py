@@ -15,8 +15,8 @@ from advlab.adversarial.rule import CERTAIN
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots.common import style
-from advlab.plots.common.flat import strokes
 from advlab.plots.common.meetings import class_positions, row_numbers
+from advlab.plots.flat import strokes
 from advlab.plots.projection import Projection
 
 ASPECT = 1.4

@@ -13,7 +13,6 @@ from advlab.core.checks import whole_number
 from advlab.core.progress import Step
 from advlab.datasets import Dataset
 from advlab.plots.common import style
-from advlab.plots.common.flat import class_traces, flat_figure, sample, strokes
 from advlab.plots.common.orders import (
     BUDGET_TITLE,
     ERROR_TITLE,
@@ -24,6 +23,7 @@ from advlab.plots.common.orders import (
     risk_trace,
 )
 from advlab.plots.convergence import decay_figure, error_figure
+from advlab.plots.flat import class_traces, flat_figure, sample, strokes
 from advlab.plots.projection import Projection, project
 
 Curves = Mapping[str, Sequence[Solution]]

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from advlab.core.arrays import Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots.common import style
-from advlab.plots.common.flat import strokes
+from advlab.plots.flat import strokes
 from advlab.plots.gallery import image_sheet
 
 # Apart from the first classes' colours, so that no run is taken for a class.

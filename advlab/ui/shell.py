@@ -2,22 +2,21 @@
 
 import streamlit as st
 
-from advlab.ui import navigation
+from advlab.ui import loading, navigation
 from advlab.ui.components import masthead
-from advlab.ui.server import loading
 
 page, chosen = masthead.draw()
 
 # The browser draws the navigation while the server is still loading.
 loading.wait_for_basics()
+from advlab.studies.parameters import SHARED  # noqa: E402
+from advlab.ui import page_work  # noqa: E402
 from advlab.ui.components import sidebar  # noqa: E402
-from advlab.ui.compute import jobs  # noqa: E402
 from advlab.ui.state import controls, settings, url  # noqa: E402
-from advlab.ui.state.parameters import SHARED  # noqa: E402
 
 if page is not navigation.PAGES[0] or st.query_params or "controls" in st.session_state:
     loading.wait_for_libraries()
-jobs.begin_run()
+page_work.begin_run()
 arrived = url.begin(page.name, page.remembers)
 if page.sidebar != "none":
     names = [name for name in SHARED if name not in page.ignores]

@@ -5,7 +5,7 @@ import pytest
 
 import advlab
 from advlab.adversarial.column_generation import dual_bounds, loop
-from advlab.adversarial.geometry import graph
+from advlab.adversarial.conflicts import graph
 from tests.adversarial import brute, cases
 
 

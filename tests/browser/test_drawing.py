@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from advlab.ui.state import drawing
+from advlab.studies import drawing
 from tests.browser.driver import PHONE
 from tests.browser.live import Live
 
@@ -71,7 +71,7 @@ def test_a_drawing_starts_from_a_preset_and_is_edited_by_keyboard(app):
     live.expect_risk(1 / 2, 0.54)
     app.page.keyboard.press("Control+z")
     app.expect_query(points=edited, eps=1.05)
-    for _ in ("added", "removed", "moved", "copied"):
+    for _ in ("added", "removed", "moved again", "moved", "copied"):
         live.button("Undo").click()
     app.expect_query(points=points, eps=2)
     expect(live.button("Undo")).to_be_disabled()

@@ -11,8 +11,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import advlab
-from advlab.ui.state import drawing
-from advlab.ui.state.parameters import Controls
+from advlab.studies import drawing
+from advlab.studies.parameters import Controls
 from tests.browser.driver import PHONE, App
 from tests.browser.live import EPS, ORDER, Live
 from tests.browser.test_your_data import download, open_downloads

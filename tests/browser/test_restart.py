@@ -9,23 +9,23 @@ import psutil
 import pytest
 
 from benchmarks.tab import Tab
+from tests import loops
 from tests.browser.driver import LAUNCH, serve
-from tests.ui import loops
 
 # A server that can neither compile nor solve, so that all it shows must come from the disk.
 WITHOUT_SOLVERS = (
-    "import advlab; from advlab.ui.compute import kernels; "
-    "advlab.solve = advlab.least_effort = advlab.count_interactions = None; "
-    f"kernels.compile_stage = lambda stage: None; {LAUNCH}"
+    "import advlab; from advlab.engine import kernels; "
+    "advlab.solve = advlab.least_effort = advlab.count_interactions = lambda *_, **__: 1 / 0; "
+    f"kernels.Kernels.compile = lambda _: None; {LAUNCH}"
 )
 
 PREPARE_THREE_PAGES = """
 import sys, advlab.cli
 from advlab.ui import navigation
-from advlab.ui.compute import warmup
+from advlab.studies import kernels
 names = "attack", "interactions", "truncation"
 navigation.PAGES = [page for page in navigation.PAGES if page.name in names]
-warmup.start_all = lambda: [warmup.start("counting")]
+kernels.ALL = [kernels.EFFORT, kernels.COUNTING]
 sys.exit(advlab.cli.main(["prepare", "two-points"]))
 """
 

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from benchmarks.tab import Tab
-from tests.ui import loops
+from tests import loops
 
 
 def test_visitors_drawings_and_controls_stay_apart(server):

@@ -7,8 +7,8 @@ import psutil
 from playwright.sync_api import expect
 
 from advlab.core.resources import APP
+from advlab.studies import drawing
 from advlab.ui.navigation import PAGES
-from advlab.ui.state import drawing
 from tests.browser.driver import PHONE, App, serve
 from tests.browser.live import EPS, Live
 

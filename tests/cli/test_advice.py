@@ -45,8 +45,8 @@ def test_budgets_follow_the_units_of_the_data(bound, tmp_path, unit):
 
 def test_chosen_budgets_that_are_too_large_are_left_out(bound, monkeypatch):
     monkeypatch.setattr("advlab.cli.budgets._SAMPLE", 12)
-    monkeypatch.setattr("advlab.adversarial.geometry.conflicts._FEW_CONFLICTS", 0)
-    monkeypatch.setattr("advlab.adversarial.geometry.conflicts.MOST_CONFLICTS", 2000)
+    monkeypatch.setattr("advlab.adversarial.conflicts.pairs._FEW_CONFLICTS", 0)
+    monkeypatch.setattr("advlab.adversarial.conflicts.pairs.MOST_CONFLICTS", 2000)
     rows, err = bound("iris", "--loss", "cross-entropy")
     assert 0 < len(rows) < 10 and "The larger budgets are left out" in err
 
@@ -84,7 +84,7 @@ def test_a_solve_that_may_take_hours_says_so_before_it_starts(capsys, monkeypatc
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(advlab, "sweep", interrupt)
+    monkeypatch.setattr("advlab.adversarial.losses.sweep", interrupt)
     X = np.random.default_rng(0).normal(size=(15_000, 5))
     np.savez(tmp_path / "dense.npz", X=X, y=np.arange(len(X)) % 3)
     for more, warned in [((), True), (("--time-limit", "5"), False), (("--order", "2"), False)]:

@@ -231,7 +231,7 @@ def test_ctrl_c_keeps_the_json_valid_and_gives_the_open_bracket(run, monkeypatch
         callback(advlab.Step(3, 2.0, 0.25, 0.5))
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(advlab, "sweep", interrupted, raising=False)
+    monkeypatch.setattr("advlab.adversarial.losses.sweep", interrupted)
     status, out, err = run("bound iris --eps 1 0.25 2 --json")
     assert "the next lies between 0.250000 and 0.500000" in err
     assert status == 130 and [row["eps"] for row in json.loads(out)] == [0.25]
@@ -266,7 +266,7 @@ def test_a_failing_cluster_gives_one_line_and_keeps_the_rows(run, cluster, monke
         killed = KilledWorker("task", next(iter(cluster.scheduler.workers.values())), 3)
         raise {"scheduler": CancelledError(), "worker": killed, "import": ImportError("advlab")}[trouble]
 
-    monkeypatch.setattr(advlab, "sweep", failing, raising=False)
+    monkeypatch.setattr("advlab.adversarial.losses.sweep", failing)
     status, out, err = run(f"bound iris --eps 0.25 1 --json --scheduler {cluster.scheduler_address}")
     assert status == 1 and [row["eps"] for row in json.loads(out)] == [0.25]
     assert len(err.splitlines()) == 2 and message in err

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from advlab.cli import main
-from tests.ui.explorer.reading import stored
+from tests.live.explorer.reading import stored
 
 PAIRS = "w,size,kind\n3,0,a\n1,1,b\n2,10,a\n2,14,b\n"
 

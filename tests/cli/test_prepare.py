@@ -1,8 +1,8 @@
 import pytest
 
 from advlab.cli import main
+from advlab.studies.lessons import files
 from advlab.ui import navigation
-from advlab.ui.sections.lessons import files
 from advlab.ui.server import rehearsal
 
 

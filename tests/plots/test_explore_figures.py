@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import advlab
-from advlab.plots import barycenter, classes, gallery, interactions, solvers, training, truncation
-from advlab.plots.common import flat, orders, style, voronoi
+from advlab.plots import barycenter, classes, flat, gallery, interactions, solvers, training, truncation
+from advlab.plots.common import orders, style, voronoi
 from advlab.plots.projection import project
 
 GAUSSIANS = advlab.datasets.load("gaussians")

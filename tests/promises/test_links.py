@@ -8,8 +8,8 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import advlab
+from tests.live.watching import given_values
 from tests.promises.record import LATER, SAMPLES
-from tests.ui.live.watching import given_values
 
 (SHELL,) = (path for path in Path(advlab.__file__).parent.glob("ui/**/shell.py"))
 PAGES = {

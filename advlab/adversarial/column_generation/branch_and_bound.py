@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from advlab.adversarial.geometry.balls import reach
-from advlab.adversarial.geometry.graph import Graph
-from advlab.adversarial.geometry.norms import EUCLIDEAN
-from advlab.adversarial.geometry.partial_group import (
+from advlab.adversarial.conflicts.graph import Graph
+from advlab.adversarial.conflicts.partial_group import (
     PartialGroup,
     begin,
     distance,
@@ -22,6 +20,8 @@ from advlab.adversarial.geometry.partial_group import (
     narrow,
     new_partial_group,
 )
+from advlab.adversarial.geometry.balls import reach
+from advlab.adversarial.geometry.norms import EUCLIDEAN
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.jit import inner_kernel, kernel
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from advlab.adversarial.bracket import Bracket
 from advlab.adversarial.column_generation.exact_pricing import ExactPricing
-from advlab.adversarial.geometry.graph import Graph
+from advlab.adversarial.conflicts.graph import Graph
 from advlab.core.arrays import Floats, Ints
 
 _GROWTH = 3.0  # of the work from attempt to attempt: more wastes less on weak bounds, but reports seldom

@@ -14,8 +14,8 @@ from advlab.adversarial.column_generation.branch_and_bound import (
     list_lighter,
     new_thread,
 )
-from advlab.adversarial.geometry.graph import Graph, pieces_of
-from advlab.adversarial.geometry.partial_group import PartialGroup
+from advlab.adversarial.conflicts.graph import Graph, pieces_of
+from advlab.adversarial.conflicts.partial_group import PartialGroup
 from advlab.core.arrays import Floats, Ints
 from advlab.core.progress import Monitor
 from advlab.core.threads import run_pieces, thread_count

@@ -11,7 +11,7 @@ import numpy as np
 
 from advlab.adversarial.attack import merged, packed
 from advlab.adversarial.bracket import Attack, Bracket
-from advlab.adversarial.geometry.conflicts import Conflicts, Finder
+from advlab.adversarial.conflicts.pairs import Conflicts, Finder
 from advlab.core.arrays import Floats, Ints
 from advlab.core.jit import inner_kernel, kernel
 from advlab.core.threads import run_pieces

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from advlab.adversarial.geometry.graph import Graph
+from advlab.adversarial.conflicts.graph import Graph
+from advlab.adversarial.conflicts.partial_group import PartialGroup, begin, join, narrow
 from advlab.adversarial.geometry.norms import EUCLIDEAN
-from advlab.adversarial.geometry.partial_group import PartialGroup, begin, join, narrow
 from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel
 

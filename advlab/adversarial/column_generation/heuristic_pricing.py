@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from advlab.adversarial.column_generation.greedy import grow_seeds
-from advlab.adversarial.geometry.graph import Graph, pieces_of
-from advlab.adversarial.geometry.partial_group import new_partial_group
+from advlab.adversarial.conflicts.graph import Graph, pieces_of
+from advlab.adversarial.conflicts.partial_group import new_partial_group
 from advlab.core.arrays import Floats, Ints
 from advlab.core.progress import Monitor
 from advlab.core.threads import run_pieces

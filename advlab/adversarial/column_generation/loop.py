@@ -12,7 +12,7 @@ from advlab.adversarial.column_generation.exact_pricing import UNLIMITED, ExactP
 from advlab.adversarial.column_generation.heuristic_pricing import HeuristicPricing
 from advlab.adversarial.column_generation.restricted_master import RestrictedMaster
 from advlab.adversarial.column_generation.thinning import best_vertex, thinner_pools
-from advlab.adversarial.geometry.graph import Graph
+from advlab.adversarial.conflicts.graph import Graph
 from advlab.core.arrays import Floats, Ints
 from advlab.core.columns import TOLERANCE
 from advlab.core.memory import require_memory, watch_memory

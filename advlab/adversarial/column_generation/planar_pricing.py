@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advlab.adversarial.conflicts.graph import Graph
 from advlab.adversarial.geometry.balls import enclose
-from advlab.adversarial.geometry.graph import Graph
 from advlab.core.arrays import Floats, Ints
 from advlab.core.jit import inner_kernel, kernel
 

@@ -8,8 +8,8 @@ import numpy as np
 from advlab.adversarial.column_generation import planar_pricing
 from advlab.adversarial.column_generation.branch_and_bound import Task, new_thread
 from advlab.adversarial.column_generation.exact_pricing import ExactPricing, Findings
-from advlab.adversarial.geometry.conflicts import MOST_CONFLICTS, Conflicts, Finder
-from advlab.adversarial.geometry.graph import Graph
+from advlab.adversarial.conflicts.graph import Graph
+from advlab.adversarial.conflicts.pairs import MOST_CONFLICTS, Conflicts, Finder
 from advlab.adversarial.geometry.norms import EUCLIDEAN
 from advlab.adversarial.problem import Problem
 from advlab.core.arrays import Floats, Ints

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from advlab.adversarial.bracket import NO_ATTACK, Bracket
+from advlab.adversarial.conflicts.equal_rows import merge_equal_rows
+from advlab.adversarial.conflicts.graph import Graph, build_graph
+from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.copies import share_among_copies
 from advlab.adversarial.entropic.gibbs import Gibbs
 from advlab.adversarial.enumeration.listing import list_groups
-from advlab.adversarial.geometry.conflicts import find_conflicts
-from advlab.adversarial.geometry.equal_rows import merge_equal_rows
-from advlab.adversarial.geometry.graph import Graph, build_graph
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution, bounds, make_solution
 from advlab.core import checks

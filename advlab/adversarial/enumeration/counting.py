@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from advlab.adversarial.conflicts.equal_rows import merge_equal_rows
+from advlab.adversarial.conflicts.graph import Graph, build_graph
+from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.enumeration.listing import count_groups, list_groups
 from advlab.adversarial.enumeration.plane_sweeps import WORK_A_NEIGHBOUR, Sweep, advance
 from advlab.adversarial.enumeration.walk import Walk, estimate_count
-from advlab.adversarial.geometry.conflicts import find_conflicts
-from advlab.adversarial.geometry.equal_rows import merge_equal_rows
-from advlab.adversarial.geometry.graph import Graph, build_graph
 from advlab.adversarial.problem import Problem, make_problem
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.errors import Stopped, TooLarge

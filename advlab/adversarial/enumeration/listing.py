@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advlab.adversarial.conflicts.graph import Graph
 from advlab.adversarial.enumeration.walk import Walk, estimate_count
-from advlab.adversarial.geometry.graph import Graph
 from advlab.adversarial.problem import Problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.errors import Stopped, TooLarge

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advlab.adversarial.geometry.graph import Graph
+from advlab.adversarial.conflicts.graph import Graph
 from advlab.adversarial.geometry.norms import DISC
 from advlab.core.arrays import Bools, Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel

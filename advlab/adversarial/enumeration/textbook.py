@@ -6,7 +6,7 @@ Lower Bounds in Multiclass Classification". It needs NumPy and HiGHS alone, and 
 
 import numpy as np
 
-from advlab.adversarial.geometry.norms import EUCLIDEAN
+from advlab.adversarial.geometry.norms import EUCLIDEAN, PAIRWISE
 from advlab.adversarial.problem import Problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.columns import RestrictedProgram
@@ -28,11 +28,15 @@ def list_groups(problem: Problem, most: int) -> Ints:
         if sum(map(len, orders)) + len(rows) > most:
             raise TooLarge(f"At ε = {problem.eps:g} there may be more than {most:,} groups.")
         groups = np.column_stack([orders[-1][rows], newcomers])
-        if problem.ball_test == EUCLIDEAN and len(orders) > 1:  # under ℓ∞, pairs decide
+        if problem.ball_test != PAIRWISE and len(orders) > 1:  # under ℓ∞, pairs decide
             parts = set(map(tuple, orders[-1].tolist()))
             for left_out in range(len(orders)):
                 groups = groups[[tuple(part) in parts for part in np.delete(groups, left_out, 1).tolist()]]
-            groups = groups[circumscribe((X[groups] - X[groups[:, :1]]) * problem.scale)[1] <= problem.limit]
+            if problem.ball_test == EUCLIDEAN:
+                radii = circumscribe((X[groups] - X[groups[:, :1]]) * problem.scale)[1]
+            else:
+                radii = problem.geometry.squared_radii(X, groups, problem.scale)
+            groups = groups[radii <= problem.limit]
         if not len(groups):
             break
         orders.append(groups)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from advlab.adversarial.geometry.conflicts import find_conflicts
-from advlab.adversarial.geometry.graph import Graph, build_graph
+from advlab.adversarial.conflicts.graph import Graph, build_graph
+from advlab.adversarial.conflicts.pairs import find_conflicts
+from advlab.adversarial.conflicts.partial_group import PartialGroup, begin, join, narrow, new_partial_group
 from advlab.adversarial.geometry.norms import EUCLIDEAN, PAIRWISE
-from advlab.adversarial.geometry.partial_group import PartialGroup, begin, join, narrow, new_partial_group
 from advlab.adversarial.problem import make_problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.jit import inner_kernel, kernel

@@ -1,15 +1,16 @@
-"""One class a norm. Nothing else asks which norm it has been given."""
+"""One class a norm. A new one needs a `symbol`, a `shape`, the abstract methods and a name in `NORMS`."""
 
 import math
 from abc import ABC, abstractmethod
+from typing import Any, final
 
 import numpy as np
 
 from advlab.adversarial.geometry import distances
 from advlab.core.arrays import Floats, Ints
 
-# How `partial_group.join` decides whether a group fits: when all its pairs do, or by its enclosing ball.
-PAIRWISE, EUCLIDEAN = 0, 1
+# How the kernels decide whether a group fits: when all its pairs do, by its Euclidean ball, or by asking.
+PAIRWISE, EUCLIDEAN, ASKED = 0, 1, 2
 # The balls that `plane_sweeps` can move through the plane.
 DISC, SQUARE = 0, 1
 
@@ -19,57 +20,82 @@ class Norm(ABC):
 
     symbol: str
     shape: str  # of its ball, in a word
-    metric: str  # SciPy's name for it
-    p: float  # the Minkowski exponent
-    ball_test: int
+    p: float | None = None  # the Minkowski exponent, if it has one
+    ball_test = ASKED
     planar_ball: int | None = None  # without one, groups in the plane are counted by visiting them
+
+    @abstractmethod
+    def lengths(self, vectors: Floats) -> Floats:
+        """Of each row."""
+
+    @abstractmethod
+    def support_points(self, directions: Floats) -> Floats:
+        """For each row, the unit ball's farthest point in that direction."""
+
+    @abstractmethod
+    def center(self, points: Floats) -> Floats:
+        """Of the smallest ball around three or more rows. The proofs need its radius right to 1e-10."""
+
+    @property
+    def metric(self) -> Any:
+        """For SciPy's `cdist`."""
+        return self._distance
+
+    def _distance(self, a: Floats, b: Floats) -> float:
+        return float(self.lengths((a - b)[None])[0])
+
+    def dual_lengths(self, slopes: Floats) -> Floats:
+        """The most that a move of length 1 gains on each slope."""
+        return np.einsum("ij,ij->i", self.support_points(slopes), slopes)
+
+    def unit(self, vectors: Floats) -> Floats:
+        return quotient(vectors, self.lengths(vectors)[:, None], 0.0)
+
+    def project(self, moves: Floats, eps: float) -> Floats:
+        """Moves of length `eps` at most, near to these."""
+        return self.unit(moves) * np.minimum(self.lengths(moves), eps)[:, None]
+
+    def squared_radii(self, X: Floats, groups: Ints, scale: float) -> Floats:
+        """Of each group's smallest enclosing ball."""
+        members, squared = np.where(groups >= 0, groups, groups[:, :1]), np.zeros(len(groups))
+        centers = self.center_offsets(X, groups, scale)
+        for column in members.T:
+            squared = np.maximum(squared, self.lengths((X[column] - X[groups[:, 0]] - centers) * scale) ** 2)
+        return squared
+
+    def center_offsets(self, X: Floats, groups: Ints, scale: float) -> Floats:
+        """Each ball's centre minus its group's first point. Offsets keep their digits far from the origin."""
+        sizes = (groups >= 0).sum(axis=1)
+        centers = (X[groups[np.arange(len(groups)), sizes - 1]] - X[groups[:, 0]]) / 2
+        for k in np.flatnonzero(sizes > 2):
+            centers[k] = self.center((X[groups[k, : sizes[k]]] - X[groups[k, 0]]) * scale) / scale
+        return centers
+
+
+class _Compiled(Norm):
+    """A norm that the kernels measure themselves."""
+
+    p: float
 
     def lengths(self, vectors: Floats) -> Floats:
         return minkowski_lengths(vectors, self.p)
 
     def dual_lengths(self, slopes: Floats) -> Floats:
-        """The most that a move of length 1 gains on each slope."""
-        return minkowski_lengths(slopes, 1 / (1 - 1 / self.p) if self.p > 1 else math.inf)
+        return minkowski_lengths(slopes, 1 / (1 - 1 / self.p))
 
-    def unit(self, vectors: Floats) -> Floats:
-        return quotient(vectors, self.lengths(vectors)[:, None], 0.0)
+    def center(self, points: Floats) -> Floats:
+        return points[0] + self.center_offsets(points, np.arange(len(points))[None], 1.0)[0]
 
-    @abstractmethod
-    def support_points(self, directions: Floats) -> Floats:
-        """The unit ball's farthest point in each direction."""
-
-    @abstractmethod
-    def project(self, moves: Floats, eps: float) -> Floats:
-        """The nearest move of length `eps` at most."""
-
-    @abstractmethod
-    def measure_pairs(self, X: Floats, first: Ints, second: Ints, scale: float, cutoff: float) -> Floats:
-        """Squared distances. Those beyond `cutoff` may be any value beyond it."""
-
-    @abstractmethod
     def squared_radii(self, X: Floats, groups: Ints, scale: float) -> Floats:
-        """Of each group's smallest enclosing ball."""
-
-    @abstractmethod
-    def center_offsets(self, X: Floats, groups: Ints, scale: float) -> Floats:
-        """Each ball's centre minus its group's first point. Offsets keep their digits far from the origin."""
+        return distances.measure_groups(X, groups, scale, self.ball_test == EUCLIDEAN)[0]
 
 
-class L2(Norm):
-    symbol, shape, metric, p, ball_test = "ℓ2", "round", "euclidean", 2, EUCLIDEAN
-    planar_ball = DISC
+@final
+class L2(_Compiled):
+    symbol, shape, metric, p, ball_test, planar_ball = "ℓ2", "round", "euclidean", 2, EUCLIDEAN, DISC
 
     def support_points(self, directions: Floats) -> Floats:
         return self.unit(directions)
-
-    def project(self, moves: Floats, eps: float) -> Floats:
-        return self.unit(moves) * np.minimum(self.lengths(moves), eps)[:, None]
-
-    def measure_pairs(self, X: Floats, first: Ints, second: Ints, scale: float, cutoff: float) -> Floats:
-        return distances.measure_pairs(X, first, second, scale, True, cutoff)
-
-    def squared_radii(self, X: Floats, groups: Ints, scale: float) -> Floats:
-        return distances.measure_groups(X, groups, scale, True)[0]
 
     def center_offsets(self, X: Floats, groups: Ints, scale: float) -> Floats:
         alphas = distances.measure_groups(X, groups, scale, True)[1]
@@ -80,21 +106,15 @@ class L2(Norm):
         return centers
 
 
-class LInfinity(Norm):
-    symbol, shape, metric, p, ball_test = "ℓ∞", "square", "chebyshev", math.inf, PAIRWISE
-    planar_ball = SQUARE
+@final
+class LInfinity(_Compiled):
+    symbol, shape, metric, p, ball_test, planar_ball = "ℓ∞", "square", "chebyshev", math.inf, PAIRWISE, SQUARE
 
     def support_points(self, directions: Floats) -> Floats:
         return np.sign(directions)
 
     def project(self, moves: Floats, eps: float) -> Floats:
         return moves.clip(-eps, eps)
-
-    def measure_pairs(self, X: Floats, first: Ints, second: Ints, scale: float, cutoff: float) -> Floats:
-        return distances.measure_pairs(X, first, second, scale, False, cutoff)
-
-    def squared_radii(self, X: Floats, groups: Ints, scale: float) -> Floats:
-        return distances.measure_groups(X, groups, scale, False)[0]
 
     def center_offsets(self, X: Floats, groups: Ints, scale: float) -> Floats:
         low, high = np.zeros((2, len(groups), X.shape[1]))

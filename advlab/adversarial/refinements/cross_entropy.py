@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from advlab.adversarial.column_generation.exact_pricing import ExactPricing, Findings
 from advlab.adversarial.column_generation.heuristic_pricing import HeuristicPricing
-from advlab.adversarial.geometry.conflicts import find_conflicts
-from advlab.adversarial.geometry.equal_rows import merge_equal_rows
-from advlab.adversarial.geometry.graph import Graph, build_graph
+from advlab.adversarial.conflicts.equal_rows import merge_equal_rows
+from advlab.adversarial.conflicts.graph import Graph, build_graph
+from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.problem import Problem, check_time_limit, make_problem
 from advlab.adversarial.refinements.loss_bracket import CLOSE, LossBracket
 from advlab.adversarial.refinements.mixture import Mixture

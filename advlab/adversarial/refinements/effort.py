@@ -9,14 +9,14 @@ import numpy as np
 
 from advlab.adversarial.attack import exact_attack, merged, packed
 from advlab.adversarial.bracket import EXACT
+from advlab.adversarial.conflicts.equal_rows import Merged, merge_equal_rows
+from advlab.adversarial.conflicts.graph import Graph, build_graph
+from advlab.adversarial.conflicts.pairs import Conflicts, find_conflicts
 from advlab.adversarial.exact import solve_exactly
-from advlab.adversarial.geometry.conflicts import Conflicts, find_conflicts
-from advlab.adversarial.geometry.equal_rows import Merged, merge_equal_rows
-from advlab.adversarial.geometry.graph import Graph, build_graph
-from advlab.adversarial.geometry.norms import PAIRWISE
+from advlab.adversarial.geometry.norms import EUCLIDEAN
+from advlab.adversarial.geometry.spreads import measure_spreads, squared_distances
 from advlab.adversarial.problem import Problem, check_time_limit, make_problem
 from advlab.adversarial.refinements.effort_loop import EffortProgram
-from advlab.adversarial.refinements.spreads import measure_spreads, squared_distances
 from advlab.adversarial.solution import Solution, bounds, check_solution, problem_of
 from advlab.adversarial.warmup import compile_kernels
 from advlab.core.arrays import Floats, Ints
@@ -102,8 +102,8 @@ def _without_copies(problem: Problem) -> Merged:
 
 def _within_reach(problem: Problem) -> Problem:
     """The same groups, from an ε so small that the scaled spreads keep their digits."""
-    with np.errstate(over="ignore"):
-        diameter = float(np.ptp(problem.X, axis=0).max()) * problem.X.shape[1] ** 0.5
+    with np.errstate(over="ignore", invalid="ignore"):
+        diameter = 2 * float(problem.geometry.lengths(problem.X - problem.X[0]).max())
     return replace(problem, eps=min(problem.eps, diameter))
 
 
@@ -116,11 +116,11 @@ def _slack(solution: Solution) -> float:
 
 
 def _euclidean_graph(problem: Problem, monitor: Monitor) -> Graph:
-    """Where pairs decide what fits, the graph's distances are free to be the spread's."""
+    """Unless they decide what fits, the graph's distances are free to be the spread's."""
     if monitor.should_stop():
         raise Stopped
     conflicts = find_conflicts(problem, monitor)
-    if problem.ball_test != PAIRWISE:
+    if problem.ball_test == EUCLIDEAN:
         return build_graph(problem, conflicts, monitor)
     if not run_pieces([_remeasure(problem, conflicts)], monitor):
         raise Stopped

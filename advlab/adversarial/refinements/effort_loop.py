@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from advlab.adversarial.attack import coverage
-from advlab.adversarial.geometry.graph import Graph
+from advlab.adversarial.conflicts.graph import Graph
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.refinements.effort_master import TIE_BREAK, EffortMaster, point_keys
 from advlab.adversarial.refinements.effort_pool import EffortPool

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from advlab.adversarial.geometry.graph import Graph
-from advlab.adversarial.geometry.partial_group import PartialGroup, join, load_row
+from advlab.adversarial.conflicts.graph import Graph
+from advlab.adversarial.conflicts.partial_group import PartialGroup, join, load_row
 from advlab.adversarial.refinements.tight_search import Task, scatter
 from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel

@@ -3,8 +3,8 @@
 import numpy as np
 
 from advlab.adversarial.attack import coverage, packed
+from advlab.adversarial.conflicts.equal_rows import Merged
 from advlab.adversarial.copies import share_among_copies
-from advlab.adversarial.geometry.equal_rows import Merged
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import CrossEntropy
 from advlab.core.arrays import Floats, Ints

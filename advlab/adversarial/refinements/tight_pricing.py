@@ -3,7 +3,7 @@
 import numpy as np
 
 from advlab.adversarial.attack import group_sums
-from advlab.adversarial.geometry.graph import Graph, pieces_of
+from advlab.adversarial.conflicts.graph import Graph, pieces_of
 from advlab.adversarial.refinements.exchanges import exchange
 from advlab.adversarial.refinements.tight_search import Task, advance, new_place, tie_breaks
 from advlab.core.arrays import Bools, Floats, Ints

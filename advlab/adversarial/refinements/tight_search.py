@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from advlab.adversarial.geometry.graph import Graph
-from advlab.adversarial.geometry.partial_group import PartialGroup, begin, join, narrow, new_partial_group
+from advlab.adversarial.conflicts.graph import Graph
+from advlab.adversarial.conflicts.partial_group import PartialGroup, begin, join, narrow, new_partial_group
 from advlab.core.arrays import Bools, Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel
 

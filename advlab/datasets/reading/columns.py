@@ -10,7 +10,7 @@ import numpy as np
 from advlab.core.arrays import Floats
 from advlab.core.memory import require_memory
 from advlab.datasets.reading import numerals
-from advlab.datasets.reading.layout import Cells, Layout, tidy
+from advlab.datasets.reading.layout import Cells, Layout, column_cells
 from advlab.datasets.reading.options import ColumnRef, Doubt, listed, quoted
 from advlab.datasets.reading.result import Reading
 
@@ -112,7 +112,7 @@ class Column:
 def column_of(name: str, values: Sequence[object]) -> Column:
     """A column that does not come from a table's text."""
     texts = [value.decode(errors="replace") if isinstance(value, bytes) else str(value) for value in values]
-    cells = tidy(0, np.array(texts, dtype=object))
+    cells = column_cells(0, np.array(texts, dtype=object))
     return Column(name, cells, numerals.parse(cells.texts, "."))
 
 

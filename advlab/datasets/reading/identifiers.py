@@ -47,7 +47,8 @@ def is_identifier(column: Column, columns: Sequence[Column], has_header: bool) -
     if _counts(column.values) and not vocabulary.is_time_name(title):
         return True
     if unique and is_first and not has_header:
-        return bool((steps > 0).all() or numbers.min() >= 1000)
+        alike = [c for c in columns[1:3] if c.is_numeric and c.span[0] <= np.median(numbers) <= c.span[1]]
+        return bool((steps > 0).all() or (numbers.min() >= 1000 and len(alike) < 2))
     leads = is_first or (column is columns[1] and is_identifier(columns[0], columns, has_header))
     return leads and vocabulary.is_placeholder_name(title) and _dwarfs(column, numbers, columns)
 

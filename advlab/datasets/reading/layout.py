@@ -79,7 +79,7 @@ def find_table(
     grid: np.ndarray, reading: Reading, first_row: int = 1, delimiter: str | None = None
 ) -> Layout:
     """`grid` is a two-dimensional array of strings, which starts at row `first_row` of the file."""
-    columns = [tidy(position, cells) for position, cells in enumerate(grid.T)]
+    columns = [column_cells(position, cells) for position, cells in enumerate(grid.T)]
     columns = [column for column in columns if any(column.texts)]
     if not columns:
         raise ValueError("the file is empty")
@@ -112,7 +112,7 @@ def find_table(
     return Layout(columns, body + first_row, overlong, name_row is not None, delimiter=delimiter)
 
 
-def tidy(position: int, cells: np.ndarray) -> Cells:
+def column_cells(position: int, cells: np.ndarray) -> Cells:
     codes, raw = pd.factorize(cells)
     texts = [text.strip() for text in raw.tolist()]
     if not "".join(texts).isascii():

@@ -46,6 +46,10 @@ def translucent(color: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity:g})"
 
 
+def shortened(name: str, room: int = 18) -> str:
+    return name if len(name) <= room else f"{name[: room - 1]}…"
+
+
 def plotly_text(text: object) -> str:
     """Text that Plotly shows literally in names, titles, ticks, hover text and hover templates."""
     return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")

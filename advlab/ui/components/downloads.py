@@ -12,14 +12,15 @@ import advlab
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
 from advlab.datasets.reading.options import counted
+from advlab.engine.work import Work
 from advlab.export import arrays, script
 from advlab.export import tables as csv
 from advlab.export.records import status
-from advlab.ui import STATIC
-from advlab.ui.compute import attempts, jobs, solving
-from advlab.ui.live.views.figures import Exports
+from advlab.live.views.figures import Exports
+from advlab.studies import solving
+from advlab.studies.problem import UPLOAD, Settings, eps_text
+from advlab.ui import STATIC, internals
 from advlab.ui.state import controls, settings, upload
-from advlab.ui.state.problem import UPLOAD, Settings, eps_text
 
 _FIGURES_JS = (STATIC / "figure_downloads.js").read_text(encoding="utf-8")
 _FIGURES_CSS = (STATIC / "figure_downloads.css").read_text(encoding="utf-8")
@@ -63,7 +64,7 @@ def offer(
             for order in dict.fromkeys([problem.order, None])
             for eps in budgets
         )
-        return curve or [*filter(None, map(attempts.known_solution, along))], tables
+        return curve or [*filter(None, map(_known_solution, along))], tables
 
     curve = known()[0]
     with menu, st.container(width=480, key="download_menu"):
@@ -100,25 +101,29 @@ def python_for(problem: Settings, curve: Sequence[Solution] = (), code: str | No
         curves.setdefault(solution.order, []).append(float(solution.eps))
     if code and not curves:
         curves[problem.order] = [problem.eps]
-    here = attempts.known_solution(problem)
+    here = _known_solution(problem)
     finished = here is not None and here.converged
-    tidied = attempts.known(attempts.tidying(problem, here)[0]) if here else None
+    shown = Work("").known(solving.attack, problem)
     return script.script(
         _data_code(problem),
         (problem.eps, problem.norm, problem.order),
         curves,
         weighted=problem.data.weights is not None,
         time_limit=None if finished else _SCRIPT_SECONDS,
-        tidying_limit=None if tidied and tidied.finished else _SCRIPT_SECONDS,
+        effort_limit=None if shown and shown.least_effort else _SCRIPT_SECONDS,
         curve_limit=None if finished and all(found.converged for found in exact) else _CURVE_SECONDS,
         extra=code,
     )
 
 
+def _known_solution(problem: Settings) -> Solution | None:
+    return Work("").known(solving.solution, problem)
+
+
 def _data_code(problem: Settings) -> str:
-    values = settings.fitted(controls.current())
-    entry = settings.entry_for(values.data)
-    if entry is None or settings.resolve(values).data_key != problem.data_key:
+    values = settings.sources().fitted(controls.current())
+    entry = settings.sources().entry_for(values.data)
+    if entry is None or settings.sources().resolve(values).data_key != problem.data_key:
         return script.listing(problem.data)
     choice = {"classes": list(problem.data.classes) if values.classes else None, "seed": values.seed}
     if values.data != UPLOAD:
@@ -140,19 +145,16 @@ def _files(
     attack_tables: Mapping[str, Callable[[Settings, Solution], Any]],
     soft_labels: bool,
 ) -> None:
-    visitor, here, (curve, tables) = jobs.visitor(), _stem(problem, at_eps=True), known()
+    visitor, here, (curve, tables) = internals.session_id(), _stem(problem, at_eps=True), known()
     shared = {"data": _data_text(problem, problem), "norm": problem.norm, "eps": problem.eps}
     truncated = shared | {"truncation": problem.order}
     on_page = truncated | {"data": _data_text(problem, sample)}
 
-    def solved() -> Solution:
-        if (outcome := solving.known(problem)) is None:
-            with solving.request(problem, solving.FIRST_SECONDS, visitor) as job:
-                outcome = job.future.result()
-        return outcome.solution
+    def ask(study: Callable[[Settings, Work], Any]) -> Any:
+        with Work(visitor, solving.FIRST_SECONDS) as work:  # a file is made outside any run of the page
+            return study(problem, work)
 
-    def solution() -> Solution:
-        return attempts.least_effort(problem, solved(), visitor)
+    solution = partial(ask, solving.attack)
 
     def saved() -> bytes:
         buffer = io.BytesIO()
@@ -161,7 +163,7 @@ def _files(
 
     def points(_: Settings, attack: Solution) -> Any:
         if soft_labels:  # that page draws the solver's own potentials
-            return points_with_soft_labels(problem, solved(), visitor)
+            return ask(points_with_soft_labels)
         return csv.points_table(problem.data, attack)
 
     def of_attack(make: Callable[[Settings, Solution], Any]) -> bytes:
@@ -209,10 +211,11 @@ def _files(
     _button("Solution (.npz)", f"{here}-solution.npz", saved, about)
 
 
-def points_with_soft_labels(problem: Settings, solution: Solution, visitor: str) -> Any:
+def points_with_soft_labels(problem: Settings, work: Work) -> Any:
     """The column's name says if its solve did not finish, or was refused."""
+    solution = solving.solution(problem, work)
     try:
-        found = attempts.wait_for(*attempts.cross_entropy(problem), problem.heavy, visitor)
+        found = work.get(solving.cross_entropy(problem))
         probabilities, name = (
             found.probabilities,
             "probability" if found.converged else "probability (unfinished)",
@@ -238,7 +241,7 @@ def _stem(problem: Settings, at_eps: bool = False) -> str:
 
 def _data_text(problem: Settings, sample: Settings) -> str:
     """Which points these are, in a few words."""
-    values, data = settings.fitted(controls.current()), sample.data
+    values, data = settings.sources().fitted(controls.current()), sample.data
     count = counted(len(problem.data.y), "point")
     parts = [data.name, count if data is problem.data else f"a sample of {len(data.y):,} of the {count}"]
     few = values.classes and len(data.classes) <= 10

@@ -1,19 +1,21 @@
 """The Download menu's tab for the live picture as a file. It takes a while, so it is made on request."""
 
-from functools import partial
+from collections.abc import Hashable
 
 import streamlit as st
 
-from advlab.adversarial.solution import Solution
-from advlab.ui.compute import attempts, jobs, solving, warmup
-from advlab.ui.compute.disk.keys import FLEETING
-from advlab.ui.compute.scheduler import Job
-from advlab.ui.explorer import DEFAULT_SECONDS
-from advlab.ui.explorer.contents import HOLDS_DATA
-from advlab.ui.explorer.recording import record
-from advlab.ui.explorer.result import Explorer
+from advlab.core.threads import processor_seconds
+from advlab.engine.disk.keys import MEMORY_ONLY
+from advlab.engine.task import Budget, Task
+from advlab.engine.work import Work
+from advlab.live.explorer import DEFAULT_SECONDS
+from advlab.live.explorer.contents import HOLDS_DATA
+from advlab.live.explorer.recording import record
+from advlab.live.explorer.result import Explorer
+from advlab.studies import kernels, solving
+from advlab.studies.problem import Settings
+from advlab.ui import page_work
 from advlab.ui.state import controls
-from advlab.ui.state.problem import Settings
 
 
 def offer(problem: Settings) -> None:
@@ -23,8 +25,8 @@ def offer(problem: Settings) -> None:
     )
     features = controls.current().view
     features = features if features and max(features) < problem.data.X.shape[1] else None
-    key = "explorer", problem.data_key, problem.norm, problem.grid, features, FLEETING
-    made: Explorer | None = jobs.cache.get(key)
+    key = "explorer", problem.data_key, problem.norm, problem.grid, features, MEMORY_ONLY
+    made: Explorer | None = Work("").peek(key)
     place = st.empty()
     if made is None:
         with place.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -33,25 +35,28 @@ def offer(problem: Settings) -> None:
         if not wanted:
             return
         place.caption("Keep this menu open until the file is ready.")
-        work = warmup.Needing("effort", partial(_make, problem, features))
-        made = jobs.run(key, work, "Making the file", heavy=problem.heavy)
+        with page_work.start() as work:
+            made = work.get(_making(key, problem, features, work))
     with place.container(horizontal=True, vertical_alignment="center", wrap=False):
         name = f"advlab-{problem.source}-{problem.norm}.html"
         st.download_button("Explorer (.html)", lambda: made.html, name, on_click="ignore", width=150)
         st.caption(f"{made.size}: {made.summary}.")
 
 
-def _make(problem: Settings, features: tuple[int, ...] | None, job: Job) -> Explorer:
-    def report(share: float, text: str) -> bool:
-        job.report(share, text)
-        return job.stopped()
+def _making(key: Hashable, problem: Settings, features: tuple[int, ...] | None, work: Work) -> Task[Explorer]:
+    """It starts from the attacks that the pages have found."""
+    orders = (None, *range(1, len(problem.data.classes)))
+    settings = (problem.at(eps=eps, order=order) for eps in problem.grid.values for order in orders)
+    known = {each.key: work.known(solving.attack, each) for each in settings}
 
-    return record(
-        problem, DEFAULT_SECONDS, features=features, clock=lambda: job.seconds, report=report, known=_known
-    )
+    def run(budget: Budget) -> Explorer:
+        return record(
+            problem,
+            DEFAULT_SECONDS,
+            features=features,
+            clock=processor_seconds,
+            report=budget.report,
+            known=lambda each: known[each.key],
+        )
 
-
-def _known(problem: Settings) -> Solution | None:
-    """The best attack that the pages have found."""
-    outcome = solving.known(problem)
-    return attempts.tidied(problem) or (outcome.solution if outcome else None)
+    return Task(key, run, "Making the file", kernels.EFFORT, heavy=problem.heavy)

@@ -11,10 +11,12 @@ from urllib.parse import quote
 import streamlit as st
 
 from advlab.core import resources
+from advlab.live import assets
 from advlab.ui import STATIC, navigation
 
-_ICON, _LOGO, _STYLE, _SCRIPT = (
-    (STATIC / name).read_text(encoding="utf-8") for name in ("icon.svg", "logo.svg", "shell.css", "shell.js")
+_ICON = assets.ICON.read_text(encoding="utf-8")
+_LOGO, _STYLE, _SCRIPT = (
+    (STATIC / name).read_text(encoding="utf-8") for name in ("logo.svg", "shell.css", "shell.js")
 )
 _SCRIPT = _SCRIPT.replace("$PAGES", " ".join(page.name for page in navigation.PAGES))
 _STYLE = _STYLE.replace("$ICON", quote(_ICON))

@@ -8,19 +8,22 @@ import streamlit as st
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.separation import dominance_notice
 from advlab.datasets import Entry
+from advlab.engine.task import Task
+from advlab.studies import drawing
+from advlab.studies.parameters import MAX_SEED, MAX_SPREAD, Controls
+from advlab.studies.problem import DRAW, UPLOAD, Settings
+from advlab.studies.sources import class_slots, most_per_class
+from advlab.ui import page_work
 from advlab.ui.components.widgets import markdown_text, tied
-from advlab.ui.compute import jobs
-from advlab.ui.state import controls, drawing, settings
-from advlab.ui.state.parameters import MAX_SEED, MAX_SPREAD, Controls
-from advlab.ui.state.problem import DRAW, UPLOAD, Settings
+from advlab.ui.state import controls, settings
 
 MAX_PILLS = 12
 
 
 def draw() -> None:
     values = controls.current()
-    problem = settings.resolve(values)
-    entry = settings.entry_for(values.data)
+    problem = settings.sources().resolve(values)
+    entry = settings.sources().entry_for(values.data)
     with st.sidebar:
         _data_set(values, entry)
         if entry is None:
@@ -51,7 +54,7 @@ def _bound(
 
 
 def _data_set(values: Controls, entry: Entry | None) -> None:
-    titles = {name: known.title for name, known in settings.catalogue().items() if known.available}
+    titles = {name: known.title for name, known in settings.sources().catalogue.items() if known.available}
     titles[DRAW] = "Draw"
     if own := settings.upload():
         titles[UPLOAD] = f"Your data: {own.name}"
@@ -66,7 +69,7 @@ def _data_set(values: Controls, entry: Entry | None) -> None:
 
 
 def _classes(values: Controls, entry: Entry) -> None:
-    names = dict(zip(settings.class_slots(entry), entry.class_names, strict=True))
+    names = dict(zip(class_slots(entry), entry.class_names, strict=True))
     help_text = "The classes that take part. With fewer, a solve is quicker and the picture simpler."
     scope = f"{entry.name}_{hash(entry.class_names):x}"
     if len(names) <= MAX_PILLS:
@@ -92,7 +95,7 @@ def _classes(values: Controls, entry: Entry) -> None:
 
 
 def _sample(values: Controls, entry: Entry) -> None:
-    most = settings.most_per_class(entry, values)
+    most = most_per_class(entry, values)
     generated = entry.default_spread is not None
     if most <= 2:
         return
@@ -132,13 +135,15 @@ def _sample(values: Controls, entry: Entry) -> None:
 
 
 def _drawing_start() -> None:
-    sources = {entry.title: name for name, entry in settings.catalogue().items() if entry.n_features == 2}
+    sources = {
+        entry.title: name for name, entry in settings.sources().catalogue.items() if entry.n_features == 2
+    }
     if (own := settings.upload()) and own.X.shape[1] == 2:
         sources["Your data"] = UPLOAD
 
     def start() -> None:
         source = sources[st.session_state["sidebar_start"]]
-        copied = settings.resolve(Controls(data=source, norm=controls.current().norm))
+        copied = settings.sources().resolve(Controls(data=source, norm=controls.current().norm))
         controls.change(points=drawing.copy_of(copied.data), eps=copied.eps)
 
     st.menu_button(
@@ -157,17 +162,19 @@ def _dominance(problem: Settings) -> None:
     if problem.source != UPLOAD:
         return
     data, key = problem.data, ("dominance", problem.data_key, problem.norm)
-    notice = jobs.run(
-        key,
-        lambda _: dominance_notice(data.X, data.y, data.feature_names, problem.norm),
-        "Measuring the data",
+    notice = page_work.get(
+        Task(
+            key,
+            lambda _: dominance_notice(data.X, data.y, data.feature_names, problem.norm),
+            "Measuring the data",
+        )
     )
     if notice:
         st.info(f"{markdown_text(notice)} Do either under **Your data**.", icon=":material/warning:")
 
 
 def _downloads() -> None:
-    missing = [entry for entry in settings.catalogue().values() if entry.download]
+    missing = [entry for entry in settings.sources().catalogue.values() if entry.download]
     if missing:
         with st.expander("More data sets"):
             for entry in missing:

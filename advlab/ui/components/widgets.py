@@ -8,8 +8,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from advlab.studies.parameters import choice
 from advlab.ui.state import url
-from advlab.ui.state.parameters import choice
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit turns these into emoji, icons, links and arrows after it has undone the escapes.

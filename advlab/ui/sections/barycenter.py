@@ -8,11 +8,12 @@ from advlab.adversarial import analysis
 from advlab.adversarial.solution import Solution
 from advlab.plots import barycenter, classes
 from advlab.plots.common.meetings import class_positions, row_numbers
+from advlab.studies import solving
+from advlab.studies.problem import Settings
+from advlab.studies.projections import flat_view
+from advlab.ui import page_work
 from advlab.ui.components import widgets
-from advlab.ui.compute import attempts, solving
 from advlab.ui.state import controls
-from advlab.ui.state.problem import Settings
-from advlab.ui.state.projections import view_of
 
 _MOST_ROWS = 10_000
 
@@ -22,7 +23,8 @@ def offer_atoms(problem: Settings) -> None:
     section = st.expander("Every atom, and its members", key="every_atom", on_change="rerun")
     if section.open:
         with section:
-            solution = attempts.least_effort(problem, solving.solution(problem))
+            with page_work.start() as work:
+                solution = solving.attack(problem, work)
             if not solution.converged:
                 st.caption("The solve is not finished, so these are the atoms of the best attack so far.")
             _show_atoms(problem, solution, atoms_table(problem, solution))
@@ -53,7 +55,9 @@ def _show_atoms(problem: Settings, solution: Solution, table: pd.DataFrame) -> N
         st.caption(f"Choose a row to see its members.{part}")
     atom = int(table["atom"].iloc[picked.selection.rows[0] if picked.selection.rows else 0]) - 1
     with members:
-        view = None if problem.data.image_shape else view_of(problem, controls.current().view)
+        view = (
+            None if problem.data.image_shape else page_work.get(flat_view(problem, controls.current().view))
+        )
         figure = barycenter.atom_figure(problem.data, solution, atom, view=view)
         widgets.chart(figure, "atom", "The members of the chosen atom")
         st.caption(f"{_members_text(problem, solution, atom)} {view.note if view else ''}")

@@ -1,23 +1,18 @@
 """What the three transport pages share."""
 
-import warnings
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from advlab.core.progress import Step
+from advlab.engine.task import Task
+from advlab.ui import page_work
 from advlab.ui.components.widgets import linked
-from advlab.ui.compute import jobs, warmup
-from advlab.ui.compute.disk.keys import Public
-from advlab.ui.compute.scheduler import Job
 from advlab.ui.state import url
 
 Result = TypeVar("Result")
 Value = TypeVar("Value")
-
-# These pages stop solves on purpose and say so. A filter around each call would not be thread safe.
-warnings.filterwarnings("ignore", "(Multimarginal|Equitable|Semi-discrete) transport did not converge")
 
 
 def panels() -> Sequence[Any]:
@@ -56,7 +51,6 @@ def ending(name: str, history: Sequence[Step], converged: bool) -> str:
     return f"**{name}** {outcome} {history[-1].iteration:,} iterations."
 
 
-def run(stage: str, key: Hashable, work: Callable[[Job], Result], label: str, **options: Any) -> Result:
-    """`jobs.run` once the kernels of `stage` are ready. These pages have no data of a visitor's."""
+def get(task: Task[Result], show: page_work.Show | None = None) -> Result:
     url.finish()  # a tab draws all its controls before it solves
-    return jobs.run((Public(stage), key), warmup.Needing(stage, work), label, **options)
+    return page_work.get(task, show)

@@ -1,6 +1,5 @@
 """Visits the real pages without a browser, so that all that they compute is on disk before a class."""
 
-import asyncio
 import functools
 import logging
 import math
@@ -12,12 +11,12 @@ from streamlit.testing.v1 import AppTest
 from threadpoolctl import threadpool_limits
 
 from advlab.core import resources
+from advlab.engine.work import Work, engine
+from advlab.live import feed, frames
+from advlab.live.view import Position, View
+from advlab.studies import solving
+from advlab.studies.lessons import files
 from advlab.ui import navigation
-from advlab.ui.compute import jobs, solving
-from advlab.ui.live import feed
-from advlab.ui.live.view import Position, View
-from advlab.ui.live.worker import Worker
-from advlab.ui.sections.lessons import files
 from advlab.ui.sections.lessons.place import Place
 from advlab.ui.server.startup import SHELL
 
@@ -58,12 +57,11 @@ def rehearse(visit: Visit) -> Visit | None:
     app, complete = _run(visit, dict(visit.query)), True
     if "live_channel" in app.session_state:
         channel = app.session_state["live_channel"]
-        complete = asyncio.run(_fill(channel.view, channel.view.position(channel.values), visit.thorough))
+        complete = _fill(channel.view, channel.view.position(channel.values), visit.thorough)
     elif not visit.query:
         for tab in app.tabs[1:]:
             _run(visit, {"tab": tab.label})
-    if jobs.cache.shelf:
-        jobs.cache.shelf.flush()
+    engine.flush()
     return None if complete or visit.thorough else replace(visit, thorough=True)
 
 
@@ -71,7 +69,7 @@ def rehearse(visit: Visit) -> Visit | None:
 def _begin() -> None:
     logging.disable(logging.WARNING)  # Streamlit warns that there is no server
     threadpool_limits(1)
-    jobs.keep_on_disk()
+    engine.keep_on_disk()
 
 
 def _run(visit: Visit, query: dict[str, Any]) -> AppTest:
@@ -83,20 +81,17 @@ def _run(visit: Visit, query: dict[str, Any]) -> AppTest:
     return app
 
 
-async def _fill(view: View, focus: Position, thorough: bool) -> bool:
+def _fill(view: View, focus: Position, thorough: bool) -> bool:
     """Every frame that a visitor who stays at `focus` is sent, then the curves. False if some were slow."""
-    played, slow = view.played.name, set[Hashable]()
-    with Worker(_VISITOR, solving.FIRST_SECONDS) as work:
-        await feed.frame_of(view, focus, work)
+    slider, slow = view.main.name, set[Hashable]()
+    with Work(_VISITOR, solving.FIRST_SECONDS) as work:
+        frames.frame_of(view, focus, work)
     positions = {view.key(at): at for at in (*view.ahead(focus), *view.along(focus))}
-    for at in sorted(positions.values(), key=lambda at: at[played]):
-        if (line := view.key({**at, played: None})) in slow:
-            continue
-        with Worker(_VISITOR, solving.FIRST_SECONDS if thorough else feed.PREFETCH_SECONDS) as work:
-            await feed.frame_of(view, at, work)
-        if work.spent < math.inf and not thorough:
-            slow.add(line)
-    with Worker(_VISITOR, feed.PREFETCH_SECONDS) as work:
-        if (survey := await view.survey(focus, work)) is not None:
-            await feed.overview_of(view, focus, survey, work)
+    with Work(_VISITOR, solving.FIRST_SECONDS if thorough else feed.PREFETCH_SECONDS) as work:
+        for at in sorted(positions.values(), key=lambda at: at[slider]):
+            if (line := view.key({**at, slider: None})) not in slow:
+                frames.frame_of(view, at, work)
+                if work.spent < math.inf and not thorough:
+                    slow.add(line)
+        frames.overview_of(view, focus, work)
     return not slow

@@ -12,8 +12,8 @@ from starlette.middleware import Middleware
 from starlette.routing import BaseRoute
 
 from advlab import launcher
-from advlab.ui.live import routes as live_routes
-from advlab.ui.server import loading
+from advlab.ui import loading
+from advlab.ui.server import routes as live_routes
 from advlab.ui.server.no_delay import NoDelay
 from advlab.ui.server.static_files import RememberStaticFiles
 from advlab.ui.server.waiting import AnnounceWaiting
@@ -44,11 +44,11 @@ def middleware() -> list[Middleware]:
 
 def explain(error: Exception) -> bool:
     """Show a sentence instead of a traceback. Streamlit has already logged the error."""
+    from advlab.engine import engine
     from advlab.ui.components.widgets import markdown_text
-    from advlab.ui.compute import jobs
 
     if isinstance(error, ValueError):
         st.warning(f"These settings cannot be used: {markdown_text(error)}")
     else:
-        (st.warning if isinstance(error, MemoryError) else st.error)(jobs.explain(error))
+        (st.warning if isinstance(error, MemoryError) else st.error)(engine.explain(error))
     return True

@@ -12,7 +12,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from advlab.ui.compute.cache import Cache
+from advlab.engine.cache import Cache
 
 MAX_BYTES = 50_000_000
 _SUFFIXES = (".js", ".css", ".woff2")

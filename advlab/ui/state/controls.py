@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from advlab.studies.parameters import USUAL, Controls, changed, shared
+from advlab.studies.problem import DRAW
 from advlab.ui.state import url
-from advlab.ui.state.parameters import USUAL, Controls, changed, shared
-from advlab.ui.state.problem import DRAW
 
 
 def current() -> Controls:

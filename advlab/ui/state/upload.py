@@ -7,13 +7,14 @@ from typing import Any
 
 import streamlit as st
 
+from advlab.core.errors import ShortOfMemory
 from advlab.datasets.reading.limits import MB, UPLOAD_LIMITS
 from advlab.datasets.reading.options import Doubt, Options
 from advlab.datasets.reading.result import Reading
-from advlab.ui.compute import jobs
-from advlab.ui.server import internals
+from advlab.engine.task import Task
+from advlab.studies.problem import MAX_EPS
+from advlab.ui import internals, page_work
 from advlab.ui.state import settings
-from advlab.ui.state.problem import MAX_EPS
 
 _FILE = "own_file"
 _IN_USE = "own_file_in_use"
@@ -127,12 +128,13 @@ def choose(reading: Reading, option: str, value: Any) -> None:
 
 def read(file: OwnFile) -> Reading:
     """Read the file, and make the result this visitor's data set on the other pages."""
-    reading = jobs.run(
+    task = Task(
         ("upload", file.key),
         lambda _: _examine(file),
         "Reading the file",
         heavy=len(file.content) > _HEAVY_BYTES,
     )
+    reading = page_work.get(task)
     if st.session_state.get(_IN_USE) != file.key:
         settings.use_upload(reading.data)
         st.session_state[_IN_USE] = file.key
@@ -143,6 +145,8 @@ def _examine(file: OwnFile) -> Reading:
     from advlab.datasets.reading.reader import examine  # the first picture need not wait for every format
 
     reading = examine(file.content, file.name, file.options, UPLOAD_LIMITS)
+    if isinstance(reading.error, ShortOfMemory):  # it may pass, so it must not be kept as the reading
+        raise reading.error
     if reading.data is not None and max(reading.data.X.max(), -reading.data.X.min()) > MAX_EPS:
         cause = f"it has values beyond ±{MAX_EPS:g}, which the ε slider cannot span. Choose a scaling"
         reading.data, reading.error = None, ValueError(cause)

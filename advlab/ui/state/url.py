@@ -8,8 +8,8 @@ from typing import Any
 
 import streamlit as st
 
-from advlab.ui.server import internals
-from advlab.ui.state.parameters import Parameter
+from advlab.studies.parameters import Parameter
+from advlab.ui import internals
 
 Table = dict[str, list[str]]
 
@@ -88,6 +88,7 @@ def finish() -> None:
         drop(name, "this screen has no such setting")
     _write({name: texts for name, texts in state.table.items() if texts and name in state.used})
     faults = [(name, text) for name, texts in state.link.items() for text in dict.fromkeys(texts)]
+    faults.sort(key=lambda fault: fault[0] not in ("data", "points"))  # lost points must not be cut off
     if lines := [_line(*fault, state.faults[fault]) for fault in faults if fault in state.faults]:
         if len(lines) > _MOST_NOTICES + 1:
             names = [name for name, text in faults if (name, text) in state.faults][_MOST_NOTICES:]

@@ -17,7 +17,8 @@ function background(chart) {
 function heading(chart, description, about) {
   const words = (/** @type {string} */ id) =>
     chart.parentElement?.shadowRoot?.getElementById(id)?.textContent;
-  const settings = [...(chart.parentElement?.shadowRoot?.querySelectorAll("input[aria-valuetext]") ?? [])]
+  const settings = [...(chart.parentElement?.shadowRoot?.querySelectorAll("input") ?? [])]
+    .filter((input) => input.hasAttribute("aria-valuetext"))
     .filter((input) => input instanceof HTMLInputElement && input.offsetParent)
     .map((input) => `${input.labels[0]?.textContent}: ${input.getAttribute("aria-valuetext")}`);
   const verdict = words("headline") ? `${words("headline")} (${words("badge")}). ${words("caveat")}` : "";
@@ -71,6 +72,7 @@ function chartRow(chart, number, { stem, about }) {
 const liveRow = (button) => row(button.dataset.figure, { png: () => button.onclick() });
 
 function figures() {
+  /** @type {any[]} Plotly keeps a figure's `data` on its element */
   const charts = [...document.querySelectorAll('[data-testid="stMain"] .js-plotly-plot')];
   const live = [...document.querySelectorAll(".st-key-live *")].flatMap((host) => [
     ...(host.shadowRoot?.querySelectorAll("[data-figure]") ?? []),

@@ -9,8 +9,8 @@ import advlab
 from advlab.adversarial.bracket import Bracket
 from advlab.adversarial.column_generation import dual_bounds
 from advlab.adversarial.column_generation.exact_pricing import ExactPricing
-from advlab.adversarial.geometry.conflicts import find_conflicts
-from advlab.adversarial.geometry.graph import build_graph
+from advlab.adversarial.conflicts.graph import build_graph
+from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.problem import make_problem
 from advlab.core.progress import Monitor
 from tests.adversarial import known

@@ -6,7 +6,7 @@ import pytest
 import advlab
 from advlab.adversarial import exact
 from advlab.adversarial.column_generation import flow, loop, planar_pricing, streamed_pricing, thinning
-from advlab.adversarial.geometry import conflicts
+from advlab.adversarial.conflicts import pairs as conflicts
 from tests.adversarial import brute, cases
 from tests.adversarial.test_properties import check_exact
 

@@ -3,7 +3,7 @@ import pytest
 from sklearn.neighbors import radius_neighbors_graph
 
 import advlab
-from advlab.adversarial.geometry import products
+from advlab.adversarial.conflicts import products
 
 
 @pytest.mark.parametrize(("shift", "scale"), [(0, 1), (1e6, 1), (0, 2.0**-40)])

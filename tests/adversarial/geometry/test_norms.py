@@ -2,9 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-import advlab
-from advlab.adversarial.geometry.norms import L2, NORMS, Norm
-from tests.adversarial import known
+from advlab.adversarial.geometry.norms import NORMS, Norm
 
 
 @pytest.mark.parametrize("norm", NORMS.values(), ids=NORMS)
@@ -13,7 +11,7 @@ def test_the_parts_of_a_norm_agree(norm):
     first, second = np.arange(29, dtype=np.int32), np.arange(1, 30, dtype=np.int32)
     lengths = cdist(X, X, norm.metric)[first, second]
     np.testing.assert_allclose(norm.lengths(X[first] - X[second]), lengths)
-    np.testing.assert_allclose(norm.measure_pairs(X, first, second, 1.0, np.inf), lengths**2)
+    np.testing.assert_allclose(4 * norm.squared_radii(X, np.c_[first, second], 1.0), lengths**2)
     np.testing.assert_allclose((norm.support_points(X) * X).sum(axis=1), norm.dual_lengths(X))
     np.testing.assert_allclose(norm.lengths(norm.project(X, 1.5)), np.minimum(norm.lengths(X), 1.5))
     groups = np.arange(30).reshape(10, 3)
@@ -22,10 +20,6 @@ def test_the_parts_of_a_norm_agree(norm):
     np.testing.assert_allclose(farthest**2, norm.squared_radii(X, groups, 1.0))
 
 
-def test_an_unfinished_norm_never_runs_as_another(monkeypatch):
+def test_an_unfinished_norm_is_refused():
     with pytest.raises(TypeError, match="abstract"):
         type("Third", (Norm,), {})()
-    for unknown, kernel in (({"ball_test": 2}, "ball test"), ({"p": 3}, "distance kernels")):
-        monkeypatch.setitem(NORMS, "third", type("Third", (L2,), unknown)())
-        with pytest.raises(NotImplementedError, match=kernel):
-            advlab.solve(*known.points("iris"), 1.0, norm="third")

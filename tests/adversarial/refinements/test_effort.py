@@ -7,7 +7,8 @@ import pytest
 from scipy.optimize import linprog
 
 import advlab
-from advlab.adversarial.geometry import conflicts, graph
+from advlab.adversarial.conflicts import graph
+from advlab.adversarial.conflicts import pairs as conflicts
 from advlab.adversarial.refinements import effort_loop, tight_pricing
 from advlab.core.columns import RestrictedProgram
 from tests.adversarial import brute, cases, known
@@ -21,12 +22,12 @@ def spread(X, group, unit):
 
 def check_least(solution, X, y, eps, weights, norm, order):
     groups, masses = brute.all_groups(X, y, eps, norm, order), brute.normalised(weights, len(X))
-    tidied, unit = advlab.least_effort(solution), eps or 1
-    assert tidied.least_effort
-    assert tidied.risk >= solution.risk
-    assert tidied.converged == solution.converged
-    assert tidied.potentials is solution.potentials
-    brute.check_proofs(tidied, groups, masses)
+    shortest, unit = advlab.least_effort(solution), eps or 1
+    assert shortest.least_effort
+    assert shortest.risk >= solution.risk
+    assert shortest.converged == solution.converged
+    assert shortest.potentials is solution.potentials
+    brute.check_proofs(shortest, groups, masses)
     least = linprog(
         [spread(X, group, unit) for group in groups],
         A_eq=[[i in group for group in groups] for i in range(len(X))],
@@ -34,8 +35,8 @@ def check_least(solution, X, y, eps, weights, norm, order):
         A_ub=np.ones((1, len(groups))),
         b_ub=[1e4 * (1 - solution.risk) + 1e-9],
     )
-    assert tidied.effort / unit**2 == pytest.approx(least.fun / 1e4, rel=1e-6, abs=1e-10)
-    return tidied
+    assert shortest.effort / unit**2 == pytest.approx(least.fun / 1e4, rel=1e-6, abs=1e-10)
+    return shortest
 
 
 @pytest.mark.parametrize("listed", [True, False])
@@ -70,7 +71,7 @@ def test_the_paths_for_large_problems_agree_with_brute_force(monkeypatch, norm, 
 
 
 @pytest.mark.parametrize("kind", [cases.plain, cases.duplicates, cases.uneven_weights, cases.zero_weights])
-def test_a_bracket_and_sinkhorn_are_tidied_and_lose_no_risk(kind):
+def test_a_bracket_and_sinkhorn_are_shortened_and_lose_no_risk(kind):
     for seed in range(3):
         X, y, eps, weights = kind(np.random.default_rng(seed))
         entropic = advlab.solve(X, y, eps, weights=weights, method="sinkhorn", eta=0.2)
@@ -83,16 +84,16 @@ def test_a_bracket_and_sinkhorn_are_tidied_and_lose_no_risk(kind):
 def test_the_reference_efforts(row):
     order = int(row["order"]) if row["order"] else None
     solution = advlab.solve(*known.points(row["data"]), float(row["eps"]), norm=row["norm"], order=order)
-    tidied = advlab.least_effort(solution)
-    assert tidied.effort == pytest.approx(float(row["least_effort"]), rel=1e-6)
-    assert (tidied.risk, tidied.gap, tidied.least_effort) == (solution.risk, solution.gap, True)
-    advlab.verify(tidied)
+    shortest = advlab.least_effort(solution)
+    assert shortest.effort == pytest.approx(float(row["least_effort"]), rel=1e-6)
+    assert (shortest.risk, shortest.gap, shortest.least_effort) == (solution.risk, solution.gap, True)
+    advlab.verify(shortest)
 
 
 def test_hundreds_of_millions_of_tight_groups_are_not_listed():
-    tidied = advlab.least_effort(advlab.solve(*known.points("gaussians-30"), 5))
-    assert tidied.least_effort
-    advlab.verify(tidied)
+    shortest = advlab.least_effort(advlab.solve(*known.points("gaussians-30"), 5))
+    assert shortest.least_effort
+    advlab.verify(shortest)
 
 
 @pytest.mark.parametrize("eps", [0.3, 0.5, 1.5, 2.5])
@@ -113,10 +114,10 @@ def test_a_stop_at_any_moment_leaves_an_optimal_attack_that_says_so():
     stopped = [advlab.least_effort(solution, time_limit=0)]
     for last in 0, steps[-1].iteration // 2:
         stopped.append(advlab.least_effort(solution, callback=lambda step, last=last: step.iteration >= last))
-    for tidied in stopped:
-        assert (tidied.least_effort, tidied.converged, tidied.risk) == (False, True, solution.risk)
-        assert least <= tidied.effort * (1 + 1e-6) <= solution.effort * (1 + 2e-6)
-        advlab.verify(tidied)
+    for shortest in stopped:
+        assert (shortest.least_effort, shortest.converged, shortest.risk) == (False, True, solution.risk)
+        assert least <= shortest.effort * (1 + 1e-6) <= solution.effort * (1 + 2e-6)
+        advlab.verify(shortest)
 
 
 def test_the_simplex_methods_rounding_makes_no_groups(monkeypatch):
@@ -128,19 +129,19 @@ def test_the_simplex_methods_rounding_makes_no_groups(monkeypatch):
         return masses * (1 - 1e-11), prices
 
     monkeypatch.setattr(RestrictedProgram, "solve", rounded)
-    tidied = advlab.least_effort(solution)
-    assert tidied.groups.tolist() == clean.groups.tolist()
-    advlab.verify(tidied)
+    shortest = advlab.least_effort(solution)
+    assert shortest.groups.tolist() == clean.groups.tolist()
+    advlab.verify(shortest)
 
 
 def test_a_long_search_improves_the_attack_on_its_way(monkeypatch):
     monkeypatch.setattr(effort_loop, "_FIRST_INTERIM_SECONDS", 0)
     monkeypatch.setattr(effort_loop.EffortProgram, "_finish", None)
     solution = advlab.solve(*known.points("gaussians-30"), 3)
-    tidied = advlab.least_effort(solution, callback=lambda step: step.upper < solution.effort * 0.999)
-    assert (tidied.least_effort, tidied.risk) == (False, solution.risk)
-    assert tidied.effort < solution.effort * 0.999
-    advlab.verify(tidied)
+    shortest = advlab.least_effort(solution, callback=lambda step: step.upper < solution.effort * 0.999)
+    assert (shortest.least_effort, shortest.risk) == (False, solution.risk)
+    assert shortest.effort < solution.effort * 0.999
+    advlab.verify(shortest)
 
 
 @pytest.mark.parametrize("kind", [cases.plain, cases.grid_ties, cases.uneven_weights])
@@ -156,19 +157,19 @@ def test_equal_rows_are_searched_as_one(monkeypatch):
     once = advlab.least_effort(advlab.solve(X, y, eps))
     solution = advlab.solve(np.tile(X, (300, 1)), np.tile(y, 300), eps)
     monkeypatch.setattr(conflicts, "MOST_CONFLICTS", 1000)
-    tidied = advlab.least_effort(solution)
-    assert tidied.least_effort
-    assert tidied.effort == pytest.approx(once.effort)
-    advlab.verify(tidied)
+    shortest = advlab.least_effort(solution)
+    assert shortest.least_effort
+    assert shortest.effort == pytest.approx(once.effort)
+    advlab.verify(shortest)
 
 
 def test_too_many_conflicts_leave_the_attack_as_it_is(monkeypatch):
     solution = advlab.solve(*known.points("iris"), 0.5)
     monkeypatch.setattr(conflicts, "_FEW_CONFLICTS", 0)
     monkeypatch.setattr(conflicts, "MOST_CONFLICTS", 5)
-    tidied = advlab.least_effort(solution)
-    assert not tidied.least_effort
-    assert tidied.groups is solution.groups
+    shortest = advlab.least_effort(solution)
+    assert not shortest.least_effort
+    assert shortest.groups is solution.groups
 
 
 @pytest.mark.parametrize(("scale", "eps"), [(1e-150, 1e-150), (1e150, 1e150), (1, 1e300)])
@@ -179,12 +180,12 @@ def test_the_unit_of_length_does_not_matter(scale, eps):
 
 
 def test_the_flag_is_saved_and_older_pickles_lack_it():
-    tidied, file = advlab.least_effort(advlab.solve(*known.points("iris"), 0.5)), io.BytesIO()
-    advlab.save(tidied, file)
+    shortest, file = advlab.least_effort(advlab.solve(*known.points("iris"), 0.5)), io.BytesIO()
+    advlab.save(shortest, file)
     assert advlab.load(file).least_effort
     file.seek(0)
     assert np.load(file)["format"] == 1
-    older = replace(tidied)
+    older = replace(shortest)
     del older.__dict__["least_effort"]
     assert not pickle.loads(pickle.dumps(older)).least_effort
 
@@ -198,6 +199,6 @@ def test_a_shortage_of_memory_leaves_an_optimal_attack_that_says_so(monkeypatch)
     solution = advlab.solve(*known.points("gaussians-30"), 3)
     monkeypatch.setattr("advlab.core.memory._A_SMALL_ROUND", 0)
     monkeypatch.setattr("advlab.core.memory.free_bytes", lambda: 0)
-    tidied = advlab.least_effort(solution)
-    assert (tidied.least_effort, tidied.risk) == (False, solution.risk)
-    advlab.verify(tidied)
+    shortest = advlab.least_effort(solution)
+    assert (shortest.least_effort, shortest.risk) == (False, solution.risk)
+    advlab.verify(shortest)

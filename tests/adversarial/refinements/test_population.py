@@ -7,7 +7,7 @@ from scipy.stats import binom, norm
 
 import advlab
 from advlab.datasets.sampling import is_sample
-from advlab.ui.state import drawing
+from advlab.studies import drawing
 from tests.adversarial import known
 
 

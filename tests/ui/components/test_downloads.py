@@ -12,11 +12,10 @@ from streamlit.testing.v1 import AppTest
 import advlab
 from advlab.core import resources
 from advlab.plots.common.style import nats_down, percent, percent_down
+from advlab.studies import grids, samples
 from advlab.ui.components import downloads
-from advlab.ui.sections.classifier import samples, study
 from advlab.ui.server import startup
-from advlab.ui.state import grids
-from tests.ui.live.watching import screen_of, whole
+from tests.live.watching import screen_of, whole
 
 IRIS = {"data": "iris", "n": 8, "eps": 1.37}  # off the slider's steps
 
@@ -124,7 +123,7 @@ def test_every_budget_and_its_script(menu_of):
 
 def test_the_classifiers_curves_cards_and_tables_agree(menu_of, monkeypatch):
     """Large data carries the meeting points of only a few steps on. This ε is none of them."""
-    monkeypatch.setattr(study, "carried_steps", lambda problem: (0, 0.2, 0.8))
+    monkeypatch.setattr("advlab.studies.models.carried_steps", lambda problem: (0, 0.2, 0.8))
     monkeypatch.setitem(grids._BUILT_IN, ("iris", "l2"), grids.Grid((0, 0.2, 0.4, 0.6, 0.8), 0.4))
     menu = menu_of("classifier", whole, data="iris", n=7, seed=9, eps=0.4)
     cards, shown = menu.table("cards"), [metric.value for metric in menu.app.metric]
@@ -141,7 +140,7 @@ def test_the_classifiers_curves_cards_and_tables_agree(menu_of, monkeypatch):
     assert {line["hoverinfo"] for line in (bound, *lines)} == {"skip"}
     assert html.unescape(shade["hovertext"][here]).replace("at least", "≥").split("<br>") == [
         *("ε = 0.4", f"Bound: {percent_down(cards['bound'][0])}"),
-        *(f"{name}: {text}" for name, text in zip(study.NAMES.values(), shown, strict=True)),
+        *(f"{name}: {text}" for name, text in zip(models.NAMES.values(), shown, strict=True)),
     ]
 
     errors = menu.table("held-out")[["error with no attack", "error under attack"]].to_numpy().ravel()

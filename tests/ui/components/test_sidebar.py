@@ -3,8 +3,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from advlab.datasets import Dataset
+from advlab.studies.problem import digest
 from advlab.ui.server import startup
-from advlab.ui.state.problem import digest
 
 
 @pytest.mark.parametrize(("unit", "count"), [(1, 0), (1000, 1)])

@@ -4,7 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from advlab.datasets.reading.options import Options
-from advlab.ui.state.parameters import Controls
+from advlab.studies.parameters import Controls
 from advlab.ui.state.upload import OwnFile
 
 NAME = "it's mine.csv"
@@ -15,8 +15,9 @@ OPTIONS = Options(weights="w", features=("'''v",), scaling="standardise", drop_b
 def page():
     import streamlit as st
 
+    from advlab.studies import solving
+    from advlab.ui import page_work
     from advlab.ui.components import downloads
-    from advlab.ui.compute import attempts, solving
     from advlab.ui.state import controls, settings, upload
 
     if file := upload.current():
@@ -25,8 +26,8 @@ def page():
         st.session_state["controls"] = wanted
     problem = settings.current()
     curve = [problem.at(eps=eps, order=order) for order in (2, None) for eps in (0.3, 0.6)]
-    shown = solving.solutions([problem, *curve], "Solving", seconds=600)
-    shown[0] = attempts.least_effort(problem, shown[0])
+    with page_work.start(600) as work:
+        shown = [solving.attack(problem, work), *(solving.solution(each, work) for each in curve)]
     st.session_state["shown"] = shown
     st.session_state["script"] = downloads.python_for(problem, shown[1:], "classes = len(data.classes)")
 

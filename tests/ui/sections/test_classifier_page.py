@@ -9,14 +9,15 @@ import advlab
 from advlab import datasets
 from advlab.core import resources
 from advlab.datasets import Dataset
+from advlab.engine.work import Work
+from advlab.live.views.classifier import ClassifierView
 from advlab.plots.common.style import nats_down, percent_down
 from advlab.plots.regions import window_around
+from advlab.studies import samples
 from advlab.ui.components import downloads
-from advlab.ui.live.views.classifier import ClassifierView
-from advlab.ui.sections.classifier import samples
 from advlab.ui.server import startup
 from advlab.ui.state import settings
-from tests.ui.live.watching import problem_of, screen, screen_of
+from tests.live.watching import problem_of, screen, screen_of
 
 
 def opened(own=None, **query):
@@ -62,7 +63,7 @@ def test_every_model_is_above_the_bound_at_both_ends_of_the_slider(name, per_cla
     assert note in text_of(app)
     assert "promises nothing on new points" in text_of(app)
     assert not app.metric[0].value.startswith("≥")
-    for eps in (0.0, app.session_state["live_channel"].view.played.steps[-1]):
+    for eps in (0.0, app.session_state["live_channel"].view.main.steps[-1]):
         app = opened(data=name, n=per_class, norm=norm, eps=eps)
         bound = percent_down(advlab.solve(data.X, data.y, eps, norm=norm).risk)
         assert f"loses {bound}" in text_of(app)
@@ -108,8 +109,7 @@ def test_the_points_table_has_soft_labels_and_says_if_they_are_not_final(monkeyp
     solve = advlab.cross_entropy
 
     def table(eps):
-        solution = advlab.solve(data.X, data.y, eps, weights=data.weights)
-        return downloads.points_with_soft_labels(problem_of(data).at(eps=eps), solution, "visitor")
+        return downloads.points_with_soft_labels(problem_of(data).at(eps=eps), Work("visitor", 60))
 
     def refuse(*given, **options):
         raise advlab.TooLarge("too many conflicts")

@@ -3,10 +3,10 @@ from pathlib import Path
 import pytest
 
 from advlab.core import resources
-from advlab.ui.sections.lessons import files
-from advlab.ui.sections.lessons.claims import parse_claim
-from advlab.ui.sections.lessons.measures import MEASURES
-from advlab.ui.state import drawing
+from advlab.studies import drawing
+from advlab.studies.lessons import files
+from advlab.studies.lessons.claims import parse_claim
+from advlab.studies.lessons.measures import MEASURES
 
 SAMPLE = Path(__file__).with_name("samples") / "lesson-format-1.toml"
 TEXT = SAMPLE.read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from advlab.core import resources
-from advlab.ui.sections.lessons import files
+from advlab.studies.lessons import files
 from advlab.ui.server import startup
 
 LESSONS = {lesson.name: lesson for lesson in map(files.read_lesson, sorted(files.BUILT_IN.iterdir()))}

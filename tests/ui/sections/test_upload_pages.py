@@ -13,7 +13,7 @@ from advlab.ui import navigation
 from advlab.ui.components import downloads
 from advlab.ui.server import startup
 from tests.datasets.files import AWKWARD, SAMPLES, table, zipped
-from tests.ui.live.watching import screen_of
+from tests.live.watching import screen_of
 
 PAGES = [page.name for page in navigation.PAGES if page.sidebar != "none"]
 WITH_DOWNLOADS = ("2 classes", "one feature")  # their scripts are quick to run
@@ -33,7 +33,7 @@ def uploaded(content):
 
 
 def in_use(app):
-    return app.session_state["own_data"][0]
+    return (app.session_state["own_data"] or [None])[0]
 
 
 def by_label(widgets, label):

@@ -9,7 +9,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFileRec
 from streamlit.testing.v1 import AppTest
 
 import advlab.ui
-from advlab.ui.server import internals
+from advlab.ui import internals
 
 UI = Path(advlab.ui.__file__).parent
 
@@ -17,7 +17,7 @@ UI = Path(advlab.ui.__file__).parent
 def reads_its_run():
     import streamlit as st
 
-    from advlab.ui.server import internals
+    from advlab.ui import internals
 
     st.session_state["seen"] = (
         internals.session_id(),
@@ -38,7 +38,7 @@ def releases(record):
     import streamlit as st
     from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-    from advlab.ui.server import internals
+    from advlab.ui import internals
 
     files, session = get_script_run_ctx().uploaded_file_mgr, internals.session_id()
     files.add_file(session, record)

@@ -4,7 +4,7 @@ import pytest
 from starlette.responses import Response
 
 from advlab.ui.server.static_files import RememberStaticFiles
-from tests.ui import loops
+from tests import loops
 
 BODY = b"let answer = 42;" * 100
 FOR_EVER = "public, immutable, max-age=31536000"

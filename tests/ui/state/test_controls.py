@@ -5,9 +5,9 @@ import pytest
 
 import advlab
 from advlab import datasets
-from advlab.ui.state import drawing, grids
-from advlab.ui.state.parameters import SHARED, USUAL, Controls, changed, choice, shared
-from advlab.ui.state.problem import eps_text
+from advlab.studies import drawing, grids
+from advlab.studies.parameters import SHARED, USUAL, Controls, changed, choice, shared
+from advlab.studies.problem import eps_text
 
 # Links of this form are in people's slides, so this one must always open.
 SAVED_LINK = "data=draw&norm=linf&eps=0.25&order=2&layers=atoms,balls&points=1.zczMPQAAgL8AAAAgQAAAAAAJ"

@@ -7,8 +7,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from advlab.core import resources
+from advlab.studies import drawing
 from advlab.ui.server import startup
-from advlab.ui.state import drawing
 
 POINTS = drawing.encode([(0, 0, 0), (1, 0, 1)])
 

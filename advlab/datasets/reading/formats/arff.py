@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from advlab.core.memory import require_memory
-from advlab.datasets.reading.layout import Layout, named_table, tidy
+from advlab.datasets.reading.layout import Layout, column_cells, named_table
 from advlab.datasets.reading.limits import SPARE, Limits
 from advlab.datasets.reading.options import quoted
 
@@ -15,7 +15,7 @@ _DATA = re.compile(r"^[ \t]*@data\b.*\n?", re.IGNORECASE | re.MULTILINE)
 _ATTRIBUTE = re.compile(r"""\s*@attribute\s+('(?:\\.|[^'\\])*'|"[^"]*"|[^\s{]+)\s*(.*)""", re.IGNORECASE)
 _ROW = re.compile(r"^[ \t]*[^\s%]", re.MULTILINE)
 _QUOTED = r"""'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+\""""
-_UNTIDY = re.compile(r"[\s%]")
+_SPACE_OR_COMMENT = re.compile(r"[\s%]")
 
 
 def is_arff(text: str) -> bool:
@@ -66,13 +66,13 @@ def read_table(text: str, limits: Limits) -> Layout:
             f"{quoted(rows[number].strip())}"
         ) from None
     titles = [name[1:-1] if name[0] in "'\"" else name for name, _ in attributes]
-    columns = [tidy(position, texts) for position, texts in enumerate(cells.T)]
+    columns = [column_cells(position, texts) for position, texts in enumerate(cells.T)]
     return named_table(columns, titles, np.array(list(rows)), label_last=attributes[-1][1].startswith("{"))
 
 
 def _with_commas(line: str, token: re.Pattern[str], width: int) -> str:
     """Without its comment. Weka also takes spaces and tabs between values."""
-    if not _UNTIDY.search(line):
+    if not _SPACE_OR_COMMENT.search(line):
         return line
     values = [value for value in token.findall(line) if value[0] != "%"]
     if values[:1] == ["{"] and values[-1] == "}" and len(values) % 2 == 0:

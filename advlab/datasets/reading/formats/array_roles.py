@@ -59,7 +59,7 @@ def choose(
 def choose_part(names: Sequence[str], wanted: str | None, kind: str, reading: Reading) -> str:
     """The `wanted` one of the parts of a data set, or else the one for training."""
     training = [name for name in names if _TRAINING.search(name) or len(names) == 1]
-    if wanted in names:
+    if wanted is not None and wanted in names:
         return wanted
     if not training or (wanted is not None and len(names) > 1):
         raise Doubt(f"the {kind}s {named(names)} could each hold the points", "sheet", choices=names)

@@ -18,7 +18,7 @@ from advlab.datasets.reading import tables
 from advlab.datasets.reading.assembly import Parts
 from advlab.datasets.reading.columns import Column, column_of, locate
 from advlab.datasets.reading.formats import array_roles
-from advlab.datasets.reading.layout import Layout, tidy
+from advlab.datasets.reading.layout import Layout, column_cells
 from advlab.datasets.reading.limits import SPARE
 from advlab.datasets.reading.options import Options, quoted
 from advlab.datasets.reading.result import Reading
@@ -62,7 +62,7 @@ def _table(archive: zipfile.ZipFile, name: str, reading: Reading) -> Layout:
     columns = []
     for position, values in enumerate(archives.read_array(archive, name).T):
         codes, distinct = pd.factorize(widen(values) if values.dtype.kind == "f" else values, False, False)
-        columns.append(tidy(position, distinct.astype(str).astype(object)[codes]))
+        columns.append(column_cells(position, distinct.astype(str).astype(object)[codes]))
     return Layout(columns, np.arange(1, rows + 1), np.zeros(rows, dtype=bool), has_header=False)
 
 
@@ -104,7 +104,7 @@ def _points(array: NDArray, name: str) -> tuple[NDArray, tuple[int, ...] | None,
     if array.ndim == 4 and array.shape[3] == 1:
         array = array[..., 0]
     is_image = array.ndim == 3 or (array.ndim == 4 and array.shape[3] == 3)
-    X = np.require(widen(images.flatten(array)), requirements="CW")
+    X = np.require(widen(images.flatten(array)), requirements=["C", "W"])
     low, high = np.fmin.reduce(X, axis=None), np.fmax.reduce(X, axis=None)
     notice = ""
     if low >= 0 and high > 1:

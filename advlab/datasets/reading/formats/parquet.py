@@ -7,7 +7,7 @@ import numpy as np
 from advlab.core.archives import damage_reported
 from advlab.core.memory import require_memory
 from advlab.core.precision import widen
-from advlab.datasets.reading.layout import Cells, Layout, named_table, tidy
+from advlab.datasets.reading.layout import Cells, Layout, column_cells, named_table
 from advlab.datasets.reading.limits import SPARE, Limits
 from advlab.datasets.reading.options import listed, quoted
 from advlab.datasets.reading.result import Reading
@@ -82,5 +82,5 @@ def _cells(position: int, array: Any) -> Cells:
         values = [None if value is None else number for value, number in zip(values, wide, strict=True)]
     texts = np.array([*("" if value is None else str(value) for value in values), ""], dtype=object)
     if hasattr(array, "dictionary"):
-        return tidy(position, texts[array.indices.cast("int64").fill_null(-1).to_numpy()])
-    return tidy(position, texts[:-1])
+        return column_cells(position, texts[array.indices.cast("int64").fill_null(-1).to_numpy()])
+    return column_cells(position, texts[:-1])

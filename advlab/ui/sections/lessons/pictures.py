@@ -6,28 +6,28 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from advlab.adversarial.geometry.norms import NORMS
+from advlab.engine.task import Task
+from advlab.live.views.attack import AttackView
+from advlab.live.views.training import TrainingView
 from advlab.plots.brackets import brackets_figure
 from advlab.plots.common.meetings import class_positions
 from advlab.plots.curve import risk_curve
 from advlab.plots.gallery import tiles_figure
 from advlab.plots.regions import regions_figure, window_around
-from advlab.ui.components import widgets
-from advlab.ui.compute import jobs, solving
-from advlab.ui.live import component
-from advlab.ui.live.views.attack import AttackView
-from advlab.ui.live.views.training import TrainingView
-from advlab.ui.sections.classifier import maps
-from advlab.ui.sections.lessons.files import LessonStep
-from advlab.ui.sections.lessons.measures import SECONDS, Subject, lesson_problem
+from advlab.studies import maps, solving
+from advlab.studies.lessons.files import LessonStep
+from advlab.studies.lessons.measures import SECONDS, Subject, lesson_problem
+from advlab.studies.problem import Settings
+from advlab.studies.projections import flat_view
+from advlab.ui import page_work
+from advlab.ui.components import live_view, widgets
 from advlab.ui.state import settings
-from advlab.ui.state.problem import Settings
-from advlab.ui.state.projections import view_of
 
 HEIGHT = 540
 
 
 def question(step: LessonStep) -> None:
-    problem = lesson_problem(step.controls)
+    problem = lesson_problem(step.controls, settings.sources())
     data = problem.data
     count = f"{len(data.y):,} points in {len(data.classes)} classes"
     order = "" if problem.order is None else f", groups of at most {problem.order}"
@@ -38,7 +38,7 @@ def question(step: LessonStep) -> None:
         rows = [own[turn] for turn in range(4) for own in by_class if turn < len(own)]
         widgets.chart(tiles_figure(data, rows), "lesson", "The first images of each class")
         return
-    view = view_of(problem)
+    view = page_work.get(flat_view(problem))
     balls = "balls" in step.controls.layers
     window = window_around(view(data.X), problem.eps if balls else 0.0)
     outline = problem.eps * view.ball(problem.norm) if balls else None
@@ -50,11 +50,11 @@ def question(step: LessonStep) -> None:
 
 
 def answer(step: LessonStep) -> None:
-    problem = lesson_problem(step.controls)
+    problem = lesson_problem(step.controls, settings.sources())
     if step.picture == "attack":
-        component.show(AttackView, settings.current(allow_empty=True))
+        live_view.show(AttackView, settings.current(allow_empty=True))
     elif step.picture == "training":
-        component.show(TrainingView, settings.current(), vars(step.network))
+        live_view.show(TrainingView, settings.current(), vars(step.network))
     elif step.picture == "points":
         question(step)
     elif step.picture == "classifier":
@@ -66,12 +66,11 @@ def answer(step: LessonStep) -> None:
 
 
 def _classifier(problem: Settings, balls: bool) -> None:
-    solution = solving.solution(problem, SECONDS)
-    draw = partial(
-        maps.optimal_figure, problem, solution, view_of(problem), reach=problem.eps if balls else None
-    )
+    with page_work.start(SECONDS) as work:
+        solution, view = solving.solution(problem, work), work.get(flat_view(problem))
+    draw = partial(maps.optimal_figure, problem, solution, view, reach=problem.eps if balls else None)
     key = ("lesson classifier", problem.key, solution.potentials.tobytes(), balls)
-    figure, caption = jobs.run(key, draw, "Drawing the regions")
+    figure, caption = page_work.get(Task(key, draw, "Drawing the regions"))
     sized = figure if problem.data.image_shape else go.Figure(figure).update_layout(height=HEIGHT)
     widgets.chart(sized, "classifier", "The optimal classifier, and the points that it gives up on")
     st.caption(caption)
@@ -81,7 +80,8 @@ def _orders(problem: Settings) -> None:
     orders = [*range(2, min(len(problem.data.classes), 5)), None]
     budgets = sorted({*problem.grid.spread(12), problem.eps})
     wanted = [problem.at(eps=eps, order=order) for order in orders for eps in budgets]
-    solutions = solving.solutions(wanted, "Solving along the curve", seconds=1.0)
+    with page_work.start(seconds=1.0) as work:
+        solutions = [solving.solution(each, work) for each in wanted]
     figure = risk_curve(solutions, eps=problem.eps, height=HEIGHT)
     widgets.chart(figure, "lesson", "The bound against ε, for each truncation order")
     st.caption(
@@ -92,7 +92,8 @@ def _orders(problem: Settings) -> None:
 
 def _sinkhorn(step: LessonStep, problem: Settings) -> None:
     runs = {float(number.eta): number for number in step.numbers.values() if number.eta is not None}
-    solutions = {eta: Subject(runs[eta]).solution for eta in sorted(runs, reverse=True)}
-    figure = brackets_figure(solutions, solving.solution(problem, SECONDS), height=HEIGHT)
+    with page_work.start(SECONDS) as work:
+        solutions = {eta: Subject(runs[eta], work).solution for eta in sorted(runs, reverse=True)}
+        figure = brackets_figure(solutions, solving.solution(problem, work), height=HEIGHT)
     widgets.chart(figure, "lesson", "What Sinkhorn proves for each η, around the exact value")
     st.caption("The foot of a bar is the error that Sinkhorn's attack forces. Its top is a proven ceiling.")

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from advlab.ui.sections.lessons.files import Lesson, LessonStep
-from advlab.ui.server import internals
+from advlab.studies.lessons.files import Lesson, LessonStep
+from advlab.studies.parameters import LIVE, Parameter, choice
+from advlab.ui import internals
 from advlab.ui.state import controls, settings, url
-from advlab.ui.state.parameters import LIVE, Parameter, choice
 
 _APPLIED = "lesson_applied"
 _IN_PICTURE = {"attack": LIVE, "training": ("eps", "view")}  # the shared controls of the live ones

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from advlab.ui import STATIC
+from advlab.studies.lessons import measures
+from advlab.studies.lessons.files import PLACEHOLDER, Lesson, LessonStep
+from advlab.ui import STATIC, page_work
 from advlab.ui.components import widgets
 from advlab.ui.components.widgets import markdown_text
-from advlab.ui.sections.lessons import measures, pictures, place
-from advlab.ui.sections.lessons.files import PLACEHOLDER, Lesson, LessonStep
+from advlab.ui.sections.lessons import pictures, place
 from advlab.ui.sections.lessons.place import Place
 
 _STYLE = STATIC / "lesson.css"
@@ -89,7 +90,8 @@ def _answer(current: LessonStep, here: Place) -> None:
     values, texts = {}, {}
     for name, number in current.numbers.items():
         try:
-            values[name], texts[name] = measures.compute(number)
+            with page_work.start(measures.SECONDS) as work:
+                values[name], texts[name] = measures.compute(number, work)
         except ValueError as error:
             raise ValueError(f"number {name!r}: {error}") from None
     if current.correct is not None:

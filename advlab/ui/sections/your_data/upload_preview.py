@@ -13,12 +13,12 @@ from advlab.datasets import Dataset
 from advlab.datasets.reading.options import Doubt, counted
 from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 from advlab.datasets.scaling import EPS_UNITS
+from advlab.engine.task import Task
 from advlab.plots.common.style import class_color, class_marker
 from advlab.plots.gallery import tiles_figure
-from advlab.ui import STATIC
+from advlab.ui import STATIC, page_work
 from advlab.ui.components import widgets
 from advlab.ui.components.widgets import markdown_text
-from advlab.ui.compute import jobs
 from advlab.ui.state import upload
 from advlab.ui.state.upload import OwnFile
 
@@ -93,7 +93,9 @@ def notices(file: OwnFile, reading: Reading) -> None:
 
 def _dominance(file: OwnFile, reading: Reading, data: Dataset) -> None:
     key = "dominant feature", file.key
-    column = jobs.run(key, lambda _: dominant_feature(data.X, data.y, "l2"), "Comparing the features")
+    column = page_work.get(
+        Task(key, lambda _: dominant_feature(data.X, data.y, "l2"), "Comparing the features")
+    )
     if column is None:
         return
     name = data.feature_names[column]

@@ -1,0 +1,123 @@
+"""Makes the file: solves the settings, packs their frames, and thins them until the page fits."""
+
+import itertools
+import json
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.solution import Solution
+from advlab.core.errors import Stopped, TooLarge
+from advlab.datasets.entries import ENTRIES
+from advlab.datasets.reading.options import counted
+from advlab.engine.task import Budget
+from advlab.live.explorer.contents import Contents
+from advlab.live.explorer.packing import Pack
+from advlab.live.explorer.page import page
+from advlab.live.explorer.result import Explorer
+from advlab.live.explorer.solves import Block, Report, Solves, plan
+from advlab.live.view import Fields
+from advlab.live.views.attack import Attack, AttackView
+from advlab.live.views.barycenter import BarycenterView
+from advlab.studies import solving
+from advlab.studies.problem import UPLOAD, Settings
+
+MAX_BYTES = 10_000_000
+
+
+class _SmallBarycenterView(BarycenterView):
+    images_a_page = 16  # images are most of a file's size
+
+
+VIEWS = (AttackView, _SmallBarycenterView)  # they share the first one's scene
+
+
+def record(
+    problem: Settings,
+    seconds: float,
+    *,
+    features: tuple[int, ...] | None = None,
+    clock: Callable[[], float] = time.perf_counter,
+    report: Report = lambda share, text: False,
+    known: Callable[[Settings], Solution | None] = lambda problem: None,
+) -> Explorer:
+    """The file for the problem's grid, after `seconds` of solving at most. `report` may have it `Stopped`."""
+    # As an upload, a drawing cannot be edited, which would need a solver.
+    problem = replace(problem, source=UPLOAD, eps=problem.grid.default, order=None)
+    views = [kind(problem, features) for kind in VIEWS]
+    scene = json.loads(views[0].message)
+    if _packed(json.dumps(scene)).size > MAX_BYTES:
+        raise _too_large("the points alone")
+    solves = Solves(problem, seconds, clock, report, known)
+    solved, pack = solves.run(plan(problem)), Pack()
+    first = solving.least_meeting_eps(problem).run(Budget())
+
+    def frames(block: Block) -> Iterator[str]:
+        for setting, view in itertools.product(block, views):
+            if report(1.0, "storing the frames"):
+                raise Stopped
+            at = view.position({"eps": setting[0], "order": setting[1]})
+            found = solves.found.get(setting)
+            fields = (
+                view.frame(at, Attack(found, None if found.risk else first))
+                if found
+                else {"error": solves.refused[setting]}
+            )
+            yield view.frame_message(at, renderer=view.renderer, final=True, **fields)
+
+    packed = 0
+    while packed < len(solved) and (not packed or pack.size < MAX_BYTES):
+        pack.add(frames(solved[packed]))
+        packed += 1
+    for count in range(packed, 0, -1):
+        shortage = "for lack of time" if count == len(solved) else f"to stay under {_limit()}"
+        kept = {setting: solves.found.get(setting) for block in solved[:count] for setting in block}
+        made = _assemble(views[0], scene, Contents(problem, kept, shortage), pack.text(count))
+        if len(made.html) <= MAX_BYTES:
+            return made
+    raise _too_large("the points and three values of ε")
+
+
+def _assemble(view: AttackView, scene: Fields, contents: Contents, frames: str) -> Explorer:
+    """The scene offers only what is stored: no other ε or order, no other axes, and one page of images."""
+    data, (budget, order, *others) = view.data, scene["controls"]
+    texts = dict(zip(order["steps"], order["texts"], strict=True))
+    stored = {
+        "controls": [
+            budget | {"steps": contents.steps, "typed_up_to": None},
+            order | {"steps": contents.orders, "texts": [texts[step] for step in contents.orders]},
+            *others,
+        ],
+        "steps": contents.steps,
+        "features": [],
+        "pages": 1,
+        "premises": {kind.renderer: kind.premise for kind in VIEWS},
+        "opening": {"eps": budget["default"], "order": None, "view": view.features},
+    }
+    sizes = zip((*data.X.shape, len(data.classes)), ("point", "feature", "class"), strict=True)
+    entry = ENTRIES.get(data.name) if data.source_rows is None else None
+    html = page(
+        [kind.renderer for kind in VIEWS],
+        _packed(json.dumps(scene | stored)).text(),
+        frames,
+        contents.notes,
+        name=entry.title if entry else data.name,
+        subject=f"{', '.join(counted(*size) for size in sizes)}, {NORMS[view.settings.norm].symbol}",
+        summary=contents.summary,
+    )
+    return Explorer(html, contents.summary, contents.notes)
+
+
+def _packed(message: str) -> Pack:
+    pack = Pack()
+    pack.add([message])
+    return pack
+
+
+def _limit() -> str:
+    return f"{MAX_BYTES / 1e6:g} MB"
+
+
+def _too_large(what: str) -> TooLarge:
+    return TooLarge(f"{what} would take the file past {_limit()}; use fewer points or smaller images")

@@ -1,0 +1,145 @@
+// Risk against ε. Each of the slider's steps takes the same width, so a stretch where much happens is wide.
+
+import { changeDetector, html, svg } from "../dom.js";
+import { clamp, ticks } from "../numbers.js";
+import { EDGE } from "../stage/slide.js";
+/** @import { StageStore } from "../stage/store.js" */
+
+const MARGIN = { left: 34, right: 12, top: 10, bottom: 32 };
+const LABEL_PIXELS = 44;
+const SLIDE_WIDTH = 720;
+const SVG_STYLES = [
+  "fill",
+  "stroke",
+  "stroke-width",
+  "stroke-linecap",
+  "stroke-dasharray",
+  "opacity",
+  "font",
+];
+
+export class Curve {
+  #changed = changeDetector();
+
+  constructor(/** @type {Find} */ find, /** @type {StageStore} */ store) {
+    this.store = store;
+    this.node = find("#curve");
+    this.node.onpointerdown = (event) => {
+      this.node.setPointerCapture(event.pointerId);
+      this.#pick(event);
+    };
+    this.node.onpointermove = (event) => this.node.hasPointerCapture(event.pointerId) && this.#pick(event);
+    this.node.onlostpointercapture = () => store.commit();
+  }
+
+  draw() {
+    const { scene, values, order, frame, frameCount } = this.store;
+    const { clientWidth: width, clientHeight: height } = this.node;
+    if (scene && this.#changed(scene, values.eps, order, frame, frameCount, width, height)) this.plot();
+  }
+
+  plot(width = this.node.clientWidth, height = this.node.clientHeight) {
+    const { scene, values, order, frame } = this.store;
+    const steps = values.eps > scene.steps.at(-1) ? [...scene.steps, values.eps] : scene.steps;
+    const frames = [...this.store.frames.values()].filter((known) => !known.error);
+    const top = Math.max(0.5, 1 - 1 / scene.classCount, ...frames.map((known) => known.risk));
+    const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
+    const x = (eps) => MARGIN.left + ((right - MARGIN.left) * position(steps, eps)) / (steps.length - 1);
+    const y = (risk) => bottom - ((bottom - MARGIN.top) * Math.min(risk, top)) / top;
+    this.steps = steps;
+    this.x = x;
+
+    const levels = ticks(0, top, (top * 26) / Math.max(bottom - MARGIN.top, 26));
+    const even = isEven(steps);
+    const parts = [
+      svg("path", {
+        class: "grid",
+        d: levels.map((level) => `M${MARGIN.left} ${y(level)}H${right}`).join(""),
+      }),
+      ...levels.map((level) => label(MARGIN.left - 5, y(level) + 4, "end", `${Math.round(100 * level)}%`)),
+      ...marks(steps, even, right - MARGIN.left).map((eps) => label(x(eps), bottom + 14, "middle", eps)),
+      label(right, height - 3, "end", even ? "ε" : "ε, in uneven steps"),
+    ];
+    if (order !== null) {
+      parts.push(svg("g", { class: "untruncated" }, ...this.#series(null, x, y)));
+      parts.push(label(MARGIN.left, height - 3, "start", "grey: untruncated"));
+    }
+    parts.push(...this.#series(order, x, y));
+    parts.push(svg("path", { class: "cursor", d: `M${x(values.eps)} ${MARGIN.top}V${bottom}` }));
+    if (frame && !frame.error)
+      parts.push(svg("circle", { class: "marker", cx: x(frame.eps), cy: y(frame.risk), r: 6 }));
+    this.node.replaceChildren(...parts);
+  }
+
+  /**
+   * A dot for each solve. Only neighbours are joined, so a gap shows what is not solved yet.
+   * They are joined by steps: the risk never falls as ε grows, so the last value stays a lower bound.
+   */
+  #series(order, x, y) {
+    const paths = { line: "", brackets: "", dots: "" };
+    let joined = false;
+    for (const eps of this.store.stepsOf(this.store.main)) {
+      const frame = this.store.frameAt({ eps, order, page: 0 });
+      const solved = frame && !frame.error;
+      if (solved) {
+        const point = `${x(eps)} ${y(frame.risk)}`;
+        paths.dots += `M${point}h0`;
+        if (frame.converged) paths.line += joined ? `H${x(eps)}V${y(frame.risk)}` : `M${point}`;
+        else paths.brackets += `M${point}V${y(frame.risk + frame.gap)}`;
+      }
+      joined = solved && frame.converged;
+    }
+    return Object.entries(paths).map(([name, d]) => svg("path", { class: name, d }));
+  }
+
+  #pick(event) {
+    if (!this.steps) return;
+    const across = event.clientX - this.node.getBoundingClientRect().left;
+    const miss = (eps) => Math.abs(this.x(eps) - across);
+    this.store.change({ eps: this.steps.reduce((best, eps) => (miss(eps) < miss(best) ? eps : best)) });
+  }
+}
+
+export async function drawCurve(make, curve) {
+  const slide = make(SLIDE_WIDTH);
+  const shape = { width: slide.width - 2 * EDGE, height: slide.height - EDGE };
+  curve.plot(shape.width, shape.height);
+  const copy = curve.node.cloneNode(true);
+  const originals = curve.node.querySelectorAll("*");
+  // An image has no access to the page's style sheet.
+  copy.querySelectorAll("*").forEach((node, k) => {
+    const style = getComputedStyle(originals[k]);
+    for (const name of SVG_STYLES) node.style.setProperty(name, style.getPropertyValue(name));
+  });
+  curve.plot();
+  for (const [name, size] of Object.entries(shape)) copy.setAttribute(name, size);
+  const image = html("img", {
+    src: `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(copy))}`,
+  });
+  await image.decode();
+  slide.context.drawImage(image, EDGE, 0);
+  return slide;
+}
+
+const label = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor }, String(text));
+
+/** The index of `eps` among the steps, with a fraction if it lies between two. */
+function position(steps, eps) {
+  const next = clamp(
+    steps.findIndex((step) => step >= eps),
+    1,
+    steps.length - 1,
+  );
+  return next - (steps[next] - eps) / (steps[next] - steps[next - 1]);
+}
+
+function isEven(steps) {
+  return steps.every((step, k) => Math.abs(step - k * steps[1]) <= 1e-6 * steps[1]);
+}
+
+function marks(steps, even, width) {
+  const share = LABEL_PIXELS / Math.max(width, LABEL_PIXELS);
+  if (even) return ticks(0, steps.at(-1), steps.at(-1) * share * 0.8);
+  const stride = Math.ceil(share * (steps.length - 1));
+  return steps.filter((_, k) => (steps.length - 1 - k) % stride === 0);
+}

@@ -1,0 +1,62 @@
+// The renderer that draws where an attack ends up. It takes the same scene and frames as the attack's.
+
+import { epsText } from "../numbers.js";
+import { drawCopy, EDGE, offerSaving } from "../stage/slide.js";
+import { stageParts } from "../stage/stage.js";
+import { StageStore } from "../stage/store.js";
+import { bracket, caveat, counted, invitation, number, tidiness, withoutLimit } from "../stage/words.js";
+import { AtomGallery } from "./gallery.js";
+import { BarycenterPainter } from "./painter.js";
+import { Confusion, Sets } from "./tables.js";
+
+const SLIDE_WIDTH = 720;
+const CAPTIONS = {
+  confusion:
+    "The percentage of each row's class that is taken for the column's, by an even guess at each atom.",
+  sets: "The error caused where exactly these classes meet, the largest first.",
+};
+
+export class Store extends StageStore {
+  travel = 1;
+}
+
+export function parts(/** @type {Find} */ find, /** @type {StageStore} */ store) {
+  const { parts, map } = stageParts(find, store, "barycenter", BarycenterPainter, AtomGallery);
+  for (const [name, caption] of Object.entries(CAPTIONS)) {
+    offerSaving(find(`#save-${name}`), name, map, (make) => {
+      const slide = make(SLIDE_WIDTH);
+      slide.write(caption, EDGE, slide.height - EDGE);
+      slide.height -= 2 * EDGE;
+      return drawCopy(slide, find(`#${name}`));
+    });
+  }
+  const key = {
+    draw() {
+      find(".travel").hidden = find("#map-key").hidden = store.showsImages;
+      find("#gallery-key").hidden = !store.showsImages;
+    },
+  };
+  return [key, ...parts, new Confusion(find, store), new Sets(find, store)];
+}
+
+export function describe(/** @type {StageStore} */ store, frame) {
+  if (!frame) return invitation();
+  const mixed = frame.members.length;
+  const error = `${frame.converged ? "" : "at least "}**${frame.lower}** error`;
+  const claim = `**${counted(mixed, "mixed atom")}** ${mixed === 1 ? "forces" : "force"} ${error}`;
+  return {
+    title: `${mixed ? claim : "No classes meet"} at ε = ${epsText(frame.eps)}`,
+    caveat: caveat(frame),
+    sentence: explanation(store, frame) + tidiness(frame),
+  };
+}
+
+function explanation(/** @type {StageStore} */ store, frame) {
+  const { scene, meetings, staying } = store.attack;
+  const alone = staying.filter((mass) => mass > 0).length;
+  const change = `turns ${counted(scene.points.length, "point")} into ${counted(meetings.length + alone, "atom")}`;
+  if (!frame.converged) return bracket(store, frame);
+  if (frame.order !== null) return withoutLimit(store, frame);
+  if (meetings.length === 0) return "Every point is an atom of its own, so the barycenter is the data.";
+  return `The optimal attack ${change}. Classes meet at ${alone ? number(meetings.length) : "all"} of them.`;
+}

@@ -1,0 +1,102 @@
+// The renderer that shows Plotly figures and tables.
+//
+// The scene's `layouts` give the rows of panels on each tab. A panel's content comes from the frame or, if
+// it spans the main control, from the overview.
+
+import { changeDetector, fitText, html, rich } from "../dom.js";
+import { epsText } from "../numbers.js";
+import { Chart } from "./chart.js";
+import { Table } from "./table.js";
+/** @import { Store } from "../store.js" */
+
+// Panels below the first screen follow once the controls have rested this long.
+const REST_MS = 250;
+
+export const parts = (find, store) => [new Panels(find, store)];
+
+class Panels {
+  #layoutChanged = changeDetector();
+  #noteChanged = changeDetector();
+  #moved = changeDetector();
+  scene = null;
+  #panels = [];
+  #overview = null; // the last one that was current
+  #restTimer = null;
+
+  constructor(/** @type {Find} */ find, /** @type {Store} */ store) {
+    this.find = find;
+    this.store = store;
+  }
+
+  draw() {
+    const { find, store } = this;
+    const { scene, at } = store;
+    if (!scene) return;
+    const rows = scene.layouts[at.tab ?? ""];
+    if (this.#layoutChanged(JSON.stringify(rows))) this.#build(rows);
+    if (this.scene !== scene) [this.scene, this.#overview] = [scene, null];
+    this.#overview = store.overview ?? this.#overview;
+    const frame = store.shown?.frame;
+    const overviewShown = this.#panels.some(({ spec }) => spec.overview); // else it is another tab's
+    const note = [frame, overviewShown ? this.#overview : null]
+      .map((part) => part?.note ?? "")
+      .join(" ")
+      .trim();
+    if (this.#noteChanged(note, find("#note").clientWidth)) {
+      find("#note").replaceChildren(...rich(note));
+      fitText(find("#note"));
+    }
+    if (this.#moved(JSON.stringify(at))) this.#waitForRest();
+
+    const { name, symbol, steps } = store.main;
+    const cursor = { steps, value: at[name], text: `${symbol} = ${epsText(at[name])}` };
+    for (const { part } of this.#panels) part.measure?.();
+    for (const { spec, node, part, below } of this.#panels) {
+      const source = spec.overview ? this.#overview : frame;
+      const held = below && this.#restTimer !== null;
+      node.dataset.stale = held || (spec.overview ? !store.overview : store.late);
+      if (!held) part.show(source?.panels?.[spec.name], scene.id, spec.overview ? cursor : null);
+    }
+  }
+
+  get loading() {
+    return this.#panels.some(({ part }) => part.loading);
+  }
+
+  close() {
+    clearTimeout(this.#restTimer);
+    for (const { part } of this.#panels) part.close();
+  }
+
+  #waitForRest() {
+    clearTimeout(this.#restTimer);
+    this.#restTimer = setTimeout(() => {
+      this.#restTimer = null;
+      this.store.redraw();
+    }, REST_MS);
+  }
+
+  #build(rows) {
+    const { find, store } = this;
+    this.close();
+    [this.#panels, this.#restTimer] = [[], null];
+    for (const place of ["#panels", "#below"]) find(place).replaceChildren();
+    const pick = (value) => store.set({ [store.main.name]: value });
+    for (const row of rows) {
+      const line = html("div", { class: `row ${row[0].kind}` });
+      find(row[0].below ? "#below" : "#panels").append(line);
+      for (const spec of row) {
+        const node = html("section", {
+          class: "card panel",
+          id: spec.name,
+          style: `flex-grow: ${spec.width}`,
+        });
+        if (spec.title) node.append(html("h2", {}, spec.title));
+        line.append(node);
+        const part =
+          spec.kind === "table" ? new Table(node, spec) : new Chart(node, spec, store.redraw, pick);
+        this.#panels.push({ spec, node, part, below: spec.below });
+      }
+    }
+  }
+}

@@ -1,0 +1,86 @@
+// The headline, and the sentence that says how sure it is.
+
+import { changeDetector, fitText, rich, setText } from "./dom.js";
+import { epsText } from "./numbers.js";
+/** @import { Store } from "./store.js" */
+
+const BADGES = {
+  exact: "Exact",
+  truncated: "Truncated",
+  bracket: "Bracket",
+  partial: "Partial",
+  pending: "Pending",
+  refused: "Not solved",
+  empty: "Empty",
+  offline: "Offline",
+};
+
+export class Headline {
+  #changed = changeDetector();
+
+  /** `describe` gives a frame's `title`, `caveat` and `sentence`, in which ** marks bold text. */
+  constructor(find, store, describe = (_, frame) => frame) {
+    this.find = find;
+    this.store = store;
+    this.describe = describe;
+    find("#go-on").onclick = () => store.goOn();
+  }
+
+  draw() {
+    const { find, store } = this;
+    if (!store.scene && !store.outage) return;
+    const { frame } = store;
+    const button = find("#go-on");
+    button.hidden = frame?.final !== false || frame.provisional;
+    button.disabled = store.working;
+    if (!button.hidden) {
+      button.title = `Work on this setting for up to ${frame.moreSeconds - frame.seconds} more seconds`;
+    }
+    const { state, title, badge = BADGES[state], caveat = "", sentence = "", footnote = "" } = this.#words();
+    const width = find("header").clientWidth;
+    if (!this.#changed(store.scene, title, badge, caveat, sentence, footnote, button.hidden, width)) return;
+    setText(find("#premise"), store.scene?.premise ?? "");
+    find("#headline").replaceChildren(...rich(title));
+    setText(find("#badge"), badge);
+    setText(find("#caveat"), caveat);
+    setText(find("#footnote"), footnote);
+    if (find("#sentence").textContent !== sentence) find("#sentence").replaceChildren(...rich(sentence));
+    for (const part of ["#premise", "#headline", ".verdict"]) fitText(find(part));
+  }
+
+  #words() {
+    const { store } = this;
+    if (stateOf(store) === "offline")
+      return { state: "offline", title: "No connection to the server", sentence: store.outage };
+    const { name, symbol } = store.main;
+    const here = `${symbol} = ${epsText(store.at[name])}`;
+    if (store.empty) return { state: "empty", ...this.describe(store, null) };
+    if (store.frame?.error) {
+      const title = `No answer at ε = ${epsText(store.at.eps)}`;
+      return { state: "refused", title, sentence: store.frame.error };
+    }
+    if (store.late || !store.shown) {
+      const title = `${store.scene.busy} at ${here}…`;
+      return { state: "pending", title, sentence: progressText(store.progress) };
+    }
+    const { frame } = store.shown;
+    const { title, badge, caveat, sentence } = this.describe(store, frame);
+    const going = frame === store.frame && store.working && !frame.provisional;
+    return {
+      ...{ state: frame.state, title, badge, caveat, footnote: frame.footnote },
+      sentence: going ? `${sentence} ${progressText(store.progress)}` : sentence,
+    };
+  }
+}
+
+export function stateOf(/** @type {Store} */ store) {
+  if (store.empty) return "empty";
+  if (store.outage && store.working) return "offline";
+  if (!store.frame) return "pending";
+  return store.frame.error ? "refused" : store.frame.state;
+}
+
+function progressText(progress) {
+  const text = progress?.text || "working";
+  return `${text[0].toUpperCase()}${text.slice(1)}${progress?.seconds ? ` (${progress.seconds} s)` : ""}…`;
+}

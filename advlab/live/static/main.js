@@ -1,0 +1,70 @@
+// A live view: the headline and the controls that all views share, around one renderer's pictures.
+
+import * as attack from "./attack/renderer.js";
+import * as barycenter from "./barycenter/renderer.js";
+import { Dials } from "./dials.js";
+import { attachHelp } from "./dom.js";
+import * as figures from "./figures/renderer.js";
+import { Headline, stateOf } from "./headline.js";
+import { Player } from "./player.js";
+import { Store } from "./store.js";
+
+// A renderer has a <template> of its name and exports `parts(find, store)`. It may export its own `Store`,
+// and `describe(store, frame)` if frames have no words.
+const RENDERERS = { attack, barycenter, figures };
+
+/** Begin with `store.follow({ scene, values, revision: 0 })`. */
+export class Live {
+  #scheduled = null;
+
+  constructor(root, name, /** @type {Source} */ source) {
+    const renderer = RENDERERS[name];
+    const copy = (id) => root.getRootNode().querySelector(`template#${id}`).content.cloneNode(true);
+    const find = (selector) => root.querySelector(selector);
+    root.replaceChildren(copy("shared"));
+    for (const node of [...copy(name).children]) (find(node.dataset.into) ?? root).append(node);
+    Object.assign(root.dataset, { renderer: name, state: "pending", late: true, working: true });
+
+    const redraw = () => (this.#scheduled ??= requestAnimationFrame(() => this.#draw()));
+    const store = new (renderer.Store ?? Store)(source, redraw);
+    this.root = root;
+    this.store = store;
+    attachHelp(root);
+    root.onkeydown = (event) => {
+      // Streamlit takes a bare letter for a shortcut.
+      if (event.key.length === 1) event.stopPropagation();
+    };
+    // Text comes first, because it decides how much room the pictures have.
+    /** @type {Part[]} */
+    this.parts = [
+      new Headline(find, store, renderer.describe),
+      new Player(find, store),
+      new Dials(find, store),
+      ...renderer.parts(find, store),
+    ];
+    this.observer = new ResizeObserver(redraw);
+    for (const node of root.querySelectorAll("header, [data-resizes]")) this.observer.observe(node);
+    this.onVisibility = () => store.refresh();
+    document.addEventListener("visibilitychange", this.onVisibility);
+    document.fonts.ready.then(redraw);
+  }
+
+  close() {
+    cancelAnimationFrame(this.#scheduled);
+    this.#scheduled = -1; // nothing is drawn again
+    this.observer.disconnect();
+    document.removeEventListener("visibilitychange", this.onVisibility);
+    for (const part of this.parts) part.close?.();
+    this.store.close();
+  }
+
+  #draw() {
+    this.#scheduled = null;
+    const { root, store } = this;
+    if (!store.values) return;
+    for (const part of this.parts) part.draw();
+    const loading = this.parts.some((part) => part.loading);
+    const [late, working] = [store.late || loading, store.working || loading];
+    Object.assign(root.dataset, { state: stateOf(store), late, working });
+  }
+}

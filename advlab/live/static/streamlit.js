@@ -1,0 +1,41 @@
+// The component in the app: frames come over a WebSocket, and Streamlit holds the controls' values.
+// Streamlit calls `update` after every run and `remove` at the end.
+
+import { Live } from "./main.js";
+import { Socket } from "./socket.js";
+
+const mounted = new WeakMap();
+
+// The Download menu is made by Streamlit, for the values that it knows. So opening it ends Play.
+document.addEventListener(
+  "click",
+  ({ target }) => {
+    if (!(target instanceof Element) || !target.closest(".st-key-downloads")) return;
+    for (const host of document.querySelectorAll(".st-key-live *"))
+      for (const part of mounted.get(host.shadowRoot)?.live.parts ?? []) part.rest?.();
+  },
+  { capture: true },
+);
+
+export function update({ parentElement, data, setStateValue }) {
+  const root = parentElement.querySelector(".live");
+  let here = mounted.get(parentElement);
+  if (here?.live.root !== root || here.name !== data.name) {
+    remove({ parentElement });
+    if (!root) return;
+    const socket = new Socket();
+    here = { name: data.name, socket, live: new Live(root, data.renderer, socket) };
+    mounted.set(parentElement, here);
+  }
+  const { store } = here.live;
+  store.onCommit = (edit) => setStateValue("edit", { ...edit, token: data.token });
+  // What the page shows below the component is stale from the first move until Streamlit has run again.
+  store.onUnconfirmed = (stale) => document.documentElement.toggleAttribute("data-live-moved", stale);
+  here.socket.connect(data.token);
+  store.follow(data);
+}
+
+export function remove({ parentElement }) {
+  mounted.get(parentElement)?.live.close();
+  mounted.delete(parentElement);
+}

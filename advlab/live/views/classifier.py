@@ -1,0 +1,204 @@
+"""The Classifier page's view: the optimal classifier's regions, and ordinary models above its bound."""
+
+import copy
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from advlab.adversarial.rule import CERTAIN
+from advlab.adversarial.solution import CrossEntropy, Solution
+from advlab.core.arrays import Floats
+from advlab.engine.task import Budget, Task
+from advlab.engine.work import Pending, Work
+from advlab.export.records import status
+from advlab.live.view import Control, Fields, Position
+from advlab.live.views import difficulty
+from advlab.live.views.figures import STAIRS, Exports, FigureView, Panel, filling_note, plain
+from advlab.live.views.problem import state_of
+from advlab.plots.common.style import percent_down, percent_up
+from advlab.plots.models import models_figure
+from advlab.studies import maps, models, samples, solving
+from advlab.studies.problem import Settings, eps_text
+
+ERROR, CROSS_ENTROPY = "error", "cross-entropy"
+
+_FEW_POINTS = 12  # each gets its ε-ball
+_SHARE_OF_CELLS = 0.45  # there is a map for every step of the slider
+
+
+@dataclass(frozen=True)
+class Optimal:
+    """`truncated` is the solution at the visitor's order, if they have set one."""
+
+    solution: Solution
+    truncated: Solution | None
+    picture: Fields
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The bound at each solved step, and each trained model's error there."""
+
+    attacks: list[Solution]
+    errors: dict[str, list[float]]
+
+
+class ClassifierView(FigureView):
+    premise = "The other player: the classifier that does best under attack, and ordinary models beside it."
+    layouts = {  # noqa: RUF012
+        ERROR: [
+            [
+                Panel(
+                    "classifier",
+                    "The optimal classifier",
+                    "The optimal classifier, and the points that it gives up on",
+                    11,
+                ),
+                Panel(
+                    "models",
+                    "Ordinary models above the bound",
+                    "Each model's error under attack against ε, above the bound",
+                    9,
+                    overview=True,
+                ),
+            ]
+        ],
+        CROSS_ENTROPY: [
+            [
+                Panel("hardest", "The hardest to defend", "The points that are hardest to defend", 11),
+                Panel("ranking", "All points, ranked", "Each point's probability, from the lowest", 9),
+            ]
+        ],
+    }
+
+    def own_controls(self) -> tuple[Control, ...]:
+        about = (
+            "The error counts wrong answers. The cross-entropy also punishes doubt, and so ranks the points."
+        )
+        return (
+            Control("tab", "tabs", (ERROR, CROSS_ENTROPY), ERROR, "Loss", about, ("Error", "Cross-entropy")),
+        )
+
+    @cached_property
+    def sample(self) -> Settings:
+        return samples.manageable(self.settings)
+
+    def scene(self) -> Fields:
+        assert self.sample  # chosen here, and not on the event loop
+        return super().scene()
+
+    def compute(self, at: Position, work: Work) -> Optimal | CrossEntropy:
+        problem = self.sample.at(eps=at["eps"])
+        if at["tab"] == CROSS_ENTROPY:
+            return work.get(solving.cross_entropy(problem))
+        solution, limited = solving.solution(problem, work), problem.at(order=at["order"])
+        truncated = None if limited.order is None else solving.solution(limited, work)
+        key = ("classifier picture", self.digest, *models.fingerprint(solution))
+        return Optimal(solution, truncated, work.get(Task(key, partial(self._picture, solution), "Drawing")))
+
+    def frame(self, at: Position, result: Any) -> Fields:
+        if at["tab"] == CROSS_ENTROPY:
+            return self._difficulty(at, result)
+        solution, here = result.solution, f"at ε = {eps_text(at['eps'])}"
+        potentials = solution.potentials
+        safe, lost = int(np.sum(potentials > 1 - CERTAIN)), int(np.sum(potentials < CERTAIN))
+        between = len(potentials) - safe - lost
+        title = f"The best classifier loses **{percent_down(solution.risk)}** {here}"
+        claim = "That is exactly the bound, under the worst attack."
+        if not solution.converged:
+            title = f"This classifier loses at most **{percent_up(solution.risk + solution.gap)}** {here}"
+            claim = f"It is the best so far, and none gets below {percent_down(solution.risk)}."
+        lots = f", and tosses a coin for {between:,}" if between else ""
+        fates = f"keeps {safe:,} safe{',' if between else ' and'} gives up on {lost:,}{lots}"
+        sentence = f"{claim} Of {self._points}, it {fates}."
+        if limited := result.truncated:
+            proves = f"proves {'' if limited.converged else 'at least '}**{percent_down(limited.risk)}**"
+            sentence += f" It must withstand groups of every size; order {limited.order} alone {proves}."
+        words = {
+            "state": state_of(solution),
+            "converged": bool(solution.converged),
+            "title": title,
+            "sentence": sentence,
+        }
+        return words | result.picture
+
+    def curves(self, at: Position, work: Work) -> Curves | None:
+        if at["tab"] != ERROR:
+            return None
+        problem = self.sample
+        known = (work.known(solving.solution, problem.at(eps=eps)) for eps in self.main.steps)
+        attacks, attacked = [*filter(None, known)], {}
+        for name in models.NAMES if len(problem.data.classes) > 1 else ():
+            model = work.optional(models.attacking(problem, name))
+            if isinstance(model, Pending):
+                break
+            attacked[name] = model
+        errors: dict[str, list[float]] = {name: [] for name in attacked}
+        earlier: dict[str, Floats] = {name: np.ones(len(problem.data.y)) for name in attacked}
+        carried = models.carried_steps(problem)
+        for attack in map(copy.copy, attacks):  # so that `centers` does not swell the cached one
+            for name, model in attacked.items():
+                # What `models.kept` finds for the cards.
+                kept = np.minimum(earlier[name], work.get(models.trying(problem, name, model, attack)))
+                errors[name].append(float((1 - kept) @ attack.weights))
+                if attack.eps in carried:
+                    earlier[name] = kept
+        return Curves(attacks, errors)
+
+    def overview(self, at: Position, curves: Curves) -> Fields:
+        if not curves.attacks:
+            return {}
+        errors = {models.NAMES[name]: curve for name, curve in curves.errors.items()}
+        figure = models_figure(
+            curves.attacks, errors, [models.NAMES[name] for name in models.EXACTLY_ATTACKED]
+        )
+        notes = ["**Dotted lines are lower estimates**: a stronger attack may find more.", STAIRS]
+        if len(self.sample.data.classes) < 2:
+            notes = ["With one class there is nothing to confuse. Choose two or more to compare models."]
+        elif len(errors) < len(models.NAMES):
+            notes.append("The models are still being trained.")
+        if not all(attack.converged for attack in curves.attacks):
+            notes.append("At open circles the solve did not finish.")
+        notes.append(filling_note(len(curves.attacks), len(self.main.steps)))
+        return {"panels": {"models": self.spanning(figure)}, "note": " ".join(notes)}
+
+    def exports(self, at: Position, work: Work) -> Exports:
+        curves = work.known(self.curves, {**at, "tab": ERROR}) or Curves([], {})
+        columns = {
+            name: f"{name}_{'exact' if name in models.EXACTLY_ATTACKED else 'lower_estimate'}"
+            for name in curves.errors
+        }
+        rows = [
+            {"eps": attack.eps, "bound": attack.risk, "bound_status": status(attack)}
+            | {columns[name]: curve[k] for name, curve in curves.errors.items()}
+            for k, attack in enumerate(curves.attacks)
+        ]
+        found: Any = work.known(self.compute, at) if at["tab"] == CROSS_ENTROPY else None
+        loss = [{"nats": found.loss, "gap": found.gap, "status": status(found)}] if found else []
+        return (), {"models": rows, "cross-entropy": loss}
+
+    @property
+    def _points(self) -> str:
+        data = self.sample.data
+        if data is self.data:
+            return f"{len(data.y):,} points"
+        classes = f"{len(data.classes)} of {len(self.data.classes):,} classes"
+        return f"**a sample**, {len(data.y):,} of the {len(self.data.y):,} points in {classes}"
+
+    def _difficulty(self, at: Position, found: CrossEntropy) -> Fields:
+        figures, note = difficulty.figures(self.sample.data, self.projection, found)
+        words = difficulty.words(found, self._points)
+        if at["order"] is not None:
+            words["sentence"] += " It must withstand groups of every size, so the order plays no part."
+        return words | {"panels": {name: plain(figure) for name, figure in figures.items()}, "note": note}
+
+    def _picture(self, solution: Solution, budget: Budget) -> Fields:
+        """The window has room for the largest ε-balls, so that it stands still under the slider."""
+        problem = self.sample.at(eps=solution.eps)
+        reach = self.main.steps[-1] if len(problem.data.y) <= _FEW_POINTS else None
+        figure, caption = maps.optimal_figure(
+            problem, solution, self.projection, budget, reach=reach, share=_SHARE_OF_CELLS
+        )
+        return {"panels": {"classifier": plain(figure)}, "note": caption}

@@ -1,0 +1,1 @@
+"""Lesson files, and the numbers that they ask for."""

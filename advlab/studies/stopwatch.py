@@ -1,0 +1,35 @@
+"""The one clock of timed solves.
+
+It reads the processor time of the solve itself, on one core, so neither pauses for other visitors nor
+the drawing of the page count.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from advlab.core.progress import Step
+from advlab.core.threads import processor_seconds, single_threaded
+from advlab.engine.task import Budget
+
+
+def timed(budget: Budget, seconds: float, solve: Callable[..., Any], *, report: bool = False) -> Any:
+    """The result of `solve(callback=...)`, stopped after `seconds`, with its history on this clock.
+
+    With `report`, the history so far is the task's partial result.
+    """
+    started, steps, clock = processor_seconds(), list[Step](), dict[float, float]()
+
+    def watch(step: Step) -> bool:
+        spent = clock.setdefault(step.seconds, processor_seconds() - started)
+        if report and (not steps or step.iteration != steps[-1].iteration):
+            steps.append(replace(step, seconds=spent))
+            budget.report(partial=tuple(steps))
+        return budget.stopped() or spent >= seconds
+
+    with single_threaded():
+        found = solve(callback=watch)
+    ended = processor_seconds() - started  # steps after a stop are not reported
+    return replace(
+        found, history=tuple(replace(s, seconds=clock.get(s.seconds, ended)) for s in found.history)
+    )

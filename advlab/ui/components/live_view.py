@@ -1,0 +1,109 @@
+"""Puts a live view on a page, and turns what the visitor did in it into the controls' values."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from advlab.engine.task import Task
+from advlab.engine.work import Work
+from advlab.live import assets, channels
+from advlab.live.view import Position, View
+from advlab.live.views.figures import Exports, FigureView
+from advlab.live.views.problem import ProblemView
+from advlab.studies import drawing, solving
+from advlab.studies.parameters import LIVE, Parameter, choice
+from advlab.studies.problem import Settings
+from advlab.ui import internals, page_work
+from advlab.ui.state import controls, url
+
+Shown = TypeVar("Shown", bound=ProblemView)
+
+_KEY, _OWN = "live", "live_parameters"
+_NO_SCRIPTS = (
+    "The picture's scripts could not be loaded. Reload the page. "
+    "If that does not help, a proxy may be blocking the addresses under /live/."
+)
+_LOADER = f"""
+const main = import(new URL("live/scripts/{assets.VERSION}/streamlit.js", location.href));
+export default function (component) {{
+  const blocked = () => (component.parentElement.querySelector(".live").textContent = "{_NO_SCRIPTS}");
+  main.then((module) => module.update(component), blocked);
+  return () => main.then((module) => module.remove(component), () => {{}});
+}}
+"""
+
+
+def show(kind: type[Shown], problem: Settings, preset: Position | None = None) -> tuple[Shown, Position]:
+    """Mount a view of `problem`, without waiting for any solve. Returns it, and where its controls rest.
+
+    A `preset` replaces the defaults of the view's own controls.
+    """
+    chosen = controls.current()
+    features = chosen.view
+
+    def build(_: object) -> Shown:
+        view = kind(problem, features)
+        view.first_seconds = solving.FIRST_SECONDS
+        assert view.message  # made here, and not on the event loop
+        return view
+
+    view = page_work.get(Task(("view", kind.digest_of(problem, features)), build, "Laying out the points"))
+    values: dict[str, Any] = {"eps": problem.eps, "order": problem.order, "view": features}
+    values |= {"layers": chosen.layers, "picture": chosen.picture}
+    own = st.session_state[_OWN] = _own_parameters(view, preset or {})
+    values |= {name: url.value(parameter) for name, parameter in own.items()}
+    url.finish()
+    channel = st.session_state.setdefault("live_channel", channels.Channel(internals.session_id()))
+    channel.view, channel.values = view, values
+    data = {
+        "token": channels.register(channel),
+        "name": kind.__name__,
+        "renderer": view.renderer,
+        "scene": view.id,
+        "revision": st.session_state.get("live_revision", 0),
+        "values": values,
+    }
+    mount = st.components.v2.component("advlab_live", html=assets.HTML, css=assets.CSS, js=_LOADER)
+    mount(key=_KEY, data=data, on_edit_change=_apply_edit)
+    return view, view.position(values)
+
+
+def exports(view: FigureView, at: Position) -> Callable[[], Exports]:
+    """For the Download menu, which asks when it opens what has been solved by then."""
+    return lambda: view.exports(at, Work(""))
+
+
+def on_release() -> Any:
+    """A container for what follows the controls only once they are let go. It looks stale until then."""
+    return st.container(key="on_release")
+
+
+def _apply_edit() -> None:
+    """The browser numbers its edits, and trusts our values again once we have echoed the latest number."""
+    edit, channel = st.session_state[_KEY].get("edit"), st.session_state["live_channel"]
+    if not isinstance(edit, dict) or not isinstance(edit.get("revision"), int | float):
+        return
+    # After a restart, the browser repeats its last edit to a session that it was not meant for.
+    if edit.get("token") != channel.token or edit["revision"] <= st.session_state.get("live_revision", 0):
+        return
+    st.session_state["live_revision"] = edit["revision"]
+    for name in LIVE:
+        with contextlib.suppress(KeyError, ValueError):
+            value = drawing.encode(edit[name]) if name == "points" else edit[name]
+            controls.change(**{name: value})
+    at = channel.view.position(edit)
+    for name, parameter in st.session_state[_OWN].items():
+        if name in edit:
+            url.keep(parameter, at[name])
+
+
+def _own_parameters(view: View, preset: Position) -> dict[str, Parameter]:
+    """For the controls that belong to the view's page alone."""
+    defaults = view.position(preset)
+    return {
+        control.name: choice(control.name, control.steps, defaults[control.name], control.kind == "pills")
+        for control in view.controls
+        if control.name not in LIVE and control.kind != "pager"
+    }

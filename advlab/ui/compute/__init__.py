@@ -1,1 +1,0 @@
-"""Heavy work: jobs, their scheduler and their cache."""
