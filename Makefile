@@ -7,10 +7,14 @@ NODE := node_modules/.package-lock.json
 NUMERICAL := tests/adversarial/test_reference.py tests/adversarial/test_properties.py tests/adversarial/entropic \
 	tests/core/test_simd.py tests/multimarginal tests/equitable tests/semidiscrete
 
-.PHONY: run quick test portable lint bench always
+.PHONY: kernels run quick test portable lint bench always
 
 run: .venv/.app
 	$(BIN)/advlab $(ARGS)
+
+# Ahead of the tests, whose two workers would each compile them all.
+kernels: .venv/.test
+	$(BIN)/python -m advlab.studies.kernels
 
 quick: .venv/.test $(NODE)
 	npm --silent test

@@ -206,7 +206,9 @@ async def _load_scripts(url: str) -> None:
     """What a browser with an empty cache asks for first, over as many connections."""
     (index,) = await _fetch(url, [""])
     paths = re.findall(r'(?:src|href)="\./(static/[^"]+)"', index.decode())
-    paths += [f"live/scripts/{assets.VERSION}/{name}" for name in assets.SCRIPTS]
+    paths += [
+        f"live/scripts/{assets.VERSION}/{name}" for name in assets.SCRIPTS if name.startswith("static/")
+    ]
     await asyncio.gather(*(_fetch(url, paths[k::_CONNECTIONS]) for k in range(_CONNECTIONS)))
 
 

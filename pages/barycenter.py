@@ -17,7 +17,7 @@ live_view.show(BarycenterView, problem)
 if len(problem.data.y):
     downloads.offer(problem, attack_tables=barycenter.TABLES, code=CODE)
     with live_view.on_release():
-        barycenter.offer_atoms(problem)
+        barycenter.offer_groups(problem)
 
 widgets.mathematics(
     r"""
@@ -35,7 +35,7 @@ error $(|A| - 1)\,\|\lambda_A\|$. An even guess takes the mass $\sum_{A \ni i, j
 class $i$ for class $j$. The confusion table divides this by the mass of class $i$.
 
 The error is unique, but the barycenter seldom is. This one comes from the attack of least effort, and each
-atom is the centre of the smallest ball around its members.
+meeting point is the centre of the smallest ball around its group.
 """,
     "Figure 1",
 )

@@ -1,6 +1,7 @@
 """The `advlab` command."""
 
 import os
+import pkgutil
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -12,6 +13,18 @@ from advlab.cli.terminal import INTERRUPTED, say
 from advlab.core.files import folder_from
 from advlab.core.signals import ending_as_interrupt
 
+# Each is imported only when it runs.
+_COMMANDS = {
+    None: ":_open_app",
+    "bound": ".bound:run",
+    "check": ".course:check",
+    "course": ".course:build",
+    "explorer": ".explorer:run",
+    "fetch": ".fetch:run",
+    "prepare": ":_prepare",
+    "verify": ":_verify",
+}
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Bad input gives one line on stderr, and no traceback."""
@@ -19,18 +32,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # ε or a label may lie outside the terminal's character set
             stream.reconfigure(errors="backslashreplace")
     arguments = parse(argv)
-    commands = {
-        None: _open_app,
-        "bound": _bound,
-        "explorer": _explorer,
-        "fetch": _fetch,
-        "prepare": _prepare,
-        "verify": _verify,
-    }
     try:
         # The server has its own way to end, and `prepare` loses nothing when it is killed.
         with nullcontext() if arguments.command in (None, "prepare") else ending_as_interrupt():
-            return commands[arguments.command](arguments)
+            return int(pkgutil.resolve_name(f"advlab.cli{_COMMANDS[arguments.command]}")(arguments))
     except KeyboardInterrupt:
         say("advlab: interrupted")
         return INTERRUPTED
@@ -52,24 +57,6 @@ def _open_app(arguments: Namespace) -> int:
     from advlab.launcher import launch
 
     return launch(arguments.host, arguments.port, arguments.headless)
-
-
-def _bound(arguments: Namespace) -> int:
-    from advlab.cli import bound
-
-    return bound.run(arguments)
-
-
-def _explorer(arguments: Namespace) -> int:
-    from advlab.cli import explorer
-
-    return explorer.run(arguments)
-
-
-def _fetch(arguments: Namespace) -> int:
-    from advlab.cli import fetch
-
-    return fetch.run(arguments)
 
 
 def _prepare(arguments: Namespace) -> int:

@@ -93,6 +93,15 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _explorer_flags(explorer)
     _subset_flags(explorer)
     _file_flags(explorer)
+    course = command("course", "write the lessons, By hand and four explorers as a site that needs no server")
+    course.add_argument(
+        "--out", required=True, metavar="FOLDER", help="files that advlab did not write are kept"
+    )
+    check = command("check", "mark the links that students have handed in")
+    check.add_argument("file", metavar="FILE", help="a text file, or a CSV from a course platform")
+    check.add_argument("--out", metavar="FILE", help="the CSV to write (default: standard output)")
+    for each in course, check:
+        each.add_argument("--lessons", metavar="FOLDER", help="your own lessons (default: ADVLAB_LESSONS)")
     fetch = command("fetch", "download a full image set")
     fetch.add_argument("name", choices=("mnist", "cifar10"))
     fetch.add_argument("--force", action="store_true", help="download it even if it is there")

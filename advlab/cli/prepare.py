@@ -3,7 +3,6 @@
 import contextlib
 import queue
 import tempfile
-import time
 from argparse import Namespace
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from advlab import datasets
-from advlab.cli.terminal import INTERRUPTED, StatusLine, say
+from advlab.cli.terminal import INTERRUPTED, ProgressBar, say
 from advlab.core.checks import one_of
 from advlab.core.threads import allowed_cores
 from advlab.engine.child import Child, ChildDied
@@ -21,7 +20,6 @@ from advlab.studies import kernels
 from advlab.ui.server import rehearsal
 
 _MOST_WORKERS = 4  # each may take a gigabyte
-_BAR_WIDTH = 20
 
 
 def run(arguments: Namespace) -> int:
@@ -96,19 +94,12 @@ def _rehearse(visits: list[rehearsal.Visit], bar: "_Bar", quick: bool) -> list[s
     return faults
 
 
-class _Bar(StatusLine):
-    def __init__(self) -> None:
-        super().__init__()
-        self._began = time.monotonic()
-
+class _Bar(ProgressBar):
     def follow(self, titles: dict[Future[Any], str]) -> Iterator[Future[Any]]:
         """Each future as it ends."""
         left = list(titles)
         while left:
-            now, count = time.monotonic(), len(titles) - len(left)
-            filled = "#" * (_BAR_WIDTH * count // len(titles))
-            text = f"[{filled:.<{_BAR_WIDTH}}] {count}/{len(titles)} ({now - self._began:.0f} s) "
-            self.report(text + titles[left[0]])
+            self.advance(1 - len(left) / len(titles), titles[left[0]])
             done = wait(left, 0.5, FIRST_COMPLETED).done
             left = [future for future in left if future not in done]
             yield from done

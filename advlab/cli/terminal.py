@@ -10,6 +10,7 @@ from pathlib import Path
 from advlab.core.files import is_stdout
 
 INTERRUPTED = 130
+_BAR_WIDTH = 20
 _REDRAW_SECONDS = 0.1
 _LOG_SECONDS = 15  # between lines, where no terminal can rewrite one
 
@@ -61,3 +62,13 @@ class StatusLine:
     def _write(self, text: str) -> None:
         _to_stderr(f"\r{text:<{self._width}}\r")
         self._width = len(text)
+
+
+class ProgressBar(StatusLine):
+    def __init__(self) -> None:
+        super().__init__()
+        self._began = time.monotonic()
+
+    def advance(self, share: float, text: str) -> None:
+        filled = "#" * int(_BAR_WIDTH * share)
+        self.report(f"[{filled:.<{_BAR_WIDTH}}] {share:.0%} ({time.monotonic() - self._began:.0f} s) {text}")

@@ -1,23 +1,26 @@
-"""The live component's files, which the browser loads as they are."""
+"""The components' files, which the browser loads as they are. Paths start from this folder."""
 
 import hashlib
 from importlib import metadata, resources
 from pathlib import Path
 
-_FOLDER = Path(__file__).with_name("static")
+FOLDER = Path(__file__).parent
 
 
-def _read(pattern: str) -> dict[str, str]:
-    """By path. The shared files come before those of the renderers, each of which has a folder."""
-    paths = [*sorted(_FOLDER.glob(pattern)), *sorted(_FOLDER.glob(f"*/{pattern}"))]
-    return {path.relative_to(_FOLDER).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+def read(*patterns: str) -> str:
+    """The files that match, joined in the order of the patterns."""
+    paths = (path for pattern in patterns for path in sorted(FOLDER.glob(pattern)))
+    return "".join(path.read_text(encoding="utf-8") for path in paths)
 
 
-SCRIPTS = _read("*.js")
-HTML = "".join(_read("*.html").values())
-CSS = "".join(_read("*.css").values())
-ICON = _FOLDER / "icon.svg"
-PLOTLY = "figures/plotly.min.js"
+SCRIPTS = {
+    path.relative_to(FOLDER).as_posix(): path.read_text(encoding="utf-8")
+    for path in sorted(FOLDER.rglob("*.js"))
+}
+HTML = read("static/*.html", "static/*/*.html")
+CSS = read("static/*.css", "static/*/*.css")
+ICON = FOLDER / "static" / "icon.svg"
+PLOTLY = "static/figures/plotly.min.js"
 # In the scripts' address, so that a browser may keep them for ever and still sees an upgrade.
 VERSION = hashlib.sha256(repr((SCRIPTS, metadata.version("plotly"))).encode()).hexdigest()[:12]
 

@@ -26,6 +26,7 @@ class Control:
     A "pager" counts from 0, stays out of the URL, and returns to 0 when another control moves.
     With `typed_up_to`, every number from 0 to there is a value too. `on_tabs` hides it on other tabs.
     A `stepped` main slider also has Step and Reset. A slider `on_stage` stands in the row of the tabs.
+    A `seldom` control shows only while a link has moved it from its default.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Control:
     on_tabs: tuple[str, ...] = ()
     stepped: bool = False
     on_stage: bool = False
+    seldom: bool = False
 
     def checked(self, value: Any) -> Any:
         """`value`, or the default if it makes no sense. The browser applies the same rule."""

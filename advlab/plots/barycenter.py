@@ -92,7 +92,7 @@ def barycenter_figure(
         },
         hovertext=[
             style.plotly_text(
-                f"Atom {drawn[k] + 1}: {set_name(data, sets[k], 100)}, "
+                f"Group {drawn[k] + 1}: {set_name(data, sets[k], 100)}, "
                 f"mass {style.percent(part.masses[k], 3)}"
             )
             for k in meeting
@@ -162,7 +162,7 @@ def atom_figure(
     fig.add_traces([trace for trace in members if np.isfinite(trace.x).any()])
     marker = {"symbol": "circle-open-dot", "size": 14, "color": style.ACCENT, "line": {"width": 2}}
     return fig.add_scatter(
-        x=middle[:1], y=middle[1:], mode="markers", marker=marker, name="atom", hoverinfo="name"
+        x=middle[:1], y=middle[1:], mode="markers", marker=marker, name="meeting point", hoverinfo="name"
     )
 
 

@@ -6,12 +6,13 @@ from typing import Literal
 
 import plotly.graph_objects as go
 
+from advlab.core.arrays import Floats
 from advlab.core.progress import Step
 from advlab.plots.common import style
 
 Histories = Mapping[str, Sequence[Step]]
 Axis = Literal["seconds", "iteration"]
-Curves = Mapping[str, tuple[Sequence[float], Sequence[float]]]
+Curves = Mapping[str, tuple[Sequence[float] | Floats, Sequence[float] | Floats]]
 
 AXIS_TITLES = {"seconds": "Seconds", "iteration": "Iteration"}
 _MOST_MARKERS = 30
@@ -123,18 +124,6 @@ def decay_figure(
     if log_x:
         fig.update_xaxes(_log_axis([x for x, _ in shown]))
     return fig.update_layout(showlegend=True)
-
-
-def span_decades(fig: go.Figure) -> go.Figure:
-    """Widen a logarithmic x axis to powers of ten, so that it stands still between similar solves."""
-    powers = [math.log10(x) for trace in fig.data for x in trace.x if x] or [0.0]
-    low = math.floor(min(powers))
-    span = [10.0**low, 10.0 ** max(math.ceil(max(powers)), low + 1)]
-    # Two unseen points, since Plotly forgets a zoom when a stated range changes.
-    unseen = {"size": 8, "opacity": 0}
-    fig.add_scatter(x=span, y=[0, 0], mode="markers", marker=unseen, hoverinfo="skip", showlegend=False)
-    fig.update_xaxes(dict.fromkeys(("dtick", "tickformat", "minorloglabels", "exponentformat")))
-    return fig.update_xaxes(_log_axis(span)).update_layout(meta={"xSpan": span})
 
 
 def _outwards(bound: float, side: str, percent: bool) -> float:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
 from advlab.plots.common import style
-from advlab.plots.common.orders import BUDGET_TITLE, ERROR_TITLE, by_budget, risk_trace
+from advlab.plots.common.orders import BUDGET_TITLE, ERROR_TITLE, by_budget, order_color, risk_trace
 
 
 def risk_curve(solutions: Iterable[Solution], *, eps: float | None = None, height: int = 380) -> go.Figure:
@@ -26,7 +26,10 @@ def risk_curve(solutions: Iterable[Solution], *, eps: float | None = None, heigh
     fig = style.figure(BUDGET_TITLE, ERROR_TITLE, height=height)
     for k, ((norm, order), line) in enumerate(lines.items()):
         name = f"{NORMS[norm].symbol}, {'untruncated' if order is None else f'order {order}'}"
-        look = {"color": style.ACCENT, "dash": style.LINE_DASHES[k % len(style.LINE_DASHES)]}
+        look = {
+            "color": order_color(order) if order else style.ACCENT if len(lines) == 1 else style.NEUTRAL,
+            "dash": style.LINE_DASHES[k % len(style.LINE_DASHES)],
+        }
         fig.add_trace(
             risk_trace(line, name, mode="lines+markers", line=look, marker_symbol=style.class_marker(k))
         )

@@ -47,8 +47,13 @@ def with_check(text: str) -> str:
     return _pack(_unpack(text))
 
 
-def copy_of(data: Dataset) -> str:
-    """A drawing of a two-dimensional data set: its first ten classes, and as many points as fit."""
+def copy_of(data: Dataset, keep_classes: bool = False) -> str:
+    """A drawing of a two-dimensional data set: its first ten classes, and as many points as fit.
+
+    With `keep_classes`, the classes of a drawing keep their letters.
+    """
+    if keep_classes and data.name == "drawing":
+        return encode(np.column_stack([data.X, data.y]).tolist())
     classes = data.classes[: len(CLASS_NAMES)]
     per_class = None if len(data.y) <= MAX_POINTS else MAX_POINTS // len(classes)
     data = subset(data, classes=classes, per_class=per_class)

@@ -17,3 +17,10 @@ MULTIMARGINAL, SEMIDISCRETE, EQUITABLE = (
     for package in ("multimarginal", "semidiscrete", "equitable")
 )
 ALL = (EXACT, EFFORT, COUNTING, SINKHORN, CROSS_ENTROPY, MULTIMARGINAL, SEMIDISCRETE, EQUITABLE)
+
+if __name__ == "__main__":  # `make kernels`
+    from advlab.engine.work import engine
+
+    engine.compiler.in_children = True
+    for ready in [engine.compiler.want(each) for each in ALL]:
+        ready.result()

@@ -9,8 +9,11 @@ import numpy as np
 
 import advlab
 from advlab.adversarial.analysis import group_orders
+from advlab.adversarial.entropic.theorems import Trace, trace
+from advlab.adversarial.problem import make_problem
 from advlab.adversarial.solution import Solution
 from advlab.core.errors import ShortOfMemory
+from advlab.core.progress import Monitor
 from advlab.engine.task import Budget, Task
 from advlab.plots.solvers import heaviest_meetings
 from advlab.studies import kernels
@@ -21,6 +24,7 @@ from advlab.studies.stopwatch import timed
 warnings.filterwarnings("ignore", "Sinkhorn stopped before it converged")
 
 _MOST_SMALL_GROUPS, _MOST_GROUPS = 3_000_000, 1_000_000  # a few hundred megabytes for each solve
+_TOO_SLOW = "The groups were not listed in time."
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,17 @@ class Trial:
             heavy=self.blur is not None or self.problem.heavy,
         )
 
+    def traced(self) -> Task[Trace | str | None]:
+        """Like `task`, for the paper's own Sinkhorn. Gives None where no points can meet."""
+        return Task(
+            ("traced", self.problem.key, self.blur),
+            self._trace,
+            "Running Sinkhorn",
+            kernels.SINKHORN,
+            finished=lambda found: found != _TOO_SLOW and (not isinstance(found, Trace) or found.converged),
+            heavy=True,
+        )
+
     @property
     def options(self) -> dict[str, Any]:
         problem = self.problem
@@ -65,6 +80,20 @@ class Trial:
         few = (problem.order or len(problem.data.classes)) <= 3
         most = _MOST_SMALL_GROUPS if few else _MOST_GROUPS
         return shared | {"method": "sinkhorn", "eta": self.blur[0], "tol": self.blur[1], "max_groups": most}
+
+    def _trace(self, budget: Budget) -> Trace | str | None:
+        problem, data, options = self.problem, self.problem.data, self.options
+        checked = make_problem(data.X, data.y, problem.eps, problem.norm, problem.order, data.weights)
+        try:
+            return trace(
+                checked, options["eta"], options["tol"], options["max_groups"], Monitor(budget.limit())
+            )
+        except ShortOfMemory:
+            raise
+        except advlab.TooLarge as refusal:
+            return str(refusal)
+        except advlab.Stopped:
+            return _TOO_SLOW
 
     def _run(self, budget: Budget) -> Run | str:
         problem, data = self.problem, self.problem.data

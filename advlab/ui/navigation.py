@@ -6,11 +6,12 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Page:
-    """`name` is both the script in pages/ and the page's address.
+    """`name` is the script in pages/, and the page's address unless it has another `path`.
 
     `sidebar` is "live" for a page with a live view of the sidebar's data, or "none" where the shared controls
     are hidden and keep their values. It `ignores` the shared controls that change nothing on it, and leaves
-    them out of its links. A page that `remembers` is found as it was left.
+    them out of its links. A page that `remembers` is found as it was left. One with its `own_url`
+    reads and writes its parameters in the browser.
     """
 
     name: str
@@ -19,6 +20,8 @@ class Page:
     sidebar: Literal["live", "none"] = "none"
     ignores: tuple[str, ...] = ()
     remembers: bool = True
+    own_url: bool = False
+    path: str = ""
 
 
 _OF_THE_STAGE = ("layers", "picture")
@@ -28,6 +31,7 @@ _OF_THE_STAGE = ("layers", "picture")
 PAGES = (
     Page("attack", "Attack", sidebar="live"),
     Page("barycenter", "Barycenter", sidebar="live", ignores=("layers",)),
+    Page("by_hand", "By hand", own_url=True, path="by-hand"),
     Page("interactions", "Interactions", sidebar="live", ignores=(*_OF_THE_STAGE, "view")),
     Page("truncation", "Truncation", sidebar="live", ignores=(*_OF_THE_STAGE, "view")),
     Page("solvers", "Solvers", sidebar="live", ignores=_OF_THE_STAGE),
@@ -35,8 +39,9 @@ PAGES = (
     Page("training", "Training", sidebar="live", ignores=(*_OF_THE_STAGE, "order")),
     Page("lessons", "Lessons", sidebar="none", remembers=False),
     Page("your_data", "Your data", sidebar="none"),
-    Page("multimarginal", "Multimarginal", section="More transport", sidebar="none"),
-    Page("equitable", "Equitable", section="More transport", sidebar="none"),
-    Page("semidiscrete", "Semi-discrete", section="More transport", sidebar="none"),
+    Page("glossary", "Glossary", section="More"),
+    Page("multimarginal", "Multimarginal", section="More", sidebar="none"),
+    Page("equitable", "Equitable", section="More", sidebar="none"),
+    Page("semidiscrete", "Semi-discrete", section="More", sidebar="none"),
 )
 # fmt: on

@@ -26,4 +26,5 @@ if page.sidebar != "none":
     sidebar.draw()
     url.write()
 chosen.run()
-url.finish()
+if not page.own_url:
+    url.finish()

@@ -122,7 +122,7 @@ class App:
             """() => {
                 const idle = document.querySelector('[data-test-script-state="notRunning"]')
                     && !document.querySelector('[data-testid="stSkeleton"]')
-                    && [...document.querySelectorAll(".st-key-live *")].every((host) => {
+                    && [...document.querySelectorAll(".st-key-live *, .lesson-picture")].every((host) => {
                         const live = host.shadowRoot?.querySelector(".live");
                         return !live || live.dataset.working === "false";
                     });

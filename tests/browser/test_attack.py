@@ -166,7 +166,7 @@ def test_gallery_shows_originals_changes_and_their_common_image(app, tmp_path):
     assert len(set(images())) == 1
 
     live.button("Next").click()
-    expect(live.note).to_contain_text("Meetings 13 to")
+    expect(live.note).to_contain_text("Groups 13 to")
     for name in ("Save", "Save the curve", "Map", "Save"):
         if name == "Map":
             live.button(name).click()

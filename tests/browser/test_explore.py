@@ -19,7 +19,7 @@ def traces(app, key):
 
 def test_choosing_an_atom_shows_its_pictures(app):
     app.open("barycenter", data="mnist", classes="4,7,9", n=5, eps=5)
-    app.main.get_by_text("Every atom, and its members").click()
+    app.main.get_by_text("Every group, and its members").click()
     pictures = app.page.locator(".st-key-atom .annotation")
     expect(pictures).to_have_count(4)
     caption = app.main.get_by_text("joins rows")
@@ -61,10 +61,10 @@ def test_truncation_on_a_dark_phone(visit):
 
 def test_less_blur_comes_closer_and_the_tabs_share_it(app):
     live = Live(app.open("solvers", data="triangle", eps=0.6))
-    expect(live.sentence).to_contain_text("LP closes its gap at 66.6%")
-    blurred = traces(app, "by_iteration")["Sinkhorn"][-1]
+    expect(live.headline).to_have_text("The exact error at ε = 0.6 is 66.6%")
     app.press("Blur η", "Home")
-    assert blurred < 0.665 < traces(app, "by_iteration")["Sinkhorn"][-1] <= 2 / 3 + 1e-9
+    short = traces(app, "iteration")
+    assert short["η = 0.0001"][-1] < 0.002 < short["η = 0.1"][-1] < short["η = 0.3"][-1]
     live.button("Sharp and blurred").click()
     expect(live.note).to_contain_text("LP uses 1 group.")
     app.expect_query(eta="0.0001", tab="Sharp and blurred")

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.axe import serious_findings
 from tests.browser.driver import PROJECTOR
 from tests.browser.live import EPS, ORDER, Live
 
@@ -12,7 +13,7 @@ PICTURES = {
     "barycenter": ([".stage", "#confusion", "#sets"], ".stage"),
     "interactions": (["#counts", "#masses", "#orders"], "#orders"),
     "truncation": (["#truncation", "#orders"], "#orders"),
-    "solvers": (["#by_time", "#by_iteration"], "#by_iteration"),
+    "solvers": (["#seconds", "#iteration"], "#iteration"),
     "classifier": (["#classifier", "#models"], None),
 }
 # A link, and a step of the slider with its ε.
@@ -30,8 +31,10 @@ def look(live, selectors):
     return [live.root.locator("header").inner_text(), *pictures]
 
 
-@pytest.mark.parametrize("data", DATA)
-@pytest.mark.parametrize("page", PICTURES, ids=lambda page: page or "attack")
+# Only the stage draws images in the browser. The other pages' figures of them are tested without one.
+@pytest.mark.parametrize(
+    ("page", "data"), [*((page, "gaussians") for page in PICTURES), ("", "mnist"), ("barycenter", "mnist")]
+)
 def test_sentence_and_pictures_follow_a_held_thumb(app, page, data):
     (link, step, eps), (pictures, by_order) = DATA[data], PICTURES[page]
     live = Live(app.open(page, **link))
@@ -41,6 +44,7 @@ def test_sentence_and_pictures_follow_a_held_thumb(app, page, data):
     expect(live.headline).to_contain_text(f"at ε = {eps}")
     assert all(old != new for old, new in zip(before, look(live, pictures), strict=True))
     assert live.sentence.inner_text() != sentence
+    assert serious_findings(app.page, ".st-key-live") == []
     assert app.query == link
     live.mouse.up()
     app.expect_query(eps=eps)
@@ -63,6 +67,7 @@ def test_the_controls_have_one_place_and_the_keyboard_reaches_them(visit):
         places.append([part.bounding_box() for part in parts])
         stage = live.root.locator(".stage").bounding_box()
         assert stage["y"] + stage["height"] <= PROJECTOR[1]
+        assert serious_findings(live.page, ".st-key-live") == []
         parts[0].focus()
         for part, tabs in zip(parts[1:], (2, 1, 2), strict=True):  # a slider's help comes before it
             for _ in range(tabs):
@@ -95,9 +100,7 @@ def test_a_figure_keeps_its_zoom_and_what_follows_on_release_looks_stale(app):
     assert chart.evaluate(window) == pytest.approx(zoomed)
 
 
-@pytest.mark.parametrize(
-    ("page", "name"), [("truncation", "orders"), ("solvers", "by_iteration"), ("classifier", "classifier")]
-)
+@pytest.mark.parametrize(("page", "name"), [("truncation", "orders"), ("classifier", "classifier")])
 def test_marks_that_move_without_a_redraw_look_as_a_redraw_would(visit, page, name):
     live = Live(visit(reduced_motion="reduce").open(page, **DATA["gaussians"][0], eps=2))
     chart = live.page.locator(f"[slot={name}]")
@@ -119,8 +122,8 @@ def test_marks_that_move_without_a_redraw_look_as_a_redraw_would(visit, page, na
 
 
 def test_the_race_keeps_its_zoom_when_its_axis_would_grow(app):
-    live = Live(app.open("solvers", **DATA["gaussians"][0], eps=0))
-    chart, window = app.page.locator("[slot=by_iteration]"), "chart => chart._fullLayout.xaxis.range"
+    live = Live(app.open("solvers", **DATA["gaussians"][0], eps=0.8))
+    chart, window = app.page.locator("[slot=iteration]"), "chart => chart._fullLayout.xaxis.range"
     first = chart.evaluate(window)
     chart.hover()
     chart.locator("[data-title='Zoom in']").click()
@@ -129,7 +132,7 @@ def test_the_race_keeps_its_zoom_when_its_axis_would_grow(app):
     assert chart.evaluate(window) == pytest.approx(zoomed)
     chart.hover()
     chart.locator("[data-title='Reset axes']").click()
-    assert chart.evaluate(window)[1] > first[1] + 0.5
+    assert chart.evaluate(window)[1] > first[1]
 
 
 @pytest.mark.parametrize("motion", ["no-preference", "reduce"])

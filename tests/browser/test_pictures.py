@@ -68,8 +68,8 @@ def test_the_barycenter_has_the_librarys_numbers_and_labels_that_cover_no_atom(a
     app.page.add_init_script(SPY)
     live = Live(app.open("barycenter"))
     mixed = np.count_nonzero(analysis.group_orders(solution) > 1)
-    expect(live.headline).to_have_text(f"{mixed} mixed atoms force 40.5% error at ε = 1.5")
-    expect(live.sentence).to_contain_text(f"turns 180 points into {len(solution.masses)} atoms")
+    expect(live.headline).to_have_text(f"{mixed} meeting points force 40.5% error at ε = 1.5")
+    expect(live.sentence).to_contain_text(f"gathers 180 points in {len(solution.masses)} places")
     confusion = analysis.confusion(solution, GAUSSIANS.classes)
     cells = [float(text or 0) for text in live.root.locator("#confusion button").all_inner_texts()]
     assert cells == np.floor(600 * confusion.ravel() + 0.5 + 1e-6).tolist()
@@ -92,7 +92,7 @@ def test_the_barycenter_has_the_librarys_numbers_and_labels_that_cover_no_atom(a
         slide = Image.open(io.BytesIO(saved(live, live.button(name))))
         assert slide.size == (1920, 1080) and slide.crop((0, 300, 1920, 1080)).getcolors(50) is None
     app.main.locator(".st-key-downloads button").filter(visible=True).first.click()
-    table = saved(live, app.page.get_by_role("button", name="Atoms (.csv)")).decode("utf-8-sig")
+    table = saved(live, app.page.get_by_role("button", name="Groups (.csv)")).decode("utf-8-sig")
     assert len(list(csv.DictReader(io.StringIO(table)))) == len(solution.masses)
 
 
@@ -143,7 +143,7 @@ def test_many_moves_become_bundles_with_the_detail_on_hover_and_zoom(app):
     rings = len(painted(live, "arc"))
     assert 6 <= rings <= 30
     live.canvas.press("n")
-    expect(live.tip).to_contain_text(re.compile(r"^A bundle of \d+ meetings[A-F] and [A-F] each bring"))
+    expect(live.tip).to_contain_text(re.compile(r"^A bundle of \d+ groups[A-F] and [A-F] each bring"))
     assert len(strong_classes(live)) == 2
     live.canvas.blur()
     for _ in range(3):
@@ -185,7 +185,7 @@ def test_atoms_glide_under_a_real_number_unless_the_visitor_prefers_calm(visit, 
         "() => { const now = (window.began = performance.now()); performance.now = () => now; }"
     )
     live.slider(EPS).press("ArrowRight")
-    expect(live.headline).to_have_text("1 mixed atom forces 66.6% error at ε = 0.58")
+    expect(live.headline).to_have_text("1 meeting point forces 66.6% error at ε = 0.58")
     app.page.evaluate("() => { performance.now = () => window.began + 50; }")
     app.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     midway = np.array(app.page.evaluate("window.painted.arc"))[:, :2]
@@ -201,7 +201,7 @@ def test_atoms_of_images_are_images_by_set_of_classes(app):
     sets = live.root.locator("#gallery .set")
     shares = [float(text[:-1]) for text in sets.locator("h3 > span").all_inner_texts()]
     assert len(shares) > 4 and shares == sorted(shares, reverse=True)
-    assert live.headline.inner_text().startswith(f"{sets.get_by_role('img').count()} mixed atoms")
+    assert live.headline.inner_text().startswith(f"{sets.get_by_role('img').count()} meeting points")
 
     names = sets.locator("h3 > b").all_inner_texts()
     live.button("5").hover()

@@ -124,7 +124,7 @@ def test_every_page_is_in_reach_on_a_projector_and_a_phone(app):
     for title in {page.section or page.title for page in PAGES}:
         entry = app.page.get_by_test_id("stHeader").get_by_text(title, exact=True)
         expect(entry.filter(visible=True).first).to_be_in_viewport(ratio=1)
-    expect(app.go_to("Equitable", "More transport").sidebar).to_be_hidden()
+    expect(app.go_to("Equitable", "More").sidebar).to_be_hidden()
     app.go_to("Attack")
     app.page.set_viewport_size({"width": PHONE[0], "height": PHONE[1]})
     app.page.get_by_test_id("stExpandSidebarButton").click()

@@ -2,8 +2,9 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.axe import serious_findings
 from tests.browser.driver import PHONE
-from tests.browser.live import EPS, Live
+from tests.browser.live import EPS, ORDER, Live
 
 
 def button(app, name):
@@ -16,15 +17,18 @@ def test_a_student_predicts_explores_and_shares_a_step(app):
     app.expect_query(lesson="two-points", step=1, show=None)
     app.settle()
     live = Live(app)
-    expect(live.root).to_have_count(0)  # its headline would give the answer away
-    setup = app.main.locator(".st-key-lesson_body p").first.inner_text()
+    expect(live.headline).to_have_text("2 points in 2 classes, ε = 0.3 in ℓ2")
+    expect(live.slider(EPS)).to_be_hidden()
+    setup = app.main.locator(".lesson-body p").first.inner_text()
     app.main.get_by_text("None", exact=True).click()
     app.settle()
     button(app, "Reveal").press("Enter")
-    expect(app.main.get_by_test_id("stAlert")).to_have_text(re.compile(r"Answer: None\s*You predicted it"))
-    expect(app.main.locator(".st-key-lesson_body p").first).to_have_text(setup)
+    expect(app.main.locator(".result")).to_have_text(re.compile(r"Answer: None\s*You predicted it"))
+    expect(app.main.locator(".lesson-body p").first).to_have_text(setup)
     live.expect_risk(0, 0.3)
 
+    expect(live.slider(ORDER)).to_be_hidden()  # two classes have no order to choose
+    assert serious_findings(app.page, ".lessons") == []
     live.drag(EPS, 30)
     live.expect_risk(0.5, 0.6)
     app.expect_query(lesson="two-points", step=1, show="answer", eps=0.6)

@@ -27,7 +27,7 @@ def test_a_visitor_trains_by_keyboard_and_a_link_repeats_the_run(app):
     untrained, keys = regions(app), app.page.keyboard
     links = app.page.get_by_test_id("stTopNavLink").filter(visible=True)
     assert len({round(link.bounding_box()["y"]) for link in links.all()}) == 1
-    expect(app.page.get_by_test_id("stTopNavSection").filter(visible=True).first).to_contain_text("transport")
+    expect(app.page.get_by_test_id("stTopNavSection").filter(visible=True).first).to_contain_text("More")
 
     live.button("Play").focus()
     keys.press("Tab")
@@ -80,7 +80,7 @@ def test_the_classifier_page_ranks_points_and_gives_soft_labels(app):
 def test_a_lesson_presets_the_network_and_leaves_the_page_its_own(app):
     live = Live(app.open("lessons", lesson="weak-attacks", step=2, show="answer"))
     expect(live.badge).to_have_text("Refuted")
-    stated = app.main.locator(".st-key-lesson_body").inner_text()
+    stated = app.main.locator(".lesson-body").inner_text()
     assert f"only {first_percentage(live.headline):.1f}%" in stated
     app.press("Test attack", "ArrowLeft")
     app.expect_query(lesson="weak-attacks", step=2, test="very weak", steps=None)

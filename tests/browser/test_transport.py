@@ -1,4 +1,4 @@
-"""The three pages under More transport, used as a lecturer would."""
+"""The three pages under More, used as a lecturer would."""
 
 import re
 

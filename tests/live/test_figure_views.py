@@ -29,6 +29,8 @@ VIEWS = [
     (SolversView, {"tab": "Race", "eta": "0.0001", "tol": "0.000001"}),
     (SolversView, {"tab": "Sharp and blurred", "eta": "1", "tol": "0.1"}),
     (SolversView, {"tab": "Every budget", "etas": ["0.1"]}),
+    (SolversView, {"tab": "Cost"}),
+    (SolversView, {"tab": "Rounding", "eta": "1"}),
     (ClassifierView, {"tab": "error"}),
 ]
 

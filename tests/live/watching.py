@@ -88,3 +88,9 @@ def whole(now):
     """Whether the overview has nothing left to fill in."""
     waits = ("solved so far", "still being trained", "search is not finished")
     return "panels" in now.overview and not any(words in now.text for words in waits)
+
+
+def lesson_screen(app):
+    """What the Lessons page told the player."""
+    (player,) = (part for part in app.get("bidi_component") if part.proto.component_name == "advlab_lessons")
+    return json.loads(player.proto.json)

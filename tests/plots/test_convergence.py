@@ -3,7 +3,7 @@ import math
 import pytest
 
 from advlab.core.progress import Step
-from advlab.plots.convergence import bounds_figure, decay_figure, error_figure, span_decades
+from advlab.plots.convergence import bounds_figure, decay_figure, error_figure
 
 HISTORY = (Step(0, 0.0, -math.inf, 1.0, 2.0), Step(1, 0.1, 0.25, 0.75, 0.5), Step(4, 0.3, 0.5, 0.5, 0.0))
 
@@ -30,13 +30,3 @@ def test_log_axes_leave_out_zero_and_infinity():
 def test_guide_lines_have_their_slopes():
     fig = decay_figure({"a": ([1, 100], [2.0, 1.0])}, "T", "error", slopes={"root": -0.5, "linear": -1})
     assert [trace.y[1] for trace in fig.data[1:]] == pytest.approx([0.2, 0.02])
-
-
-def test_an_axis_of_whole_decades_is_the_same_for_similar_solves():
-    def layout(*times):
-        fig = decay_figure({"run": (times, [1] * len(times))}, "Seconds", "Gap")
-        return span_decades(fig).layout
-
-    assert layout(0.002, 0.03) == layout(0.009, 0.011)
-    assert list(layout(0.002, 0.03).meta["xSpan"]) == [0.001, 0.1]
-    assert list(layout(1).meta["xSpan"]) == list(layout().meta["xSpan"]) == [1, 10]

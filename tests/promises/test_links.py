@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 import advlab
-from tests.live.watching import given_values
+from tests.live.watching import given_values, lesson_screen
 from tests.promises.record import LATER, SAMPLES
 
 (SHELL,) = (path for path in Path(advlab.__file__).parent.glob("ui/**/shell.py"))
@@ -88,7 +88,7 @@ def test_a_lessons_step_and_answer(visit):
         "/lessons",
         *(f"/lessons?lesson=duality{more}" for more in ("", "&step=2", "&step=2&show=answer")),
     ]
-    screens = {tuple(text.value for text in visit(link).markdown) for link in links}
+    screens = {str(lesson_screen(visit(link))) for link in links}
     assert len(screens) == len(links)
 
 
@@ -98,7 +98,7 @@ def test_a_lesson_file_with_a_network_opens(visit, monkeypatch, tmp_path):
     monkeypatch.setenv("ADVLAB_LESSONS", str(tmp_path))
     app = visit("/lessons?lesson=mine")
     assert not app.error and not app.warning
-    assert any("Mine: " in part.value for part in app.markdown)
+    assert "Mine: " in lesson_screen(app)["question"] and not lesson_screen(app)["warnings"]
 
 
 def test_a_drawing(visit, monkeypatch):

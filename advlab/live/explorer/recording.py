@@ -21,6 +21,8 @@ from advlab.live.view import Fields
 from advlab.live.views.attack import Attack, AttackView
 from advlab.live.views.barycenter import BarycenterView
 from advlab.studies import solving
+from advlab.studies.grids import Grid
+from advlab.studies.parameters import USUAL, Controls
 from advlab.studies.problem import UPLOAD, Settings
 
 MAX_BYTES = 10_000_000
@@ -37,20 +39,28 @@ def record(
     problem: Settings,
     seconds: float,
     *,
-    features: tuple[int, ...] | None = None,
+    seen: Controls = USUAL,
+    renderer: str = "attack",
     clock: Callable[[], float] = time.perf_counter,
     report: Report = lambda share, text: False,
     known: Callable[[Settings], Solution | None] = lambda problem: None,
 ) -> Explorer:
-    """The file for the problem's grid, after `seconds` of solving at most. `report` may have it `Stopped`."""
+    """The file for the problem's grid, after `seconds` of solving at most. `report` may have it `Stopped`.
+
+    It opens at the problem's ε and order, with the `renderer`, and the layers, picture and view `seen`.
+    """
+    opening: Fields = {"eps": problem.eps, "order": problem.order, "show": renderer}
+    opening |= {"view": seen.view, "layers": seen.layers, "picture": seen.picture}
     # As an upload, a drawing cannot be edited, which would need a solver.
-    problem = replace(problem, source=UPLOAD, eps=problem.grid.default, order=None)
-    views = [kind(problem, features) for kind in VIEWS]
-    scene = json.loads(views[0].message)
+    problem = replace(
+        problem, source=UPLOAD, order=None, grid=Grid(problem.grid.including(problem.eps), problem.eps)
+    )
+    views = [kind(problem, seen.view) for kind in VIEWS]
+    scene = json.loads(views[0].message) | {"opening": opening}
     if _packed(json.dumps(scene)).size > MAX_BYTES:
         raise _too_large("the points alone")
     solves = Solves(problem, seconds, clock, report, known)
-    solved, pack = solves.run(plan(problem)), Pack()
+    solved, pack = solves.run(plan(problem, opening["order"])), Pack()
     first = solving.least_meeting_eps(problem).run(Budget())
 
     def frames(block: Block) -> Iterator[str]:
@@ -93,7 +103,6 @@ def _assemble(view: AttackView, scene: Fields, contents: Contents, frames: str) 
         "features": [],
         "pages": 1,
         "premises": {kind.renderer: kind.premise for kind in VIEWS},
-        "opening": {"eps": budget["default"], "order": None, "view": view.features},
     }
     sizes = zip((*data.X.shape, len(data.classes)), ("point", "feature", "class"), strict=True)
     entry = ENTRIES.get(data.name) if data.source_rows is None else None

@@ -24,18 +24,18 @@ _LONGER = 4  # each further round, and the opening picture
 _IMPROVING_SHARE = 0.3  # of the time left is kept from new blocks
 
 
-def plan(problem: Settings) -> list[Block]:
+def plan(problem: Settings, opening_order: int | None = None) -> list[Block]:
     """Every setting, in blocks. The blocks up to any point make a full grid, so the sliders have no holes.
 
     The first has the opening ε and both ends, and no file goes without it.
     """
     steps, orders = problem.grid.values, range(1, len(problem.data.classes))
     needed = dict.fromkeys((problem.eps, steps[0], steps[-1]))
-    low = (None, *orders[:LOW_ORDERS])
+    low = dict.fromkeys((None, *orders[:LOW_ORDERS], opening_order))
     blocks: list[Block] = [[(eps, order) for eps in needed for order in low]]
     blocks += ([(eps, order) for order in low] for eps in coarse_to_fine(steps) if eps not in needed)
     for order in orders[LOW_ORDERS:]:
-        blocks.append([(eps, order) for eps in steps])
+        blocks += [[(eps, order) for eps in steps]] * (order not in low)
     return blocks
 
 

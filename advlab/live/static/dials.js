@@ -82,6 +82,8 @@ export class Dials {
     controls.forEach((control, k) => {
       const [node, show] = this.#dials[k];
       node.hidden = control.on_tabs.length > 0 && !control.on_tabs.includes(at.tab);
+      node.hidden ||=
+        control.seldom && at[control.name] === control.default && !node.matches(":focus-within");
       show(control, at[control.name]);
     });
   }

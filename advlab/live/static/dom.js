@@ -64,3 +64,16 @@ export function attachHelp(root) {
 }
 
 export const setHelp = (help, text) => setText(help.querySelector("[role=tooltip]"), text);
+
+/** Puts a query in the address, with no new entry in the history. A sandboxed frame has none to keep. */
+export function setAddress(/** @type {string} */ query, push = false) {
+  try {
+    history[push ? "pushState" : "replaceState"](
+      history.state,
+      "",
+      `${location.href.split(/[?#]/)[0]}?${query}`,
+    );
+  } catch {
+    // The page works without.
+  }
+}

@@ -54,6 +54,14 @@ export class Headline {
       return { state: "offline", title: "No connection to the server", sentence: store.outage };
     const { name, symbol } = store.main;
     const here = `${symbol} = ${epsText(store.at[name])}`;
+    if (store.secret) {
+      const { points, classCount, norm } = store.scene;
+      const order = store.at.order ? `, groups of at most ${store.at.order}` : "";
+      return {
+        state: "empty",
+        title: `${points.length} points in ${classCount} classes, ${here} in ${norm}${order}`,
+      };
+    }
     if (store.empty) return { state: "empty", ...this.describe(store, null) };
     if (store.frame?.error) {
       const title = `No answer at ε = ${epsText(store.at.eps)}`;

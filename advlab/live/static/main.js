@@ -49,6 +49,21 @@ export class Live {
     document.fonts.ready.then(redraw);
   }
 
+  /**
+   * A view of `messages` that are all there: a scene, and its frames.
+   * @param {string[]} hidden any of "controls" and "answer"
+   */
+  static stored(root, name, messages, values, hidden = []) {
+    /** @type {Source} */
+    const source = { request() {}, close() {} };
+    const live = new Live(root, name, source);
+    root.dataset.hidden = hidden.join(" ");
+    live.store.secret = hidden.includes("answer");
+    for (const message of live.store.secret ? messages.slice(0, 1) : messages) source.onMessage(message);
+    live.store.follow({ scene: messages[0].id, values, revision: 0 });
+    return live;
+  }
+
   close() {
     cancelAnimationFrame(this.#scheduled);
     this.#scheduled = -1; // nothing is drawn again

@@ -25,6 +25,7 @@ export class Store {
   shown = null; // the last {scene, frame} that was current
   progress = null;
   late = false;
+  secret = false; // no frame will come, since the answer is hidden
   outage = null; // why the source cannot be reached
   hostScene = null; // the id of the scene that the host shows
   draft = null; // the id of that scene in the middle of an edit
@@ -155,7 +156,7 @@ export class Store {
   /** Whether the source is still working on what the controls ask for. */
   get working() {
     const { frame } = this;
-    if (!frame) return !this.empty;
+    if (!frame) return !this.empty && !this.secret;
     if (frame.provisional) return true;
     return frame.final === false && frame.seconds < Math.max(this.#seconds, this.scene.firstSeconds);
   }
@@ -168,7 +169,7 @@ export class Store {
     const { frame, scene } = this;
     if (frame && frame !== this.shown?.frame) this.shown = frame.error ? null : { scene, frame };
     if (this.empty) this.shown = null;
-    if (frame || this.empty) this.#notLate();
+    if (frame || this.empty || this.secret) this.#notLate();
     else this.#lateTimer ??= setTimeout(() => this.#turnLate(), LATE_MS);
     this.redraw();
   }

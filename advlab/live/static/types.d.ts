@@ -19,6 +19,7 @@ interface Control {
   on_tabs: string[];
   stepped: boolean;
   on_stage: boolean;
+  seldom: boolean;
 }
 
 /** What stands still while the controls move. A view adds its own fields. */

@@ -14,7 +14,9 @@ _IMAGES_A_ROW = 10
 
 class BarycenterView(AttackView):
     renderer = "barycenter"
-    premise = "The attacker piles classes on top of each other. The piles, called atoms, form the barycenter."
+    premise = (
+        "The attacker moves each group to its meeting point. All the data, after that, is the barycenter."
+    )
     images_a_page = 72  # shared out among its sets by their mass, though each gets one
 
     def gallery(self, found: Meetings, page: int) -> Fields:

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from advlab.adversarial.entropic.sinkhorn import DEFAULT_TOL
 from advlab.adversarial.rule import CERTAIN
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.core.arrays import Floats
+from advlab.core.errors import TooLarge
 from advlab.engine.task import Budget, Task
 from advlab.engine.work import Pending, Work
 from advlab.export.records import status
@@ -21,8 +23,10 @@ from advlab.plots.common.style import percent_down, percent_up
 from advlab.plots.models import models_figure
 from advlab.studies import maps, models, samples, solving
 from advlab.studies.problem import Settings, eps_text
+from advlab.studies.trials import Trial
 
-ERROR, CROSS_ENTROPY = "error", "cross-entropy"
+ERROR, CROSS_ENTROPY, SINKHORN = TABS = "error", "cross-entropy", "sinkhorn"
+ETAS = ("0.001", "0.01", "0.03", "0.1", "0.3", "1")
 
 _FEW_POINTS = 12  # each gets its ε-ball
 _SHARE_OF_CELLS = 0.45  # there is a map for every step of the slider
@@ -65,6 +69,12 @@ class ClassifierView(FigureView):
                 ),
             ]
         ],
+        SINKHORN: [
+            [
+                Panel("blurred", "From Sinkhorn's potentials", "The classifier from Sinkhorn's potentials"),
+                Panel("classifier", "The optimal classifier", "The optimal classifier"),
+            ]
+        ],
         CROSS_ENTROPY: [
             [
                 Panel("hardest", "The hardest to defend", "The points that are hardest to defend", 11),
@@ -77,8 +87,18 @@ class ClassifierView(FigureView):
         about = (
             "The error counts wrong answers. The cross-entropy also punishes doubt, and so ranks the points."
         )
+        blur = "How much Sinkhorn blurs the attack. With less, its classifier comes closer to the best."
         return (
-            Control("tab", "tabs", (ERROR, CROSS_ENTROPY), ERROR, "Loss", about, ("Error", "Cross-entropy")),
+            Control(
+                "tab",
+                "tabs",
+                TABS,
+                ERROR,
+                "Which classifier",
+                about,
+                ("Error", "Cross-entropy", "From Sinkhorn"),
+            ),
+            Control("eta", "slider", ETAS, "0.1", "Blur η", blur, on_tabs=(SINKHORN,)),
         )
 
     @cached_property
@@ -89,18 +109,25 @@ class ClassifierView(FigureView):
         assert self.sample  # chosen here, and not on the event loop
         return super().scene()
 
-    def compute(self, at: Position, work: Work) -> Optimal | CrossEntropy:
+    def compute(self, at: Position, work: Work) -> Optimal | CrossEntropy | tuple[Optimal, Optimal]:
         problem = self.sample.at(eps=at["eps"])
         if at["tab"] == CROSS_ENTROPY:
             return work.get(solving.cross_entropy(problem))
         solution, limited = solving.solution(problem, work), problem.at(order=at["order"])
         truncated = None if limited.order is None else solving.solution(limited, work)
-        key = ("classifier picture", self.digest, *models.fingerprint(solution))
-        return Optimal(solution, truncated, work.get(Task(key, partial(self._picture, solution), "Drawing")))
+        optimal = Optimal(solution, truncated, self._drawn(solution, work))
+        if at["tab"] == ERROR:
+            return optimal
+        run = work.get(Trial(problem, (float(at["eta"]), DEFAULT_TOL)).task("Running Sinkhorn"))
+        if isinstance(run, str):
+            raise TooLarge(run)
+        return optimal, Optimal(run.solution, None, self._drawn(run.solution, work))
 
     def frame(self, at: Position, result: Any) -> Fields:
         if at["tab"] == CROSS_ENTROPY:
             return self._difficulty(at, result)
+        if at["tab"] == SINKHORN:
+            return _from_sinkhorn(at, self._points, *result)
         solution, here = result.solution, f"at ε = {eps_text(at['eps'])}"
         potentials = solution.potentials
         safe, lost = int(np.sum(potentials > 1 - CERTAIN)), int(np.sum(potentials < CERTAIN))
@@ -194,6 +221,10 @@ class ClassifierView(FigureView):
             words["sentence"] += " It must withstand groups of every size, so the order plays no part."
         return words | {"panels": {name: plain(figure) for name, figure in figures.items()}, "note": note}
 
+    def _drawn(self, solution: Solution, work: Work) -> Fields:
+        key = ("classifier picture", self.digest, solution.method, *models.fingerprint(solution))
+        return work.get(Task(key, partial(self._picture, solution), "Drawing"))
+
     def _picture(self, solution: Solution, budget: Budget) -> Fields:
         """The window has room for the largest ε-balls, so that it stands still under the slider."""
         problem = self.sample.at(eps=solution.eps)
@@ -202,3 +233,20 @@ class ClassifierView(FigureView):
             problem, solution, self.projection, budget, reach=reach, share=_SHARE_OF_CELLS
         )
         return {"panels": {"classifier": plain(figure)}, "note": caption}
+
+
+def _from_sinkhorn(at: Position, points: str, best: Optimal, blurred: Optimal) -> Fields:
+    """The paper's Remark 8."""
+    found, exact = blurred.solution, best.solution
+    most = percent_up(found.risk + found.gap)
+    return {
+        "state": "bracket",
+        "badge": "Upper bound",
+        "converged": bool(found.converged and exact.converged),
+        "title": f"Sinkhorn's classifier loses at most **{most}** at ε = {eps_text(at['eps'])}",
+        "caveat": "" if found.converged else "Sinkhorn has not converged.",
+        "sentence": f"That holds under every attack on {points}, since no group's potentials sum to more "
+        f"than 1. No classifier gets below **{percent_down(exact.risk)}**.",
+        "panels": best.picture["panels"] | {"blurred": blurred.picture["panels"]["classifier"]},
+        "note": best.picture["note"],
+    }

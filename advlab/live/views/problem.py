@@ -50,6 +50,7 @@ class ProblemView(View):
                 "Truncation order",
                 _ORDER_HELP,
                 (*texts, "none: any may meet"),
+                seldom=len(orders) < 2,
             ),
             *self.own_controls(),
         )

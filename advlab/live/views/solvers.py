@@ -1,25 +1,29 @@
-"""The Solvers page's view: the exact solver beside Sinkhorn, on three tabs."""
+"""The Solvers page's view: the exact solver beside Sinkhorn, one question a tab."""
 
 import json
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import plotly.graph_objects as go
+
+import advlab
+from advlab.adversarial.entropic.theorems import Trace
 from advlab.adversarial.solution import Solution
-from advlab.core.progress import Step
 from advlab.datasets.reading.options import counted
+from advlab.engine.task import Task
 from advlab.engine.work import Pending, Work
 from advlab.export.records import record
 from advlab.live.view import Control, Fields, Position
 from advlab.live.views.figures import STAIRS, Exports, FigureView, Panel, effort_note, filling_note, plain
 from advlab.live.views.problem import state_of
-from advlab.plots import convergence
+from advlab.plots import race
 from advlab.plots.common import style
 from advlab.plots.common.style import percent_down, percent_up
+from advlab.plots.convergence import Axis
 from advlab.plots.solvers import (
     MOST_DRAWN,
     comparison_figure,
-    marginals_figure,
     moves_figure,
     run_time_figure,
 )
@@ -28,26 +32,20 @@ from advlab.studies.problem import eps_text
 from advlab.studies.trials import Run, Trial, meeting_count
 
 LP, SINKHORN = "LP", "Sinkhorn"
-RACE, ATTACKS, CURVES = TABS = "Race", "Sharp and blurred", "Every budget"
+RACE, COST, ROUNDING, ATTACKS, CURVES = TABS = "Race", "Cost", "Rounding", "Sharp and blurred", "Every budget"
 ETAS = ("0.0001", "0.001", "0.003", "0.01", "0.03", "0.1", "0.3", "1")
 CURVE_ETAS = ("1", "0.5", "0.3", "0.2", "0.1", "0.03", "0.01", "0.001")
 TOLERANCES = ("0.000001", "0.00001", "0.0001", "0.001", "0.01", "0.1")
+_COMPARED = {RACE: ("0.3", "0.1", "0.03", "0.01"), COST: ("1", "0.3", "0.1", "0.03", "0.01", "0.003")}
+_QUESTIONS = ("How fast?", "What does η cost?", "What does rounding do?", ATTACKS, CURVES)
 _ETA_HELP = "How much Sinkhorn blurs the attack. Less blur comes closer to the exact error, and takes longer."
 _TOL_HELP = "Sinkhorn stops once this little of the mass is misplaced. Rounding then repairs the rest."
 _CLOCK = "Times are processor time on one core, with finding the groups and without compilation."
-_RACE_NOTE = (
-    "The exact error lies between each solver's solid and dashed line. An LP iteration is a round of new "
-    f"groups, and a Sinkhorn iteration rescales one class. {_CLOCK}"
-)
-_FIXED_MARGIN = {
-    "l": 62,
-    "r": 16,
-    "b": 46,
-    "autoexpand": False,
-}  # fitting margins would draw each frame twice
-_CURVE_SHARE = 0.5  # of the seconds, for each of the several solves on that tab
+_PAPERS = "This is the paper's Sinkhorn, which keeps one η. On the other tabs it lowers η in stages."
+_SHARE = 0.5  # of the seconds, for each solve where there are several
 
-Runs = dict[str, Run | str | Pending]  # by name; text is the reason for a refusal
+Answer = tuple[str, dict[str, go.Figure], str]  # a sentence, the figures and a note
+Runs = dict[str, Any]  # by name: a Run or a Trace, Pending, or the reason for a refusal
 
 
 @dataclass(frozen=True)
@@ -58,61 +56,31 @@ class Race:
     attack: Solution | None = None
 
 
+def _row(*panels: tuple[str, str], overview: bool = False) -> list[list[Panel]]:
+    return [[Panel(name, title, title, overview=overview) for name, title in panels]]
+
+
 class SolversView(FigureView):
     premise = (
-        "The linear program (LP) finds the exact attack. Sinkhorn finds a blurred one by simple rescaling."
+        "Two ways to find the attack: the linear program (LP) is exact, and Sinkhorn is simple but blurs it."
     )
     layouts = {  # noqa: RUF012
-        RACE: [
-            [
-                Panel("by_time", "Bounds against time", "Both solvers' bounds against time"),
-                Panel("by_iteration", "Bounds against iterations", "Both solvers' bounds against iterations"),
-            ],
-            [
-                Panel(
-                    "marginals",
-                    "Sinkhorn's misplaced mass, which jumps each time η is halved",
-                    "Sinkhorn's error in the marginals",
-                    below=True,
-                ),
-                Panel(
-                    "gaps",
-                    "The gap between each solver's bounds",
-                    "The gap between each solver's bounds",
-                    below=True,
-                ),
-            ],
-        ],
-        ATTACKS: [
-            [
-                Panel("lp", "LP: sharp", "The attack of LP"),
-                Panel("sinkhorn", "Sinkhorn: blurred", "The attack of Sinkhorn"),
-            ]
-        ],
-        CURVES: [
-            [
-                Panel(
-                    "risks", "What each proves", "The error that each solver proves against ε", overview=True
-                ),
-                Panel("times", "How long each takes", "Each solver's run time against ε", overview=True),
-            ]
-        ],
+        RACE: _row(("seconds", "Closing in, against time"), ("iteration", "Closing in, against iterations")),
+        COST: _row(("iterations", "Less blur takes longer"), ("bias", "More blur ends further off")),
+        ROUNDING: _row(("values", "The error, before and after rounding"), ("moved", "How much it changes")),
+        ATTACKS: _row(("lp", "LP: sharp"), ("sinkhorn", "Sinkhorn: blurred")),
+        CURVES: _row(("risks", "What each proves"), ("times", "How long each takes"), overview=True),
     }
 
     def own_controls(self) -> tuple[Control, ...]:
+        several = f"Sinkhorn gets one curve for each. {_ETA_HELP}"
         return (
-            Control("eta", "slider", ETAS, "0.1", "Blur η", _ETA_HELP, on_tabs=(RACE, ATTACKS)),
-            Control("tol", "slider", TOLERANCES, "0.001", "Tolerance", _TOL_HELP),
-            Control("tab", "tabs", TABS, RACE, "What to compare"),
             Control(
-                "etas",
-                "pills",
-                CURVE_ETAS,
-                ("1", "0.1", "0.01"),
-                "Blur η",
-                f"Sinkhorn gets one curve for each. {_ETA_HELP}",
-                on_tabs=(CURVES,),
+                "eta", "slider", ETAS, "0.1", "Blur η", _ETA_HELP, on_tabs=(RACE, COST, ROUNDING, ATTACKS)
             ),
+            Control("tol", "slider", TOLERANCES, "0.001", "Tolerance", _TOL_HELP),
+            Control("tab", "tabs", TABS, RACE, "What to compare", texts=_QUESTIONS),
+            Control("etas", "pills", CURVE_ETAS, ("1", "0.1", "0.01"), "Blur η", several, on_tabs=(CURVES,)),
         )
 
     def compute(self, at: Position, work: Work) -> Race:
@@ -124,27 +92,46 @@ class SolversView(FigureView):
         return Race(runs, solving.attack(self.problem(at), work) if sharp else None)
 
     def frame(self, at: Position, result: Race) -> Fields:
-        runs = result.runs
-        done = {name: run.solution for name, run in runs.items() if isinstance(run, Run)}
-        unfinished = not all(found.converged for found in done.values())
-        fields: Fields = {
-            "state": "partial" if len(done) < len(runs) else "bracket" if unfinished else state_of(done[LP]),
-            "converged": not unfinished,
-            "title": _title(at, done),
-            "caveat": "" if at["order"] is None else f"Truncated at order {at['order']}.",
-            "sentence": " ".join(_ending(name, run, at["tab"]) for name, run in runs.items()),
+        runs, tab = result.runs, at["tab"]
+        if not isinstance(runs[LP], Run):
+            raise advlab.TooLarge(runs[LP])
+        exact: Solution = runs[LP].solution
+        done: Runs = {
+            name: getattr(run, "solution", run) for name, run in runs.items() if isinstance(run, Run | Trace)
         }
-        if LP in done and done[LP].risk + done[LP].gap == 0:
+        finished = all(found.converged for found in done.values())
+        kind, least = ("exact error", "") if exact.converged else ("error", "at least ")
+        fields: Fields = {
+            "state": state_of(exact) if finished else "bracket",
+            "converged": finished,
+            "title": f"The {kind} at ε = {eps_text(at['eps'])} is {least}**{percent_down(exact.risk)}**",
+            "caveat": "" if at["order"] is None else f"Truncated at order {at['order']}.",
+        }
+        if any(isinstance(run, Pending | str) for run in runs.values()):
+            fields["state"] = "partial"
+        if exact.risk + exact.gap == 0:
             advice = "Raise the truncation order" if at["order"] == 1 else "Raise ε, or add classes"
             advice = advice if len(self.data.classes) > 1 else "Add a class"
-            fields["sentence"] = (
-                f"No points can meet here, so both solvers prove an error of 0% at once. {advice}."
+            fields["sentence"] = f"No points can meet here, so both solvers prove 0% at once. {advice}."
+            return fields | self._blank(tab, "Nothing meets.")
+        answers = {RACE: _race, COST: _cost, ROUNDING: _rounding}
+        if tab in answers and len(done) > 1:
+            sentence, figures, note = answers[tab](done, _name(at["eta"]))
+            fields |= {"panels": {name: plain(figure) for name, figure in figures.items()}, "note": note}
+        else:
+            sentence = " ".join(dict.fromkeys(_ending(name, run, tab) for name, run in runs.items()))
+            fields |= (
+                self._attacks(result) if tab == ATTACKS else self._blank(tab, "Sinkhorn has no result yet.")
             )
-        if at["tab"] == CURVES:
-            return fields
-        fields |= self._race(at, runs) if at["tab"] == RACE else self._attacks(result)
-        refusals = [f"**{name}:** {run}" for name, run in runs.items() if isinstance(run, str)]
-        return fields | ({"note": " ".join(refusals)} if refusals else {})
+        notes = [
+            fields.get("note", ""),
+            ""
+            if exact.converged
+            else "**The LP has not finished**, so its best attack stands for the exact one.",
+            *(f"**{name} did not converge** in time." for name, found in done.items() if not found.converged),
+            *dict.fromkeys(f"**Sinkhorn:** {run}" for run in runs.values() if isinstance(run, str)),
+        ]
+        return fields | {"sentence": sentence} | ({} if tab == CURVES else {"note": " ".join(notes).strip()})
 
     def curves(self, at: Position, work: Work) -> dict[str, list[Run | str]] | None:
         if at["tab"] != CURVES:
@@ -185,67 +172,70 @@ class SolversView(FigureView):
                 for each in line
             ]
             return (), {"runs": rows}
-        race = work.known(self.compute, at)
-        rows = [
+        runs = found.runs if (found := work.known(self.compute, at)) else {}
+        steps = [
             about[name]
             | {"iteration": step.iteration, "seconds": step.seconds, "lower": step.lower, "upper": step.upper}
             | {"misplaced mass": step.error}
-            for name, steps in _histories(race.runs if race else {}).items()
-            for step in steps
+            for name, run in runs.items()
+            for step in (run.solution.history if isinstance(run, Run) else ())
         ]
-        return (), {"histories": rows}
+        columns = (
+            "iteration",
+            "error before rounding",
+            "error after rounding",
+            "mass moved",
+            "Theorem 12's bound",
+        )
+        samples = [
+            about[name]
+            | dict(zip(columns, row, strict=True))
+            | {"Theorem 9's bound": run.most_iterations, "converged": run.converged}
+            for name, run in runs.items()
+            if isinstance(run, Trace)
+            for row in zip(run.iterations, run.before, run.after, run.moved, run.most_moved, strict=True)
+        ]
+        return (), {"histories": steps, "rounding": samples}
 
     def _blurs(self, at: Position) -> dict[str, tuple[float, float] | None]:
-        etas = {f"η = {eta}": eta for eta in at["etas"]} if at["tab"] == CURVES else {SINKHORN: at["eta"]}
-        return {LP: None} | {name: (float(eta), float(at["tol"])) for name, eta in etas.items()}
+        """The chosen η runs first."""
+        tab = at["tab"]
+        etas = at["etas"] if tab == CURVES else (at["eta"], *_COMPARED.get(tab, ()))
+        names = {SINKHORN if tab == ATTACKS else _name(eta): eta for eta in etas}
+        return {LP: None} | {name: (float(eta), float(at["tol"])) for name, eta in names.items()}
 
-    def _run(self, at: Position, name: str, work: Work) -> Run | str | Pending:
-        problem, curves = self.problem(at), at["tab"] == CURVES
-        trial = Trial(problem, self._blurs(at)[name], 0 if curves else MOST_DRAWN)
-        ask = work.get if name == LP else work.optional
-        return ask(trial.task(f"Running {name}"), _CURVE_SHARE if curves else 1.0)
+    def _run(self, at: Position, name: str, work: Work) -> Any:
+        tab = at["tab"]
+        trial = Trial(self.problem(at), self._blurs(at)[name], MOST_DRAWN if tab == ATTACKS else 0)
+        if name == LP:
+            return work.get(trial.task("Running the LP"), _SHARE if tab == CURVES else 1.0)
+        task: Task[Any] = trial.traced() if tab in (COST, ROUNDING) else trial.task("Running Sinkhorn")
+        return work.optional(task, 1.0 if tab in (ROUNDING, ATTACKS) else _SHARE)
 
-    def _race(self, at: Position, runs: Runs) -> Fields:
-        # The bounds of iteration 0 need no work, and would take up most of a logarithmic axis.
-        histories = {
-            name: [s for s in steps if s.iteration] or steps for name, steps in _histories(runs).items()
-        }
-        axes: dict[str, convergence.Axis] = {"by_time": "seconds", "by_iteration": "iteration"}
-        figures = {
-            key: convergence.span_decades(
-                convergence.bounds_figure(
-                    histories, against=axis, y_title="Proven bounds on the error", percent=True, log_x=True
-                )
-            )
-            .update_yaxes(range=[-0.03, 1.03], automargin=False)
-            .update_xaxes(automargin=False)
-            .update_layout(margin=_FIXED_MARGIN)
-            for key, axis in axes.items()
-        }
-        figures["marginals"] = marginals_figure(histories.get(SINKHORN, ()), float(at["tol"]))
-        figures["gaps"] = convergence.error_figure(histories)
-        return {"panels": {key: plain(figure) for key, figure in figures.items()}, "note": _RACE_NOTE}
+    def _blank(self, tab: str, words: str) -> Fields:
+        panels = (panel.name for panel in self.layouts[tab][0] if not panel.overview)
+        return {"panels": dict.fromkeys(panels, plain(style.message(words, height=300)))}
 
-    def _attacks(self, race: Race) -> Fields:
+    def _attacks(self, result: Race) -> Fields:
         panels, notes = (
             {},
             ["A line is a move to a meeting point. The fainter it is, the less mass it carries."],
         )
-        for name, run in race.runs.items():
+        for name, run in result.runs.items():
             if not isinstance(run, Run):
                 words = (
                     f"{name} {'is running…' if isinstance(run, Pending) else 'has no attack to show here.'}"
                 )
                 panels[name.lower()] = plain(style.message(words, height=300))
                 continue
-            shown = race.attack if name == LP and race.attack else run.solution
+            shown = result.attack if name == LP and result.attack else run.solution
             panels[name.lower()] = plain(moves_figure(self.data, shown, view=self.projection))
-            count = meeting_count(shown) if shown is race.attack else run.meetings
+            count = meeting_count(shown) if shown is result.attack else run.meetings
             notes.append(f"**{name} uses {counted(count, 'group')}**{'' if count > MOST_DRAWN else '.'}")
             if count > MOST_DRAWN:
                 share = "" if name == LP else f", which cause {percent_down(run.share_kept)} of its error,"
                 notes[-1] += f"; the {MOST_DRAWN:,} heaviest{share} are drawn."
-        notes += [effort_note(race.attack) if race.attack else "", self.projection.note]
+        notes += [effort_note(result.attack) if result.attack else "", self.projection.note]
         return {"panels": panels, "note": " ".join(notes)}
 
 
@@ -263,23 +253,68 @@ def python_code(at: Position) -> str:
     )
 
 
-def _title(at: Position, done: dict[str, Solution]) -> str:
-    here = f"at ε = {eps_text(at['eps'])}"
-    if LP not in done:
-        return f"No answer {here}"
-    title = f"LP proves **{percent_down(done[LP].risk)}** {here}"
-    if blurred := [found.risk for name, found in done.items() if name != LP]:
-        title += f", and Sinkhorn {'up to ' * (len(blurred) > 1)}**{percent_down(max(blurred))}**"
-    return title
+def _name(eta: str) -> str:
+    return f"η = {eta}"
+
+
+def _by_eta(done: Runs) -> dict[float, Any]:
+    """Sinkhorn's runs, from the least blur up."""
+    return dict(
+        sorted((float(name.removeprefix(_name(""))), run) for name, run in done.items() if name != LP)
+    )
+
+
+def _race(done: Runs, chosen: str) -> Answer:
+    exact, blurred = done[LP], _by_eta(done)
+    histories = {LP: exact.history} | {_name(f"{eta:g}"): blurred[eta].history for eta in reversed(blurred)}
+    sentence = f"The LP gets there {_took(exact)}."
+    if found := done.get(chosen):
+        sentence += (
+            f" Sinkhorn at {chosen} proves {percent_down(found.risk)} {_took(found)}, which is "
+            f"**{race.points(max(exact.risk - found.risk, 0))} short**."
+        )
+    note = (
+        "A line falls as a solver's attack gets better. Sinkhorn ends on a floor (dotted), set by its blur "
+        "or, for a small η, its tolerance. An LP iteration brings in many groups; "
+        f"a Sinkhorn iteration corrects one class. {_CLOCK}"
+    )
+    axes: tuple[Axis, ...] = "seconds", "iteration"
+    return sentence, {axis: race.closing_figure(histories, exact.risk, axis) for axis in axes}, note
+
+
+def _cost(done: Runs, chosen: str) -> Answer:
+    exact, traces = done[LP].risk, _by_eta(done)
+    endings = [
+        f"{name} {'takes' if found.converged else 'was stopped after'} "
+        f"**{counted(int(found.iterations[-1]), 'iteration')}** and ends "
+        f"**{race.points(max(exact - found.after[-1], 0))} short**"
+        for name in dict.fromkeys([chosen, _name(f"{min(traces):g}")])
+        if (found := done.get(name))
+    ]
+    note = f"Theorem 9 bounds the iterations for any data, so real ones stay far below it. {_PAPERS}"
+    figures = {"iterations": race.iterations_figure(traces), "bias": race.bias_figure(traces, exact)}
+    return f"Sinkhorn at {'; '.join(endings)}.", figures, note
+
+
+def _rounding(done: Runs, chosen: str) -> Answer:
+    found: Trace = done[chosen]
+    sentence = (
+        f"Sinkhorn's last masses suggest {style.percent(found.before[-1], 2)}, but do not add up to each "
+        f"point's own. Rounding moves {found.moved[-1]:.2g} of mass so that they do, and that attack "
+        f"forces **{percent_down(found.after[-1], 2)}**."
+    )
+    note = f"Rounding scales down the groups of overspent points, and leaves spare mass at home. {_PAPERS}"
+    figures = {"values": race.rounding_figure(found, done[LP].risk), "moved": race.moved_figure(found)}
+    return sentence, figures, note
 
 
 def _ending(name: str, run: Run | str | Pending, tab: str) -> str:
     if isinstance(run, Pending):
-        return f"{name} is running…"
+        return "Sinkhorn is running…"
     if isinstance(run, str):
-        return f"{name} cannot start: try a lower order or ε."
+        return f"{name if tab == CURVES else SINKHORN} cannot start: try a lower order or ε."
     found, last = run.solution, run.solution.history[-1]
-    took = f"{'in' if found.converged else 'when stopped after'} {_duration(last.seconds)}"
+    took = _took(found)
     if tab == CURVES:
         return f"{name}: **{percent_down(found.risk)}** {took}."
     result = f"proves {percent_down(found.risk)} to {percent_up(found.risk + found.gap)}"
@@ -288,18 +323,11 @@ def _ending(name: str, run: Run | str | Pending, tab: str) -> str:
     return f"{name} {result} {took} and {counted(last.iteration, 'iteration')}."
 
 
-def _histories(runs: Runs) -> dict[str, Sequence[Step]]:
-    """A run that is under way has reported its steps so far."""
-    found = {
-        name: run.solution.history if isinstance(run, Run) else getattr(run, "partial", None)
-        for name, run in runs.items()
-    }
-    return {name: steps for name, steps in found.items() if steps}
-
-
 def _solutions(curves: dict[str, list[Run | str]]) -> dict[str, list[Solution]]:
     return {name: [run.solution for run in runs if isinstance(run, Run)] for name, runs in curves.items()}
 
 
-def _duration(seconds: float) -> str:
-    return f"{seconds:.1f} s" if seconds >= 0.9995 else f"{math.ceil(1000 * seconds)} ms"
+def _took(found: Solution) -> str:
+    seconds = found.history[-1].seconds
+    duration = f"{seconds:.1f} s" if seconds >= 0.9995 else f"{math.ceil(1000 * seconds)} ms"
+    return f"{'in' if found.converged else 'when stopped after'} {duration}"

@@ -88,7 +88,8 @@ class TrainingView(FigureView):
                 training.checkpoints(self.sample),
                 0,
                 "Steps",
-                "In each step of training, the network's weights move a little to lower its cross-entropy.",
+                "In each step, the network's weights move a little to lower its cross-entropy: a penalty "
+                "that grows as it gives the right class less probability.",
                 symbol="step",
                 stepped=True,
             ),
@@ -98,7 +99,7 @@ class TrainingView(FigureView):
                 CHOICES["test"],
                 usual.test if small else "strong",
                 "Test attack",
-                "The search (PGD) that scores the network. It changes nothing in the training. "
+                "The search for bad moves that scores the network. It changes nothing in the training. "
                 "Weaken it, and the network looks better than it is.",
             ),
             Control(
@@ -107,7 +108,7 @@ class TrainingView(FigureView):
                 CHOICES["training"],
                 usual.training,
                 "Training",
-                "Ordinary training learns from the points. Adversarial training attacks them first (PGD).",
+                "Ordinary training learns from the points. Adversarial training attacks them first.",
                 ("Ordinary", "Adversarial"),
             ),
             Control(
@@ -116,7 +117,7 @@ class TrainingView(FigureView):
                 CHOICES["strength"],
                 usual.strength,
                 "Training attack",
-                "The search (PGD) whose points adversarial training learns from.",
+                "The search for bad moves whose points adversarial training learns from.",
                 on_stage=True,
             ),
             Control(
@@ -313,4 +314,6 @@ def _bounds_note(moment: Moment) -> str:
     for kind, scores in moment.scores.items():
         if scores[-1].error < moment.attack.risk - _SLACK and not moment.beats_error:
             return f"The {kind} network seems to beat the bound. Choose **{kind.capitalize()}** to check it."
-    return "The curves are lower estimates, and the cross-entropy is in nats."
+    return (
+        "A stronger attack could lift the curves. The cross-entropy is −ln of the right class’s probability."
+    )

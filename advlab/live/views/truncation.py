@@ -45,7 +45,7 @@ class Orders:
 
 
 class TruncationView(FigureView):
-    premise = "Truncation lets only a few points meet in one place, which can only weaken the attack."
+    premise = "A group's order is its number of points. Truncation allows only low orders, which saves work."
     layouts = {  # noqa: RUF012
         "": [
             [

@@ -31,6 +31,8 @@ class Claim:
 
 
 def parse_claim(text: str, names: Collection[str]) -> Claim:
+    if "==" in text:
+        raise ValueError(f"the claim {text!r} has ==; write a single =")
     parts = [part.strip() for part in _SIGN.split(text)]
     if len(parts) < 3:
         raise ValueError(f"the claim {text!r} needs one of {', '.join(_COMPARISONS)}")

@@ -6,13 +6,16 @@ import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from advlab.core import checks
 from advlab.core.resources import DATA
 from advlab.studies import drawing
+from advlab.studies.lessons import slips
 from advlab.studies.lessons.claims import Claim, parse_claim
+from advlab.studies.lessons.exercises import FINDS, MOST_CLASSES, MOST_POINTS, Exercise, Goal
 from advlab.studies.lessons.measures import MEASURES, Number
 from advlab.studies.parameters import Controls, changed
 from advlab.studies.problem import DRAW, UPLOAD
@@ -21,13 +24,14 @@ from advlab.studies.training import Recipe
 FORMAT = 1
 FOLDER_VARIABLE = "ADVLAB_LESSONS"
 BUILT_IN = DATA / "lessons"
-PICTURES = ("attack", "points", "classifier", "orders", "sinkhorn", "training")
+PICTURES = ("attack", "points", "classifier", "orders", "sinkhorn", "training", "by-hand")
+TABS = ("program", "turn", "exact", "sinkhorn")  # of By hand
 PLACEHOLDER = re.compile(r"\{\{\s*(\w+)\s*\}\}")
 MAX_BYTES = 200_000
 
 _STEP_KEYS = (
     *("text", "question", "choices", "correct", "answer"),
-    *("controls", "network", "numbers", "claims", "picture"),
+    *("controls", "network", "numbers", "claims", "picture", "by_hand", "exercise"),
 )
 _KINDS: dict[type, str] = {str: "text in quotes", list: "a list", dict: "a table"}
 _LEADING_NUMBER = re.compile(r"^\d+-(?=.)")
@@ -46,6 +50,9 @@ class LessonStep:
     claims: tuple[Claim, ...]
     picture: str
     network: Recipe
+    by_hand: Mapping[str, Any]
+    exercise: Exercise | None
+    slips: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -56,23 +63,25 @@ class Lesson:
     title: str
     summary: str
     steps: tuple[LessonStep, ...]
+    file: str
 
 
-def find_lessons() -> tuple[dict[str, Lesson], list[str]]:
-    """The lessons by name, and a sentence for each fault. A teacher's lesson replaces its namesake."""
+def find_lessons(folder: str | None = None) -> tuple[dict[str, Lesson], list[str]]:
+    """The lessons by name, and a sentence for each fault. One in the `folder` replaces its namesake."""
     lessons, faults = _read_folder(BUILT_IN)
-    if folder := os.environ.get(FOLDER_VARIABLE):
+    source = folder or FOLDER_VARIABLE
+    if folder := folder or os.environ.get(FOLDER_VARIABLE):
         try:
             own, own_faults = _read_folder(Path(folder).expanduser())
         except (OSError, RuntimeError):
-            own, own_faults = {}, [f"{FOLDER_VARIABLE} does not name a folder that can be read."]
+            own, own_faults = {}, [f"{source} does not name a folder that can be read."]
         lessons |= own
         faults += own_faults
     return lessons, faults
 
 
 def _read_folder(folder: Path) -> tuple[dict[str, Lesson], list[str]]:
-    lessons, faults = {}, []
+    lessons, faults = {}, list[str]()
     paths = [path for path in folder.iterdir() if path.suffix.lower() == ".toml" and path.name[0] != "."]
     # Padding puts 2-b.toml before 10-a.toml.
     for path in sorted(paths, key=lambda path: re.sub(r"\d+", lambda run: run[0].zfill(9), path.name)):
@@ -81,6 +90,8 @@ def _read_folder(folder: Path) -> tuple[dict[str, Lesson], list[str]]:
             if lesson.name in lessons:
                 raise ValueError(f"an earlier file already has the name {lesson.name!r}")
             lessons[lesson.name] = lesson
+            for number, step in enumerate(lesson.steps, start=1):
+                faults += (f"{path.name}, step {number}: {slip}" for slip in step.slips)
         except ValueError as error:
             faults.append(f"{path.name} is left out: {error}")
     return lessons, faults
@@ -97,24 +108,26 @@ def read_lesson(path: Path) -> Lesson:
     title, summary = _field(table, "title", str), _field(table, "summary", str, "")
     with _within("controls"):
         shared = _controls(Controls(), _field(table, "controls", dict, {}))
+    if isinstance(table.get("steps"), dict):
+        raise ValueError(f"step 1: {slips.STEPS}")
     steps = []
     for number, step in enumerate(_list_of(table, "steps", dict, _REQUIRED), start=1):
         with _within(f"step {number}"):
             steps.append(_step(step, shared))
-    return Lesson(_LEADING_NUMBER.sub("", path.stem), title, summary, tuple(steps))
+    return Lesson(_LEADING_NUMBER.sub("", path.stem), title, summary, tuple(steps), path.name)
 
 
 def _read_table(path: Path) -> dict[str, Any]:
     try:
         if not path.is_file() or path.stat().st_size > MAX_BYTES:
             raise ValueError(f"it must be a file of at most {MAX_BYTES // 1000} kB")
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return tomllib.loads(text := path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise ValueError(f"it cannot be read ({error.strerror})") from None
     except UnicodeDecodeError:
         raise ValueError("it must be saved as UTF-8") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ValueError(f"it is not valid TOML: {error}") from None
+        raise ValueError(slips.in_toml(text, error)) from None
 
 
 def _step(table: dict[str, Any], shared: Controls) -> LessonStep:
@@ -126,7 +139,12 @@ def _step(table: dict[str, Any], shared: Controls) -> LessonStep:
         with _within(f"number {name!r}"):
             numbers[name] = _number(name, entry, values, network)
     text, question = _field(table, "text", str, ""), _field(table, "question", str)
-    answer, choices = _field(table, "answer", str), _list_of(table, "choices", str, [])
+    with _within("exercise"):
+        exercise = _exercise(_field(table, "exercise", dict, {}), values) if "exercise" in table else None
+    answer, choices = (
+        _field(table, "answer", str, "" if exercise else _REQUIRED),
+        _list_of(table, "choices", str, []),
+    )
     if PLACEHOLDER.search(" ".join([text, question, *choices])):
         raise ValueError("numbers in double braces can stand only in the answer")
     for name in PLACEHOLDER.findall(answer):
@@ -138,12 +156,46 @@ def _step(table: dict[str, Any], shared: Controls) -> LessonStep:
     if len(set(choices)) < len(choices):
         raise ValueError("two choices are the same")
     claims = tuple(parse_claim(claim, numbers) for claim in _list_of(table, "claims", str, []))
-    picture = checks.one_of("picture", table.get("picture", "attack"), PICTURES)
+    picture = checks.one_of("picture", table.get("picture", "by-hand" if exercise else "attack"), PICTURES)
+    if picture != "by-hand" and (exercise or "by_hand" in table):
+        raise ValueError('an exercise and by_hand need picture = "by-hand"')
+    with _within("by_hand"):
+        by_hand = _by_hand(_field(table, "by_hand", dict, {}))
     if picture == "sinkhorn" and all(number.eta is None for number in numbers.values()):
         raise ValueError("the sinkhorn picture needs a number with an eta")
-    return LessonStep(
-        text, question, tuple(choices), correct, answer, values, numbers, claims, picture, network
+    found = tuple(
+        slip for each in (text, question, answer, *choices) for slip in slips.in_text(each, numbers)
     )
+    words = text, question, tuple(choices), correct, answer
+    return LessonStep(*words, values, numbers, claims, picture, network, by_hand, exercise, found)
+
+
+def _by_hand(table: dict[str, Any]) -> dict[str, Any]:
+    _only(table, ("tab", "step", "eta"))
+    checks.one_of("tab", table.get("tab", TABS[0]), TABS)
+    if table.get("step", "last") != "last":
+        checks.whole_number("step", table["step"], minimum=0)
+    if not 0.01 <= checks.positive("eta", table.get("eta", 1)) <= 1:
+        raise ValueError("eta must be from 0.01 to 1")
+    return table
+
+
+def _exercise(table: dict[str, Any], values: Controls) -> Exercise:
+    _only(table, ("find",) if "find" in table else ("find", "goals", "points", "classes"))
+    if "find" in table:
+        return Exercise(checks.one_of("find", table["find"], FINDS))
+    goals = []
+    for goal in _list_of(table, "goals", dict, _REQUIRED):
+        _only(goal, ("eps", "error", "norm", "order"))
+        at = _controls(values, {name: value for name, value in goal.items() if name != "error"})
+        error = re.fullmatch(r"(\d+(?:\.\d+)?|\d+/[1-9]\d*)(%?)", str(goal.get("error")))
+        if at.eps is None or not error:
+            raise ValueError('each goal needs an eps, and an error such as "1/3" or "25%"')
+        goals.append(Goal(at.eps, Fraction(error[1]) / (100 if error[2] else 1), at.norm, at.order))
+    counts = {name: checks.whole_number(name, table[name]) for name in ("points", "classes") if name in table}
+    if counts.get("points", 0) > MOST_POINTS or counts.get("classes", 0) > MOST_CLASSES:
+        raise ValueError(f"By hand has room for {MOST_POINTS} points in {MOST_CLASSES} classes")
+    return Exercise(None, tuple(goals), **counts)
 
 
 def _number(name: str, entry: Any, values: Controls, network: Recipe) -> Number:
@@ -169,6 +221,11 @@ def _controls(before: Controls, table: dict[str, Any]) -> Controls:
     if values.get("order") == "none":
         values["order"] = None
     if isinstance(values.get("points"), list):
+        for number, row in enumerate(values["points"], start=1):
+            if isinstance(row, list) and len(row) != 3:
+                raise ValueError(
+                    f"point {number} is {row}; points must be rows of x, y and class, as [0, 1.5, 0]"
+                )
         try:
             values["points"] = drawing.encode(values["points"])
         except ValueError as error:

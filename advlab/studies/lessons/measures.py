@@ -23,7 +23,7 @@ from advlab.engine.kernels import Kernels
 from advlab.engine.task import Budget, Task
 from advlab.engine.work import Work
 from advlab.plots.common.meetings import class_positions
-from advlab.plots.common.style import nats_down, percent_down, percent_up
+from advlab.plots.common.style import nats_down, percent, percent_down, percent_up
 from advlab.studies import kernels, solving
 from advlab.studies.parameters import Controls
 from advlab.studies.problem import DRAW, Settings
@@ -226,6 +226,13 @@ def _cross_entropy(subject: Subject) -> float:
     return found.loss
 
 
+def _shown_gap(subject: Subject) -> float:
+    """The difference of the two bounds as they are printed, each rounded outwards."""
+    found = subject.solution
+    ends = percent_up(found.risk + found.gap), percent_down(found.risk)
+    return (float(ends[0][:-1]) - float(ends[1][:-1])) / 100
+
+
 def _count(value: float) -> str:
     return f"{value:,.0f}"
 
@@ -235,12 +242,13 @@ class Measure:
     compute: Callable[[Subject], float]
     show: Callable[[float], str] = _count
     options: tuple[str, ...] = ()
+    shown: Callable[[Subject], float] | None = None  # if not the value itself
 
 
 MEASURES: dict[str, Measure] = {
     "risk": Measure(lambda s: s.solution.risk, percent_down, ("eta",)),
     "upper": Measure(lambda s: s.solution.risk + s.solution.gap, percent_up, ("eta",)),
-    "gap": Measure(lambda s: s.solution.gap, percent_up, ("eta",)),
+    "gap": Measure(lambda s: s.solution.gap, percent, ("eta",), _shown_gap),
     "iterations": Measure(lambda s: s.solution.history[-1].iteration, options=("eta",)),
     "points": Measure(lambda s: len(s.labels)),
     "groups": Measure(_groups, options=("size",)),
@@ -262,5 +270,5 @@ MEASURES: dict[str, Measure] = {
 def compute(number: Number, work: Work) -> tuple[float, str]:
     """The value, and how it reads in a sentence."""
     measure = MEASURES[number.measure]
-    value = float(measure.compute(Subject(number, work)))
-    return value, measure.show(value)
+    value = float(measure.compute(subject := Subject(number, work)))
+    return value, measure.show(measure.shown(subject) if measure.shown else value)

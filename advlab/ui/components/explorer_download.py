@@ -13,6 +13,7 @@ from advlab.live.explorer.contents import HOLDS_DATA
 from advlab.live.explorer.recording import record
 from advlab.live.explorer.result import Explorer
 from advlab.studies import kernels, solving
+from advlab.studies.parameters import Controls
 from advlab.studies.problem import Settings
 from advlab.ui import page_work
 from advlab.ui.state import controls
@@ -23,9 +24,9 @@ def offer(problem: Settings) -> None:
         "One HTML file with both sliders, the attack and its barycenter. It opens in a browser with no "
         f"server and no network, so you can post it for a class.\n\n**{HOLDS_DATA}**"
     )
-    features = controls.current().view
-    features = features if features and max(features) < problem.data.X.shape[1] else None
-    key = "explorer", problem.data_key, problem.norm, problem.grid, features, MEMORY_ONLY
+    seen = controls.current()
+    renderer = "barycenter" if st.session_state["live_channel"].view.renderer == "barycenter" else "attack"
+    key = "explorer", problem.key, problem.grid, seen.view, seen.layers, seen.picture, renderer, MEMORY_ONLY
     made: Explorer | None = Work("").peek(key)
     place = st.empty()
     if made is None:
@@ -36,14 +37,14 @@ def offer(problem: Settings) -> None:
             return
         place.caption("Keep this menu open until the file is ready.")
         with page_work.start() as work:
-            made = work.get(_making(key, problem, features, work))
+            made = work.get(_making(key, problem, seen, renderer, work))
     with place.container(horizontal=True, vertical_alignment="center", wrap=False):
         name = f"advlab-{problem.source}-{problem.norm}.html"
         st.download_button("Explorer (.html)", lambda: made.html, name, on_click="ignore", width=150)
         st.caption(f"{made.size}: {made.summary}.")
 
 
-def _making(key: Hashable, problem: Settings, features: tuple[int, ...] | None, work: Work) -> Task[Explorer]:
+def _making(key: Hashable, problem: Settings, seen: Controls, renderer: str, work: Work) -> Task[Explorer]:
     """It starts from the attacks that the pages have found."""
     orders = (None, *range(1, len(problem.data.classes)))
     settings = (problem.at(eps=eps, order=order) for eps in problem.grid.values for order in orders)
@@ -53,10 +54,11 @@ def _making(key: Hashable, problem: Settings, features: tuple[int, ...] | None, 
         return record(
             problem,
             DEFAULT_SECONDS,
-            features=features,
+            seen=seen,
+            renderer=renderer,
             clock=processor_seconds,
             report=budget.report,
-            known=lambda each: known[each.key],
+            known=lambda each: known.get(each.key),
         )
 
     return Task(key, run, "Making the file", kernels.EFFORT, heavy=problem.heavy)

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -9,37 +10,31 @@ import streamlit as st
 from advlab.engine.task import Task
 from advlab.engine.work import Work
 from advlab.live import assets, channels
-from advlab.live.view import Position, View
+from advlab.live.view import Fields, Position, View
 from advlab.live.views.figures import Exports, FigureView
 from advlab.live.views.problem import ProblemView
 from advlab.studies import drawing, solving
 from advlab.studies.parameters import LIVE, Parameter, choice
 from advlab.studies.problem import Settings
 from advlab.ui import internals, page_work
+from advlab.ui.components.mounting import component
 from advlab.ui.state import controls, url
 
 Shown = TypeVar("Shown", bound=ProblemView)
 
 _KEY, _OWN = "live", "live_parameters"
-_NO_SCRIPTS = (
-    "The picture's scripts could not be loaded. Reload the page. "
-    "If that does not help, a proxy may be blocking the addresses under /live/."
-)
-_LOADER = f"""
-const main = import(new URL("live/scripts/{assets.VERSION}/streamlit.js", location.href));
-export default function (component) {{
-  const blocked = () => (component.parentElement.querySelector(".live").textContent = "{_NO_SCRIPTS}");
-  main.then((module) => module.update(component), blocked);
-  return () => main.then((module) => module.remove(component), () => {{}});
-}}
-"""
 
 
-def show(kind: type[Shown], problem: Settings, preset: Position | None = None) -> tuple[Shown, Position]:
-    """Mount a view of `problem`, without waiting for any solve. Returns it, and where its controls rest.
+def show(kind: type[Shown], problem: Settings) -> tuple[Shown, Position]:
+    """Mount a view of `problem`, without waiting for any solve. Returns it, and where its controls rest."""
+    view, data = connect(kind, problem)
+    mount = component("live", "static", assets.HTML, assets.CSS)
+    mount(key=_KEY, data=data, on_edit_change=partial(apply_edit, _KEY))
+    return view, view.position(data["values"])
 
-    A `preset` replaces the defaults of the view's own controls.
-    """
+
+def connect(kind: type[Shown], problem: Settings, preset: Position | None = None) -> tuple[Shown, Fields]:
+    """The view, and what the browser needs to reach it. A `preset` replaces its own controls' defaults."""
     chosen = controls.current()
     features = chosen.view
 
@@ -57,7 +52,7 @@ def show(kind: type[Shown], problem: Settings, preset: Position | None = None) -
     url.finish()
     channel = st.session_state.setdefault("live_channel", channels.Channel(internals.session_id()))
     channel.view, channel.values = view, values
-    data = {
+    return view, {
         "token": channels.register(channel),
         "name": kind.__name__,
         "renderer": view.renderer,
@@ -65,9 +60,6 @@ def show(kind: type[Shown], problem: Settings, preset: Position | None = None) -
         "revision": st.session_state.get("live_revision", 0),
         "values": values,
     }
-    mount = st.components.v2.component("advlab_live", html=assets.HTML, css=assets.CSS, js=_LOADER)
-    mount(key=_KEY, data=data, on_edit_change=_apply_edit)
-    return view, view.position(values)
 
 
 def exports(view: FigureView, at: Position) -> Callable[[], Exports]:
@@ -80,9 +72,9 @@ def on_release() -> Any:
     return st.container(key="on_release")
 
 
-def _apply_edit() -> None:
+def apply_edit(key: str) -> None:
     """The browser numbers its edits, and trusts our values again once we have echoed the latest number."""
-    edit, channel = st.session_state[_KEY].get("edit"), st.session_state["live_channel"]
+    edit, channel = st.session_state[key].get("edit"), st.session_state["live_channel"]
     if not isinstance(edit, dict) or not isinstance(edit.get("revision"), int | float):
         return
     # After a restart, the browser repeats its last edit to a session that it was not meant for.

@@ -18,7 +18,7 @@ _ICON = assets.ICON.read_text(encoding="utf-8")
 _LOGO, _STYLE, _SCRIPT = (
     (STATIC / name).read_text(encoding="utf-8") for name in ("logo.svg", "shell.css", "shell.js")
 )
-_SCRIPT = _SCRIPT.replace("$PAGES", " ".join(page.name for page in navigation.PAGES))
+_SCRIPT = _SCRIPT.replace("$PAGES", " ".join(page.path or page.name for page in navigation.PAGES))
 _STYLE = _STYLE.replace("$ICON", quote(_ICON))
 
 
@@ -33,7 +33,7 @@ def draw() -> tuple[navigation.Page, st.Page]:
     sections: dict[str, list[st.Page]] = {}
     for entry in navigation.PAGES:
         sections.setdefault(entry.section, []).append(copy.copy(_link(entry)))  # a run marks its own
-    chosen = st.navigation(sections, position="top")
+    chosen = st.navigation(sections, position="top", expanded=True)
     page = next(entry for entry in navigation.PAGES if entry.title == chosen.title)
     st.set_page_config(page_title=f"{page.title} · advlab")
     return page, chosen
@@ -42,4 +42,6 @@ def draw() -> tuple[navigation.Page, st.Page]:
 @functools.cache
 def _link(entry: navigation.Page) -> st.Page:
     script = resources.PAGES / f"{entry.name}.py"
-    return st.Page(script, title=entry.title, url_path=entry.name, default=entry == navigation.PAGES[0])
+    return st.Page(
+        script, title=entry.title, url_path=entry.path or entry.name, default=entry == navigation.PAGES[0]
+    )

@@ -1,4 +1,4 @@
-"""What the Barycenter page has besides its live view: the table of all atoms, and the tables to download."""
+"""What the Barycenter page has besides its live view: the table of all groups, and the tables to download."""
 
 import numpy as np
 import pandas as pd
@@ -18,20 +18,20 @@ from advlab.ui.state import controls
 _MOST_ROWS = 10_000
 
 
-def offer_atoms(problem: Settings) -> None:
+def offer_groups(problem: Settings) -> None:
     """Nothing is solved or drawn for it until it is opened."""
-    section = st.expander("Every atom, and its members", key="every_atom", on_change="rerun")
+    section = st.expander("Every group, and its members", key="every_atom", on_change="rerun")
     if section.open:
         with section:
             with page_work.start() as work:
                 solution = solving.attack(problem, work)
             if not solution.converged:
-                st.caption("The solve is not finished, so these are the atoms of the best attack so far.")
-            _show_atoms(problem, solution, atoms_table(problem, solution))
+                st.caption("The solve is not finished, so these are the groups of the best attack so far.")
+            _show_groups(problem, solution, groups_table(problem, solution))
 
 
 @st.fragment
-def _show_atoms(problem: Settings, solution: Solution, table: pd.DataFrame) -> None:
+def _show_groups(problem: Settings, solution: Solution, table: pd.DataFrame) -> None:
     part = "" if len(table) <= _MOST_ROWS else f" These are {_MOST_ROWS:,}; the download has them all."
     table = table.head(_MOST_ROWS)
     listing, members = st.columns(2)
@@ -44,7 +44,7 @@ def _show_atoms(problem: Settings, solution: Solution, table: pd.DataFrame) -> N
             hide_index=True,
             height=min(340, 36 * (len(table) + 1)),
             column_config={
-                "atom": st.column_config.NumberColumn(help="Its number, as in the downloads."),
+                "group": st.column_config.NumberColumn(help="Its number, as in the downloads."),
                 "order": st.column_config.NumberColumn(help="How many points meet there."),
                 "classes": st.column_config.TextColumn(help="The classes of those points."),
                 "mass": st.column_config.NumberColumn(
@@ -53,23 +53,23 @@ def _show_atoms(problem: Settings, solution: Solution, table: pd.DataFrame) -> N
             },
         )
         st.caption(f"Choose a row to see its members.{part}")
-    atom = int(table["atom"].iloc[picked.selection.rows[0] if picked.selection.rows else 0]) - 1
+    atom = int(table["group"].iloc[picked.selection.rows[0] if picked.selection.rows else 0]) - 1
     with members:
         view = (
             None if problem.data.image_shape else page_work.get(flat_view(problem, controls.current().view))
         )
         figure = barycenter.atom_figure(problem.data, solution, atom, view=view)
-        widgets.chart(figure, "atom", "The members of the chosen atom")
+        widgets.chart(figure, "atom", "The members of the chosen group")
         st.caption(f"{_members_text(problem, solution, atom)} {view.note if view else ''}")
 
 
-def atoms_table(problem: Settings, solution: Solution) -> pd.DataFrame:
-    """Every atom, the largest groups first."""
+def groups_table(problem: Settings, solution: Solution) -> pd.DataFrame:
+    """Every group, the largest groups first."""
     positions, names = class_positions(problem.data).tolist(), problem.data.class_names
     members = (sorted(positions[row] for row in group if row >= 0) for group in solution.groups.tolist())
     table = pd.DataFrame(
         {
-            "atom": np.arange(1, len(solution.masses) + 1),
+            "group": np.arange(1, len(solution.masses) + 1),
             "order": analysis.group_orders(solution),
             "mass": solution.masses,
             "classes": [" + ".join(names[k] for k in group) for group in members],
@@ -98,7 +98,7 @@ def sets_table(problem: Settings, solution: Solution) -> pd.DataFrame:
     return pd.DataFrame({"classes": names, "error": list(ranked.values())})
 
 
-TABLES = {"atoms": atoms_table, "confusion": confusion_table, "sets": sets_table}
+TABLES = {"groups": groups_table, "confusion": confusion_table, "sets": sets_table}
 
 
 def _members_text(problem: Settings, solution: Solution, atom: int) -> str:
@@ -108,8 +108,8 @@ def _members_text(problem: Settings, solution: Solution, atom: int) -> str:
     names = [widgets.markdown_text(data.class_names[k]) for k in class_positions(data)[rows]]
     parts = [f"{number} ({name})" for number, name in zip(numbers, names, strict=True)]
     if len(parts) == 1:
-        return f"Atom {atom + 1} is row {parts[0]}, which meets nobody there."
+        return f"Group {atom + 1} is row {parts[0]}, which meets nobody there."
     return (
-        f"Atom {atom + 1} joins rows {', '.join(parts[:-1])} and {parts[-1]}. "
+        f"Group {atom + 1} joins rows {', '.join(parts[:-1])} and {parts[-1]}. "
         f"The longest move is {moves.max():.4g}, of the {problem.eps:g} allowed."
     )

@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 from advlab.core import resources
 from advlab.engine.work import Work, engine
 from advlab.live import feed, frames
+from advlab.live.lessons.screens import Place
 from advlab.live.view import Position, View
 from advlab.studies import solving
 from advlab.studies.lessons import files
 from advlab.ui import navigation
-from advlab.ui.sections.lessons.place import Place
 from advlab.ui.server.startup import SHELL
 
 _PATIENCE_SECONDS = 3600

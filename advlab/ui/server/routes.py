@@ -26,6 +26,10 @@ def routes(base_path: str) -> list[BaseRoute]:
 
 async def _script(request: Request) -> Response:
     name = request.path_params["name"]
+    if name == "by-hand.html":
+        from advlab.live.by_hand import page  # it brings in the data sets
+
+        return Response(await asyncio.to_thread(page.file), media_type="text/html")
     text = await asyncio.to_thread(assets.plotly_js) if name == assets.PLOTLY else assets.SCRIPTS.get(name)
     if text is None:
         return Response(status_code=status.HTTP_404_NOT_FOUND)

@@ -13,6 +13,7 @@ import advlab
 from advlab.core import resources
 from advlab.plots.common.style import nats_down, percent, percent_down
 from advlab.studies import grids, samples
+from advlab.studies.models import NAMES
 from advlab.ui.components import downloads
 from advlab.ui.server import startup
 from tests.live.watching import screen_of, whole
@@ -85,7 +86,7 @@ def test_the_barycenter_of_unequal_classes(menu_of):
     assert {pair: share for pair, share in shares.items() if pair[0] != pair[1]} == pytest.approx(taken)
     assert shares.groupby("true class").sum().tolist() == pytest.approx([1] * len(names))
     assert dict(menu.table("sets")[["classes", "error"]].to_numpy()) == pytest.approx(errors)
-    mixed = menu.table("atoms").query("order > 1")
+    mixed = menu.table("groups").query("order > 1")
     assert sorted(mixed["mass"]) == pytest.approx(sorted(frame["masses"]))
 
 
@@ -105,10 +106,28 @@ def test_the_truncation(menu_of):
 
 def test_the_race(menu_of):
     menu = menu_of("solvers", **IRIS, eta=0.03, tol=0.01)
-    last = menu.table("histories").groupby("solver").last()
-    assert last.loc["Sinkhorn", ["eta", "tol"]].tolist() == [0.03, 0.01]
-    assert f"LP proves {percent_down(last['lower']['LP'])}" in menu.screen.text
-    assert f"Sinkhorn proves {percent_down(last['lower']['Sinkhorn'])}" in menu.screen.text
+    steps = menu.table("histories")
+    exact, blurred = (
+        steps.query(which).iloc[-1] for which in ("solver == 'LP'", "eta == 0.03 and tol == 0.01")
+    )
+    assert f"is {percent_down(exact['lower'])}" in menu.screen.text
+    assert f"η = 0.03 proves {percent_down(blurred['lower'])}" in menu.screen.text
+    line = next(line for line in menu.screen.panels["iteration"]["data"] if line["name"] == "η = 0.03")
+    assert (line["x"][-1], line["y"][-1]) == pytest.approx(
+        (blurred["iteration"], exact["lower"] - blurred["lower"])
+    )
+
+
+def test_the_cost_of_blur_and_rounding(menu_of):
+    menu = menu_of("solvers", **IRIS, tab="Cost")
+    last = menu.table("rounding").groupby("eta").last()
+    measured, bound, _ = menu.screen.panels["iterations"]["data"]
+    assert measured["y"] == last["iteration"].tolist()
+    assert bound["y"] == pytest.approx(last["Theorem 9's bound"].tolist())
+    menu = menu_of("solvers", **IRIS, tab="Rounding", eta=0.3)
+    rows = menu.table("rounding")
+    assert f"forces {percent_down(rows['error after rounding'].iloc[-1], 2)}" in menu.screen.text
+    assert menu.screen.panels["moved"]["data"][0]["y"] == pytest.approx(rows["mass moved"].tolist())
 
 
 def test_every_budget_and_its_script(menu_of):
@@ -140,7 +159,7 @@ def test_the_classifiers_curves_cards_and_tables_agree(menu_of, monkeypatch):
     assert {line["hoverinfo"] for line in (bound, *lines)} == {"skip"}
     assert html.unescape(shade["hovertext"][here]).replace("at least", "≥").split("<br>") == [
         *("ε = 0.4", f"Bound: {percent_down(cards['bound'][0])}"),
-        *(f"{name}: {text}" for name, text in zip(models.NAMES.values(), shown, strict=True)),
+        *(f"{name}: {text}" for name, text in zip(NAMES.values(), shown, strict=True)),
     ]
 
     errors = menu.table("held-out")[["error with no attack", "error under attack"]].to_numpy().ravel()

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 import advlab
 from advlab import datasets
+from advlab.adversarial.rule import Rule
 from advlab.core import resources
 from advlab.datasets import Dataset
 from advlab.engine.work import Work
@@ -150,3 +151,14 @@ def test_the_small_maps_use_the_chosen_features():
     for each in maps:
         assert [*each["xaxis"]["range"], *each["yaxis"]["range"]] == pytest.approx(window)
     assert regions[0].isdisjoint(regions[1])
+
+
+def test_sinkhorns_classifier_loses_no_more_than_it_says():
+    data = datasets.load("iris", per_class=12)
+    now = screen(ClassifierView(problem_of(data)), eps=0.8, tab="sinkhorn", eta="0.1")
+    stated = float(re.search(r"loses at most ([\d.]+)%", now.text)[1]) / 100
+    blurred = advlab.solve(data.X, data.y, 0.8, method="sinkhorn", eta=0.1)
+    X, y, weights = advlab.attacked(exact := advlab.solve(data.X, data.y, 0.8))
+    lost = 1 - weights @ Rule(blurred, data.y, 3).probabilities(X)[np.arange(len(y)), y]
+    assert exact.risk - 1e-9 <= lost <= blurred.risk + blurred.gap + 1e-9 <= stated + 1e-8 < exact.risk + 0.2
+    assert now.panels.keys() == {"blurred", "classifier"}

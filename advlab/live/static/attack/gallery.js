@@ -15,7 +15,7 @@ export class AttackGallery extends Gallery {
     const frame = this.store.shown?.frame;
     if (!frame?.gallery?.cards.length) return "";
     const { first, cards } = frame.gallery;
-    return `Meetings ${first + 1} to ${first + cards.length} of ${frame.members.length}. Sizes are in ${this.store.scene.norm}.`;
+    return `Groups ${first + 1} to ${first + cards.length} of ${frame.members.length}. Sizes are in ${this.store.scene.norm}.`;
   }
 
   draw() {

@@ -5,8 +5,8 @@ import { byTouch, setText } from "../dom.js";
 
 const POINT = byTouch() ? "Tap" : "Point at";
 const HINTS = {
-  map: `drag ε and watch more classes meet. ${POINT} a dot, a ring or a class.`,
-  bundles: `${POINT.toLowerCase()} a bundle's ring, or zoom in, to see the single moves.`,
+  map: `drag ε and watch more classes meet. ${POINT} a dot, a meeting point or a class.`,
+  bundles: `${POINT.toLowerCase()} a bundle's centre, or zoom in, to see the single moves.`,
   images: "drag ε. Could you still tell which image each one began as?",
   lonely: "add a class. With only one, there is no other to meet.",
   drawing: "drag two points of different classes together until they meet.",

@@ -5,8 +5,6 @@ import { FADED, Painter, traceCircle } from "../stage/painter.js";
 const BEHIND_BUNDLES = 0.38; // the dots' opacity
 
 export class AttackPainter extends Painter {
-  atomTitle = "Meeting point";
-
   constructor(context, viewport, picture) {
     super(context, viewport, picture);
     this.showsMoves = this.layers.includes("moves");

@@ -4,7 +4,7 @@ import { epsText, short, trimmed } from "../numbers.js";
 import { offerSaving } from "../stage/slide.js";
 import { stageParts } from "../stage/stage.js";
 import { StageStore } from "../stage/store.js";
-import { bracket, caveat, invitation, tidiness, withoutLimit } from "../stage/words.js";
+import { bracket, caveat, invitation, effortNote, withoutLimit } from "../stage/words.js";
 import { Curve, drawCurve } from "./curve.js";
 import { AttackGallery } from "./gallery.js";
 import { Key } from "./key.js";
@@ -24,7 +24,7 @@ export function describe(/** @type {StageStore} */ store, frame) {
   return {
     title: `No classifier can get below **${frame.lower}** error at ε = ${epsText(frame.eps)}`,
     caveat: caveat(frame),
-    sentence: explanation(store, frame) + tidiness(frame),
+    sentence: explanation(store, frame) + effortNote(frame),
   };
 }
 

@@ -17,7 +17,7 @@ function pictured({ frame, sets, meetings }) {
 }
 
 function canvasOf(scene, card) {
-  const [tile, pixels] = [new Tile(scene.imageShape, "An atom"), decode(card.center)];
+  const [tile, pixels] = [new Tile(scene.imageShape, "A meeting point"), decode(card.center)];
   tile.show((at) => pixels[at]);
   return tile.canvas;
 }
@@ -29,8 +29,8 @@ export class AtomGallery extends Gallery {
     const { attack } = this.store;
     if (!attack?.frame.gallery?.cards.length) return "";
     if (attack.frame.gallery.cards.length === attack.meetings.length)
-      return "Every mixed atom, by set of classes. The heaviest come first.";
-    const atoms = `${number(attack.frame.gallery.cards.length)} of ${counted(attack.meetings.length, "mixed atom")}`;
+      return "Every meeting point, by set of classes. The heaviest come first.";
+    const atoms = `${number(attack.frame.gallery.cards.length)} of ${counted(attack.meetings.length, "meeting point")}`;
     return `${atoms}, from ${pictured(attack).length} of ${counted(attack.sets.length, "set")}. The heaviest come first.`;
   }
 
@@ -45,19 +45,23 @@ export class AtomGallery extends Gallery {
         earlier.delete(card.center);
         this.#canvases.set(card.center, canvas);
         const title = describeMeeting(scene, meetings[card.meeting]);
-        return Object.assign(canvas, { title, ariaLabel: `An atom of ${names(scene, labels)}` });
+        return Object.assign(canvas, { title, ariaLabel: `A meeting point of ${names(scene, labels)}` });
       });
       const more = set.meetings.length - cards.length;
       const name = setName(scene, labels, 40) ?? setName(scene, labels, Infinity);
       const icons = labels.length > 4 ? [] : labels.map((label) => markerIcon(scene.classes[label]));
       const heading = html(
         "h3",
-        { title: `${percent(arriving(set))} of the data arrives at ${counted(set.meetings.length, "atom")}` },
+        {
+          title: `${percent(arriving(set))} of the data arrives at ${counted(set.meetings.length, "meeting point")}`,
+        },
         ...icons,
         html("b", {}, name),
         html("span", {}, percent(arriving(set))),
       );
-      const rest = more ? [html("span", { title: `${counted(more, "more atom")}` }, `+${number(more)}`)] : [];
+      const rest = more
+        ? [html("span", { title: `${counted(more, "more meeting point")}` }, `+${number(more)}`)]
+        : [];
       const node = html("div", { class: "set" }, heading, html("div", { class: "atoms" }, ...tiles, ...rest));
       return Object.assign(node, { labels });
     });

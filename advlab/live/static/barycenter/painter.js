@@ -21,8 +21,6 @@ const TOP_PIXELS = 34; // under the buttons and the remark
 const knownRegions = new WeakMap();
 
 export class BarycenterPainter extends Painter {
-  atomTitle = "Atom";
-
   constructor(context, viewport, picture) {
     super(context, viewport, picture);
     // While a drawing is edited, its last attack stays in view beside the points as they are now.

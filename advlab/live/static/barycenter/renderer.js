@@ -4,7 +4,7 @@ import { epsText } from "../numbers.js";
 import { drawCopy, EDGE, offerSaving } from "../stage/slide.js";
 import { stageParts } from "../stage/stage.js";
 import { StageStore } from "../stage/store.js";
-import { bracket, caveat, counted, invitation, number, tidiness, withoutLimit } from "../stage/words.js";
+import { bracket, caveat, counted, invitation, number, effortNote, withoutLimit } from "../stage/words.js";
 import { AtomGallery } from "./gallery.js";
 import { BarycenterPainter } from "./painter.js";
 import { Confusion, Sets } from "./tables.js";
@@ -12,7 +12,7 @@ import { Confusion, Sets } from "./tables.js";
 const SLIDE_WIDTH = 720;
 const CAPTIONS = {
   confusion:
-    "The percentage of each row's class that is taken for the column's, by an even guess at each atom.",
+    "The percentage of each row's class that is taken for the column's, by an even guess at each meeting point.",
   sets: "The error caused where exactly these classes meet, the largest first.",
 };
 
@@ -43,20 +43,20 @@ export function describe(/** @type {StageStore} */ store, frame) {
   if (!frame) return invitation();
   const mixed = frame.members.length;
   const error = `${frame.converged ? "" : "at least "}**${frame.lower}** error`;
-  const claim = `**${counted(mixed, "mixed atom")}** ${mixed === 1 ? "forces" : "force"} ${error}`;
+  const claim = `**${counted(mixed, "meeting point")}** ${mixed === 1 ? "forces" : "force"} ${error}`;
   return {
     title: `${mixed ? claim : "No classes meet"} at ε = ${epsText(frame.eps)}`,
     caveat: caveat(frame),
-    sentence: explanation(store, frame) + tidiness(frame),
+    sentence: explanation(store, frame) + effortNote(frame),
   };
 }
 
 function explanation(/** @type {StageStore} */ store, frame) {
   const { scene, meetings, staying } = store.attack;
   const alone = staying.filter((mass) => mass > 0).length;
-  const change = `turns ${counted(scene.points.length, "point")} into ${counted(meetings.length + alone, "atom")}`;
+  const change = `gathers ${counted(scene.points.length, "point")} in ${counted(meetings.length + alone, "place")}`;
   if (!frame.converged) return bracket(store, frame);
   if (frame.order !== null) return withoutLimit(store, frame);
-  if (meetings.length === 0) return "Every point is an atom of its own, so the barycenter is the data.";
+  if (meetings.length === 0) return "Every point stays where it is, so the barycenter is the data.";
   return `The optimal attack ${change}. Classes meet at ${alone ? number(meetings.length) : "all"} of them.`;
 }

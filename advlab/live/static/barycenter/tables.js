@@ -63,11 +63,12 @@ export class Confusion extends Pointers {
     for (const [truth, guess, share] of cells) {
       const cell = this.button(subjectOf([truth, guess]));
       const outcome = truth === guess ? "is recognised" : `is taken for ${names(scene, [guess])}`;
-      cell.title = cell.ariaLabel = `${percent(share)} of ${names(scene, [truth])} ${outcome}`;
+      cell.title = `${percent(share)} of ${names(scene, [truth])} ${outcome}`;
       cell.style.setProperty("--depth", truth === guess ? 0 : share / worst);
       cell.classList.toggle("diagonal", truth === guess);
       const text = String(wholePercent(share) || "<1");
       setText(cell, share > 0 && kept.length <= MOST_NUMBERED ? text : "");
+      cell.ariaLabel = `${cell.textContent} (${cell.title})`;
     }
   }
 
@@ -131,9 +132,8 @@ export class Sets extends Pointers {
       const icons = text ? [] : labels.map((label) => markerIcon(scene.classes[label]));
       const name = [...icons, text ?? html("span", { class: "in-full" }, setName(scene, labels, Infinity))];
       const error = errorText(errorOf(set));
-      row.title =
-        row.ariaLabel = `${names(scene, labels)} meet at ${counted(meetings.length, "atom")}: ${error} error`;
-      row.replaceChildren(html("span", {}, ...name), html("span", {}, bar), html("span", {}, error));
+      row.title = `${names(scene, labels)} meet at ${counted(meetings.length, "meeting point")}: ${error} error`;
+      row.replaceChildren(html("span", {}, ...name), html("span", {}, bar), " ", html("span", {}, error));
       return row;
     });
     const rest = ranked.slice(MOST_SETS);

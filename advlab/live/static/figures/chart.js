@@ -20,7 +20,8 @@ let loading = null;
 
 function load() {
   return (loading ??= new Promise((resolve, reject) => {
-    const script = html("script", { src: new URL("plotly.min.js", import.meta.url) });
+    const beside = import.meta.url.startsWith("data:") ? location.href : import.meta.url; // in a posted course
+    const script = html("script", { src: new URL("plotly.min.js", beside) });
     script.onload = () => resolve((plotly = window.Plotly));
     script.onerror = () => {
       loading = null;

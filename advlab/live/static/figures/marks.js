@@ -8,7 +8,7 @@ const MOVABLE = { scatter: ["x", "y", "text", "hovertext"], bar: ["y", "hovertex
  * The result is null if the marks decide more than their own places, such as an axis's range.
  */
 export function split({ data, layout }) {
-  const steady = (layout.xaxis?.range || layout.meta?.xSpan) && layout.yaxis?.range;
+  const steady = layout.xaxis?.range && layout.yaxis?.range;
   if (!steady || !data.every(isMovable)) return null;
   const traces = data.map(splitTrace);
   const images = layout.images?.map(({ source, ...place }) => place);

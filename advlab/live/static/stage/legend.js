@@ -79,7 +79,7 @@ export class Orders extends Pointers {
         button.title = button.ariaLabel = `Order ${order}: ${words}`;
         button.style.flexGrow = 100 * share;
         button.style.setProperty("--depth", (order - 1) / Math.max(scene.classCount - 1, 2));
-        button.replaceChildren(html("b", {}, order), html("span", {}, words));
+        button.replaceChildren(html("b", {}, order), " ", html("span", {}, words));
         return button;
       });
   }

@@ -52,7 +52,7 @@ export function markAt(painter, pixel) {
     radius: radiusOf(atom.index),
     meetings: bundled ?? [found],
     bundled: Boolean(bundled),
-    title: bundled ? `A bundle of ${counted(bundled.length, "meeting")}` : painter.atomTitle,
+    title: bundled ? `A bundle of ${counted(bundled.length, "group")}` : "Meeting point",
     text: describeMeeting(scene, found),
   };
 }
@@ -68,7 +68,7 @@ function pointMark({ scene, points, labels, attack }, current, row) {
     return `${share > 1 - ROUNDING ? "It" : `${percent(share)} of it`} moves to meet ${names(scene, others)}.`;
   });
   if (meetings.length > MOST_LISTED)
-    moves.push(`It has a part in ${meetings.length - MOST_LISTED} more meetings.`);
+    moves.push(`It has a part in ${meetings.length - MOST_LISTED} more groups.`);
   if (meetings.length && attack.staying[row] > 0) moves.push("The rest stays.");
   return { place, meetings, title, text: moves.join(" ") || "The attack leaves it where it is." };
 }

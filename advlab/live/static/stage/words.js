@@ -41,7 +41,7 @@ export function caveat({ order }) {
   return order === null ? "" : `The attacker is held back: ${limit} may meet.`;
 }
 
-export function tidiness({ converged, leastEffort, provisional }) {
+export function effortNote({ converged, leastEffort, provisional }) {
   if (!converged || leastEffort) return "";
   return provisional ? " Shortening its moves…" : " Shorter moves may do too.";
 }

@@ -1,0 +1,65 @@
+"""A lesson's live picture, with the app's own frames for a part of its controls' values."""
+
+import itertools
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from advlab.engine.work import Work
+from advlab.live import frames
+from advlab.live.explorer.packing import Pack
+from advlab.live.view import Fields, Position
+from advlab.live.views.attack import AttackView
+from advlab.live.views.problem import ProblemView
+from advlab.live.views.training import TrainingView
+from advlab.studies.lessons.files import LessonStep
+from advlab.studies.problem import UPLOAD, Settings
+
+_SMALL_VALUES = 100  # points times features, up to which every step of the slider is stored
+_BUDGETS, _CHECKPOINTS = 13, (0, 10, 40, 100, 200, 400)
+
+
+def recorded(step: LessonStep, problem: Settings, work: Work) -> tuple[str, Fields]:
+    """The scene and its frames as a pack, and the picture's other fields. `work` times each frame."""
+    kind = AttackView if step.picture == "attack" else TrainingView
+    view: ProblemView = kind(
+        replace(problem, source=UPLOAD), step.controls.view
+    )  # a drawing cannot be edited
+    values: Fields = {"eps": problem.eps, "order": problem.order, "view": step.controls.view}
+    values |= {"layers": step.controls.layers, "picture": step.controls.picture}
+    at = view.position(values | vars(step.network))
+    offered = _offered(view, at)
+    scene = json.loads(view.message)
+    scene |= {"features": [], "pages": 1, "steps": offered[view.main.name]}
+    scene["controls"] = [_limited(control, offered[control["name"]]) for control in scene["controls"]]
+    pack = Pack()
+    pack.add([json.dumps(scene)])
+    for steps in itertools.product(*offered.values()):
+        frame = json.loads(frames.frame_of(view, dict(zip(offered, steps, strict=True)), work))
+        pack.add([json.dumps(frame | {"final": True})])  # nobody can go on with a bracket
+    return pack.text(), {"renderer": view.renderer, "values": {**values, **at}}
+
+
+def _offered(view: ProblemView, at: Position) -> dict[str, Sequence[Any]]:
+    """Each control's stored values, with the step's own among them."""
+    grid, controls = view.settings.grid, {control.name: control for control in view.controls}
+    more: dict[str, Sequence[Any]]
+    if "steps" in at:
+        more = {"steps": _CHECKPOINTS, "test": controls["test"].steps}
+    elif view.data.X.size <= _SMALL_VALUES:
+        more = {"eps": grid.values, "order": controls["order"].steps}
+    else:
+        near = sorted(grid.values, key=lambda eps: abs(eps - at["eps"]))[:5]
+        more = {"eps": (*grid.spread(_BUDGETS), *near), "order": (2, 3, None)}
+    offered = {}
+    for name, control in controls.items():
+        wanted = {*more.get(name, ()), at[name]}
+        offered[name] = sorted(wanted) if name == "eps" else [s for s in control.steps if s in wanted]
+    return {name: steps or [at[name]] for name, steps in offered.items()}
+
+
+def _limited(control: Fields, steps: Sequence[Any]) -> Fields:
+    texts = [text for step, text in zip(control["steps"], control["texts"], strict=False) if step in steps]
+    limited = {"steps": steps, "texts": texts, "typed_up_to": None}
+    return control | limited | ({"default": steps[0], "seldom": True} if len(steps) == 1 else {})

@@ -1,1 +1,0 @@
-"""Guided lessons: reading their files, computing their numbers, and showing them."""
