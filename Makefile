@@ -28,7 +28,7 @@ test: .venv/.test $(NODE)
 portable: .venv/.test
 	rm -rf .venv/generic-kernels
 	NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=.venv/generic-kernels \
-		$(BIN)/python -m pytest -n 2 --dist loadfile $(NUMERICAL) $(ARGS)
+		$(BIN)/python -m pytest $(NUMERICAL) $(ARGS)
 
 lint: .venv/.lint $(NODE)
 	$(BIN)/ruff check .

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from advlab.adversarial.attacked_data import attacked
     from advlab.adversarial.classifier import RobustClassifier
     from advlab.adversarial.interactions import Interactions, count_interactions, list_interactions
+    from advlab.adversarial.least_budget import least_budget
     from advlab.adversarial.refinements.cross_entropy import cross_entropy
     from advlab.adversarial.refinements.effort import least_effort
     from advlab.adversarial.refinements.population import population_bound
@@ -30,6 +31,7 @@ _HOMES = {
     "Stopped": "core.errors",
     "TooLarge": "core.errors",
     "attacked": "adversarial.attacked_data",
+    "least_budget": "adversarial.least_budget",
     "count_interactions": "adversarial.interactions",
     "cross_entropy": "adversarial.refinements.cross_entropy",
     "explorer": "live.explorer.api",

@@ -10,6 +10,7 @@ SUITES = (
     "solver",
     "refined",
     "tables",
+    "reach",
     "hard",
     "full_mnist",
     "scaling",
@@ -17,15 +18,23 @@ SUITES = (
     "transport",
     "frames",
     "explorer",
+    "course",
     "start",
     "room",
 )
+COMPARABLE = ("solver", "tables", "hard", "scaling")  # they use only the public names
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(SUITES)}; by default all")
-    suites = parser.parse_args().suites or SUITES
+    parser.add_argument("--beside", metavar="COMMIT", help=f"take turns with it, in {', '.join(COMPARABLE)}")
+    options = parser.parse_args()
+    suites = options.suites or (COMPARABLE if options.beside else SUITES)
+    if options.beside:
+        if others := set(suites) - set(COMPARABLE):
+            parser.error(f"--beside does not apply to {', '.join(sorted(others))}")
+        importlib.import_module("benchmarks.measuring").set_beside(options.beside)
     if unknown := set(suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}. Choose from {', '.join(SUITES)}.")
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", "highspy"))

@@ -1,21 +1,25 @@
 """Timing a call in a process of its own, so that its peak memory is its own too."""
 
-import functools
+import io
 import multiprocessing
 import resource
 import statistics
+import subprocess
 import sys
 import time
+import zipfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import advlab
-from advlab.adversarial.warmup import compile_kernels
 from advlab.core.arrays import Floats, Ints
 
 Points = tuple[Floats, Ints]
+
+_earlier, _filled, _compared = "", set[str](), list[str]()
 
 
 class Measured(NamedTuple):
@@ -34,21 +38,58 @@ def load(name: str) -> Points:
 
 
 def measure(work: Callable[..., Any], data: str | Points, *arguments: Any, repeats: int = 1) -> Measured:
-    """The median time of `work(X, y, *arguments)`, after compilation."""
-    _fill_the_cache()
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_run, work, data, arguments, repeats).result()
+    """The median time of `work(X, y, *arguments)`, after compilation.
+
+    Beside an earlier commit, the two take turns, and the next `row` ends with how they compare.
+    """
+    if not (_earlier and work.__module__ != "benchmarks.baselines"):
+        return _apart("", work, data, arguments, repeats)
+    turns = [
+        [_apart(place, work, data, arguments, repeats) for place in (_earlier, "")]
+        for _ in range(1 + (repeats > 1))
+    ]
+    theirs, ours = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
+    time, memory = ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes
+    words = f"{time:.2f} of the time, {memory:.2f} of the memory"
+    gaps = [getattr(run.value, "gap", 0.0) for run in (ours, theirs)]
+    _compared.append(words + (f", a gap of {gaps[0]:.2g} against {gaps[1]:.2g}" if max(gaps) > 1e-9 else ""))
+    return ours
 
 
-@functools.cache
-def _fill_the_cache() -> None:
-    """Or the first case would show the compiler's memory."""
-    compile_kernels(sinkhorn=True)
+def set_beside(commit: str) -> None:
+    """Its package is unpacked once, under .venv/, and keeps its compiled kernels there."""
+    global _earlier
+    root = Path(__file__).parents[1]
+    found = subprocess.run(
+        ["git", "rev-parse", "--verify", f"{commit}^{{commit}}"], cwd=root, capture_output=True, text=True
+    )
+    if found.returncode:
+        raise SystemExit(f"There is no commit {commit}.")
+    place = root / ".venv" / "earlier" / found.stdout.strip()
+    if not place.exists():
+        packed = subprocess.check_output(
+            ["git", "archive", "--format=zip", commit, "advlab", "data"], cwd=root
+        )
+        zipfile.ZipFile(io.BytesIO(packed)).extractall(place)
+    _earlier = str(place)
+
+
+def _apart(place: str, *job: Any) -> Measured:
+    """In a new process, which finds advlab in `place` if that is given."""
+    if place not in _filled:  # or the first case would show the compiler's memory
+        _filled.add(place)
+        _apart(place, exact_risk, "iris", (0.5,), 1)
+    with (
+        patch.object(sys, "path", [place, *sys.path] if place else sys.path),
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process,
+    ):
+        return process.submit(_run, *job).result()
 
 
 def _run(work: Callable[..., Any], data: str | Points, arguments: tuple[Any, ...], repeats: int) -> Measured:
     X, y = load(data) if isinstance(data, str) else data
-    compile_kernels(sinkhorn=True)
+    for method in ("lp", "sinkhorn"):  # which loads the kernels, in every release
+        advlab.solve([[0], [1]], [0, 1], 1, method=method)
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
@@ -70,13 +111,17 @@ def exact_risk(X: Floats, y: Ints, eps: float, norm: str = "l2", order: int | No
     return solution.risk
 
 
-def bracket(
-    X: Floats, y: Ints, eps: float, time_limit: float, gap: float
-) -> tuple[float, float, float | None]:
+class Bracket(NamedTuple):
+    risk: float
+    gap: float
+    reached: float | None
+
+
+def bracket(X: Floats, y: Ints, eps: float, time_limit: float, gap: float) -> Bracket:
     """The risk and the gap at the time limit, and when the gap first fell below `gap`."""
     solution = advlab.solve(X, y, eps, time_limit=time_limit)
     reached = next((step.seconds for step in solution.history if step.upper - step.lower < gap), None)
-    return solution.risk, solution.gap, reached
+    return Bracket(solution.risk, solution.gap, reached)
 
 
 def require(condition: bool, fault: str) -> None:
@@ -89,12 +134,14 @@ def agree(value: float, other: float, tolerance: float = 1e-6) -> None:
 
 
 def header(*titles: str) -> None:
+    titles += ("Beside the earlier commit",) * bool(_earlier)
     row(*titles)
     print("|" + "---|" * len(titles))
 
 
 def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    print("| " + " | ".join(map(str, (*cells, *_compared))) + " |", flush=True)
+    _compared.clear()
 
 
 def duration(seconds: float | None) -> str:

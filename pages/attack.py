@@ -2,12 +2,14 @@
 
 from advlab.live.views.attack import AttackView
 from advlab.ui.components import downloads, live_view, widgets
+from advlab.ui.sections import rows
 from advlab.ui.state import settings
 
 problem = settings.current(allow_empty=True)
 live_view.show(AttackView, problem)
 if len(problem.data.y):
     downloads.offer(problem)
+    rows.offer(problem)
 
 widgets.mathematics(
     r"""

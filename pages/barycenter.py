@@ -2,7 +2,7 @@
 
 from advlab.live.views.barycenter import BarycenterView
 from advlab.ui.components import downloads, live_view, widgets
-from advlab.ui.sections import barycenter
+from advlab.ui.sections import barycenter, rows
 from advlab.ui.state import settings
 
 CODE = """
@@ -16,8 +16,7 @@ problem = settings.current(allow_empty=True)
 live_view.show(BarycenterView, problem)
 if len(problem.data.y):
     downloads.offer(problem, attack_tables=barycenter.TABLES, code=CODE)
-    with live_view.on_release():
-        barycenter.offer_groups(problem)
+    rows.offer(problem)
 
 widgets.mathematics(
     r"""

@@ -14,7 +14,7 @@ for point in curve:
 figure = mass_figure(attacks)
 print("Counting the groups, for up to a minute", flush=True)
 try:
-    options = {"norm": solution.norm, "order": solution.order, "time_limit": 60}
+    options = {"norm": solution.norm, "order": solution.order, "reach": solution.reach, "time_limit": 60}
     print(advlab.count_interactions(data.X, data.y, solution.eps, **options))
 except advlab.Stopped:
     print("Counting takes over a minute.")

@@ -7,7 +7,7 @@ from advlab.ui.state import settings
 CODE = """X, y, weights = advlab.attacked(solution)  # every classifier errs at least solution.risk on these
 print("Bounding the cross-entropy, for up to a minute", flush=True)
 floor = advlab.cross_entropy(
-    solution.X, solution.y, solution.eps, solution.norm, weights=solution.weights, time_limit=60
+    data.X, data.y, solution.eps, solution.norm, weights=solution.weights, reach=solution.reach, time_limit=60
 )
 print(len(X), "attacked points. No classifier has a cross-entropy below", floor.loss)"""
 

@@ -50,4 +50,5 @@ with result:
     if reading.data is not None:
         upload_preview.summary(reading.data, file.options.scaling)
     upload_preview.notices(file, reading)
+    upload_form.roles(file, reading)
     upload_preview.table(file, reading)

@@ -81,7 +81,13 @@ def lossless_order(solution: Solution, solve_at: Callable[[int], Solution] | Non
             return solve_at(order)
         labels = problem_of(solution).labels  # a stored solution may have labels that `solve` refuses
         return solve(
-            solution.X, labels, solution.eps, norm=solution.norm, order=order, weights=solution.weights
+            solution.X,
+            labels,
+            solution.eps,
+            norm=solution.norm,
+            order=order,
+            weights=solution.weights,
+            reach=solution.reach,
         )
 
     def surely_enough(order: int) -> bool:

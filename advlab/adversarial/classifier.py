@@ -32,6 +32,9 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     do worse where potentials are fractions. Neither promises anything on new points, though
     `advlab.population_bound` carries the lower bound over to them.
 
+    `reach` is as in `advlab.solve`. Only training points with x's fixed features then count. If there are
+    none, x gets the class that is nearest in the movable features.
+
     After `time_limit` seconds, `fit` warns and keeps the best potentials so far.
 
     Attributes
@@ -42,7 +45,17 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
     potentials_ : for each training row, the probability of its label that no move can take away.
     """
 
-    def __init__(self, eps: float = 1.0, norm: str = "l2", *, time_limit: float | None = None) -> None:
+    reach: ArrayLike | None = None  # also of those that were pickled without one
+
+    def __init__(
+        self,
+        eps: float = 1.0,
+        norm: str = "l2",
+        *,
+        time_limit: float | None = None,
+        reach: ArrayLike | None = None,
+    ) -> None:
+        self.reach = reach
         self.eps = eps
         self.norm = norm
         self.time_limit = time_limit
@@ -66,6 +79,7 @@ class RobustClassifier(ClassifierMixin, BaseEstimator):
             self.eps,
             norm=self.norm,
             weights=np.bincount(places, weights[used]),
+            reach=self.reach,
             time_limit=self.time_limit,
         )
         if not solution.converged:

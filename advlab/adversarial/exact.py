@@ -55,7 +55,7 @@ def may_run_for_long(problem: Problem) -> bool:
 def _inherit_proofs(bracket: Bracket, start: Solution) -> None:
     """An attack stays feasible as ε and the order grow, and potentials stay feasible as they shrink."""
     problem = bracket.problem
-    if start.norm != problem.norm:
+    if start.norm != problem.norm or not np.array_equal(start.reach, problem.reach):  # type: ignore[arg-type]
         return
     if start.eps <= problem.eps and start.groups.shape[1] <= problem.width:
         bracket.offer_attack(start.groups, start.masses)

@@ -50,6 +50,7 @@ def count_interactions(  # type: ignore[misc]
     *,
     norm: str = "l2",
     order: int | None = None,
+    reach: ArrayLike | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
 ) -> dict[int, int] | list[dict[int, int]]:
@@ -60,7 +61,7 @@ def count_interactions(  # type: ignore[misc]
 
     Parameters
     ----------
-    X, y, norm, order : As in `solve`.
+    X, y, norm, order, reach : As in `solve`.
     eps : In the units of X. For a sequence, one pass gives a list of counts.
     time_limit, callback : A count is exact or absent: if these end the work, it raises `advlab.Stopped`.
 
@@ -71,7 +72,7 @@ def count_interactions(  # type: ignore[misc]
     """
     several = np.iterable(eps) and not isinstance(eps, str)
     budgets = check_budgets(eps if several else [eps])
-    problem = make_problem(X, y, max(budgets, default=0.0), norm, order)
+    problem = make_problem(X, y, max(budgets, default=0.0), norm, order, reach=reach)
     time_limit = check_time_limit(time_limit)
     compile_counting(problem)
     monitor = Monitor(callback, time_limit)
@@ -90,6 +91,7 @@ def list_interactions(
     *,
     norm: str = "l2",
     order: int | None = None,
+    reach: ArrayLike | None = None,
     max_groups: int = MAX_GROUPS,
     time_limit: float | None = None,
     callback: Callback | None = None,
@@ -98,10 +100,10 @@ def list_interactions(
 
     Parameters
     ----------
-    X, y, eps, norm, order, time_limit, callback : As in `count_interactions`, for one ε.
+    X, y, eps, norm, order, reach, time_limit, callback : As in `count_interactions`, for one ε.
     max_groups : Past this many it raises `advlab.TooLarge`, before any group is stored.
     """
-    problem = make_problem(X, y, eps, norm, order)
+    problem = make_problem(X, y, eps, norm, order, reach=reach)
     max_groups, time_limit = checks.whole_number("max_groups", max_groups), check_time_limit(time_limit)
     Walk.compile()
     monitor = Monitor(callback, time_limit)

@@ -56,7 +56,7 @@ class Loss(ABC):
 class ZeroOne(Loss):
     result, name, bound, proof, format = Solution, "risk", "risk", "potentials", 1
     details: ClassVar = {"method": str}
-    marks, options = ("least_effort",), ("method", "eta", "tol", "accuracy", "confidence")
+    marks, options = ("least_effort",), ("method", "eta", "tol", "accuracy", "confidence", "risk")
     ceiling, converged = 1.0, "bracket"
 
     def sweep(self, X: Any, y: Any, budgets: list[float], **options: Any) -> object:

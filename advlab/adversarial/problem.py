@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from advlab.adversarial.geometry.norms import ASKED, EUCLIDEAN, NORMS, PAIRWISE, Norm
+from advlab.adversarial.geometry.reach import cells_of, check_reach, divided, norm_of_moves, undivided
 from advlab.core import checks
 from advlab.core.arrays import Floats, Ints
 from advlab.core.precision import widen
@@ -19,7 +20,10 @@ SLACK = 1e-9  # balls are closed, and this much larger: real data sits on ties
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`labels` numbers the classes of `y` from 0. The arrays are read-only, so results can share them."""
+    """`labels` numbers the classes of `y` from 0. The arrays are read-only, so results can share them.
+
+    With a `reach`, `X` holds the divided points, and only those of equal `cells` can meet.
+    """
 
     X: Floats
     y: NDArray
@@ -28,6 +32,28 @@ class Problem:
     eps: float
     norm: str
     order: int | None
+    given: Floats  # the points in the caller's units
+    reach: Floats | None = None
+    cells: Ints | None = None
+
+    @property
+    def moves(self) -> Norm:
+        """Measures a move of the `given` points."""
+        return norm_of_moves(self.norm, self.reach)
+
+    @property
+    def kinds(self) -> Ints:
+        """Equal for rows of one class and cell."""
+        if self.cells is None:
+            return self.labels
+        return np.unique(self.cells * self.classes + self.labels, return_inverse=True)[1].astype(np.int32)
+
+    def centers(self, groups: Ints, offsets: Floats | None = None) -> Floats:
+        """Where the groups meet, in the given units. `offsets` lead there from their first points in `X`."""
+        offsets = self.geometry.center_offsets(self.X, groups, self.scale) if offsets is None else offsets
+        centers = undivided(offsets, self.reach)
+        centers += self.given[groups[:, 0]]
+        return centers
 
     @property
     def classes(self) -> int:
@@ -76,7 +102,15 @@ def inverse_power_of_two(length: float) -> float:
 
 
 def make_problem(
-    X: Any, y: Any, eps: Any, norm: Any, order: Any, weights: Any = None, *, stored: bool = False
+    X: Any,
+    y: Any,
+    eps: Any,
+    norm: Any,
+    order: Any,
+    weights: Any = None,
+    reach: Any = None,
+    *,
+    stored: bool = False,
 ) -> Problem:
     """A `stored` solution may have None as a class, and still opens."""
     eps = checks.non_negative("eps", eps)
@@ -87,7 +121,13 @@ def make_problem(
     if len(y) != len(points):
         raise ValueError(f"X and y differ in length: X has {len(points)} rows, y has {len(y)} labels")
     masses = checks.probabilities("weights", np.ones(len(y)) if weights is None else weights, len(y))
-    return Problem(_frozen(points), _frozen(y), number_classes(y, stored), _frozen(masses), eps, norm, order)
+    points, reach = _frozen(points), check_reach(reach, points.shape[1])
+    inner = divided(points, reach)
+    inner.flags.writeable = False
+    if reach is not None and not np.isfinite(inner).all():
+        raise ValueError("reach has an entry so small that X divided by it overflows; use 0 to fix a feature")
+    labelled = _frozen(y), number_classes(y, stored), _frozen(masses)
+    return Problem(inner, *labelled, eps, norm, order, points, reach, cells_of(points, reach))
 
 
 def check_budgets(eps_values: Any) -> list[float]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import cells_of, divided
 from advlab.adversarial.problem import SLACK, inverse_power_of_two
 from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats, Ints
@@ -19,6 +20,8 @@ _PAIRS_A_BLOCK = 2**21
 class Rule:
     """Class probabilities for any point. `labels` numbers the class of each of the solution's points."""
 
+    _reach: Floats | None = None  # also of those that were pickled without one
+
     def __init__(self, solution: Solution, labels: Ints, classes: int) -> None:
         if solution.order is not None and solution.order < len(np.unique(labels)):
             raise ValueError("a classifier needs untruncated potentials: solve with order=None")
@@ -26,8 +29,10 @@ class Rule:
         rows = rows[np.argsort(labels[rows], kind="stable")]
         self._present, self._starts = np.unique(labels[rows], return_index=True)
         # A power of two changes no digit, and keeps the squares of huge or tiny lengths in range.
-        self._scale = inverse_power_of_two(float(np.abs(solution.X[rows]).max()) or 1.0)
-        self._points = solution.X[rows] * self._scale
+        self._reach, inner = solution.reach, divided(solution.X[rows], solution.reach)
+        self._scale = inverse_power_of_two(float(np.abs(inner).max()) or 1.0)
+        self._points = inner * self._scale
+        self._given = None if solution.reach is None else solution.X[rows]
         self._radius = solution.eps * self._scale * (1 + SLACK)
         self._potentials = solution.potentials[rows]
         self._metric = NORMS[solution.norm].metric
@@ -35,16 +40,26 @@ class Rule:
 
     @property
     def points(self) -> Floats:
-        return self._points / self._scale
+        return self._points / self._scale if self._reach is None else self._given  # type: ignore[return-value]
 
     def probabilities(self, X: Floats) -> Floats:
-        """(len(X), classes). What no ball claims goes to the nearest class, or evenly to the nearest ones."""
+        """(len(X), classes). What no ball claims goes to the nearest class, or evenly to the nearest ones.
+
+        Only points with the same fixed features count. Where there are none, all do, and claim nothing.
+        """
+        count, inner = len(self._points), divided(X, self._reach)
+        cells = None if self._reach is None else cells_of(np.vstack([self.points, X]), self._reach)
         result = np.zeros((len(X), self.classes))
         step = max(1, _PAIRS_A_BLOCK // len(self._points))
         for top in range(0, len(X), step):
             with np.errstate(over="ignore"):
-                distances = cdist(X[top : top + step] * self._scale, self._points, self._metric)
-            claims = np.maximum.reduceat((distances <= self._radius) * self._potentials, self._starts, axis=1)
+                distances = cdist(inner[top : top + step] * self._scale, self._points, self._metric)
+            inside = distances <= self._radius
+            if cells is not None:
+                same = cells[count + top : count + top + step, None] == cells[:count]
+                inside &= same
+                distances[~same & same.any(axis=1, keepdims=True)] = np.inf
+            claims = np.maximum.reduceat(inside * self._potentials, self._starts, axis=1)
             by_class = np.minimum.reduceat(distances, self._starts, axis=1)
             nearest = by_class == by_class.min(axis=1, keepdims=True)
             unclaimed = np.maximum(1 - claims.sum(axis=1, keepdims=True), 0)

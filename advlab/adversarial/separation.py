@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
+from advlab.adversarial.enumeration.textbook import list_groups
 from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import cells_of, divided
 from advlab.adversarial.interactions import list_interactions
+from advlab.adversarial.problem import make_problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.errors import Stopped, TooLarge
 
@@ -29,34 +32,57 @@ DOMINANCE = (
 
 
 def first_meeting(
-    X: Floats, y: NDArray, norm: str, weights: Floats | None = None, time_limit: float | None = None
+    X: Floats,
+    y: NDArray,
+    norm: str,
+    weights: Floats | None = None,
+    time_limit: float | None = None,
+    reach: Floats | None = None,
 ) -> float | None:
     """The least ε with a risk above 0: half the least distance between points of different classes.
 
-    None if fewer than two classes have weight, or if `time_limit` seconds or the memory do not suffice.
+    None if no two classes can ever meet, or if `time_limit` seconds or the memory do not suffice.
     Each of a few growing samples is searched only for pairs that beat the best of the one before.
     """
     labels, rows = _labels(y), np.arange(len(y)) if weights is None else np.flatnonzero(weights > 0)
-    rows = np.random.default_rng(0).permutation(rows)
-    others = np.flatnonzero(labels[rows] != labels[rows[:1]])
-    if not len(others):
+    rows, cells = np.random.default_rng(0).permutation(rows), cells_of(X, reach)
+    alike = np.zeros(len(y), np.int64) if cells is None else cells
+    by_cell = rows[np.argsort(alike[rows], kind="stable")]
+    rivals = np.flatnonzero((np.diff(alike[by_cell]) == 0) & (np.diff(labels[by_cell]) != 0))
+    if not len(rivals):
         return None
-    rows[[1, others[0]]] = rows[[others[0], 1]]  # every sample then has two classes
-    search = _search_trees if X.shape[1] <= _TREE_FEATURES and NORMS[norm].p else _search_blocks
-    if search is _search_blocks and len(rows) > _FIRST_SAMPLE:
+    pair = by_cell[rivals[0] : rivals[0] + 2]  # every sample then has two points that can meet
+    rows, inner = np.append(pair, rows[~np.isin(rows, pair)]), divided(X, reach)
+    by_trees = inner.shape[1] <= _TREE_FEATURES and NORMS[norm].p and cells is None
+    if not by_trees and len(rows) > _FIRST_SAMPLE:
         list_interactions([[0], [1]], [0, 1], 1, norm=norm)  # compiles, which no time limit counts
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     size, first = _FIRST_SAMPLE, rows[:_FIRST_SAMPLE]
-    unit, apart = _unit(X[first]), pdist(labels[first, None]) > 0
-    best = float(pdist(X[first] / unit, NORMS[norm].metric)[apart].min()) / 2 * unit
+    unit, apart = _unit(inner[first]), (pdist(labels[first, None]) > 0) & (pdist(alike[first, None]) == 0)
+    best = float(pdist(inner[first] / unit, NORMS[norm].metric)[apart].min()) / 2 * unit
     try:
         while best > 0 and size < len(rows):
             size *= _GROWTH
             sample = slice(None) if size >= len(rows) == len(y) else rows[:size]
-            best = search(X[sample], labels[sample], norm, best, deadline)
+            if by_trees:
+                best = _search_trees(inner[sample], labels[sample], norm, best, deadline)
+            else:
+                best = _search_blocks(X[sample], labels[sample], norm, reach, best, deadline)
     except (Stopped, TooLarge):
         return None
     return best
+
+
+def closest_pair(
+    X: Floats, y: NDArray, norm: str, weights: Floats | None, reach: Floats | None, eps: float
+) -> list[int]:
+    """Two rows of different classes that can meet at `eps`, which is their `first_meeting`."""
+    rows = np.arange(len(y)) if weights is None else np.flatnonzero(weights > 0)
+    if len(rows) <= _FIRST_SAMPLE:  # which needs no compiled kernel
+        groups = list_groups(make_problem(X[rows], y[rows], eps, norm, 2, reach=reach), len(rows) ** 2)
+    else:
+        groups = list_interactions(X[rows], y[rows], eps, norm=norm, order=2, reach=reach).groups
+    return sorted(rows[groups[-1][groups[-1] >= 0]].tolist())
 
 
 def _search_trees(X: Floats, labels: Ints, norm: str, best: float, deadline: float) -> float:
@@ -74,14 +100,17 @@ def _search_trees(X: Floats, labels: Ints, norm: str, best: float, deadline: flo
     return best
 
 
-def _search_blocks(X: Floats, labels: Ints, norm: str, best: float, deadline: float) -> float:
+def _search_blocks(
+    X: Floats, labels: Ints, norm: str, reach: Floats | None, best: float, deadline: float
+) -> float:
     left = None if deadline == math.inf else max(0.0, deadline - time.monotonic())
-    listed = list_interactions(X, labels, best * _BELOW, norm=norm, order=2, time_limit=left)
+    listed = list_interactions(X, labels, best * _BELOW, norm=norm, order=2, reach=reach, time_limit=left)
     return float(listed.radii[(listed.groups >= 0).sum(axis=1) == 2].min(initial=best))
 
 
-def dominant_feature(X: Floats, y: NDArray, norm: str) -> int | None:
+def dominant_feature(X: Floats, y: NDArray, norm: str, reach: Floats | None = None) -> int | None:
     """The column that supplies nearly all of the distance between classes, judged on a sample of pairs."""
+    columns, X = np.arange(X.shape[1]) if reach is None else np.flatnonzero(reach), divided(X, reach)
     if X.shape[1] < 2 or len(y) < 2:
         return None
     labels, random = _labels(y), np.random.default_rng(0)
@@ -100,12 +129,14 @@ def dominant_feature(X: Floats, y: NDArray, norm: str) -> int | None:
     left = _left_without(column, between, norm)
     # Round clouds side by side also differ mostly in one feature, but too large a scale stretches each class.
     stretched = left <= _LITTLE and _left_without(column, within, norm) <= _LITTLE
-    return column if stretched or left <= _NEXT_TO_NOTHING else None
+    return int(columns[column]) if stretched or left <= _NEXT_TO_NOTHING else None
 
 
-def dominance_notice(X: Floats, y: NDArray, feature_names: Sequence[str], norm: str) -> str | None:
+def dominance_notice(
+    X: Floats, y: NDArray, feature_names: Sequence[str], norm: str, reach: Floats | None = None
+) -> str | None:
     """What to tell someone whose data has a `dominant_feature`."""
-    column = dominant_feature(X, y, norm)
+    column = dominant_feature(X, y, norm, reach)
     return None if column is None else DOMINANCE.format(feature_names[column])
 
 

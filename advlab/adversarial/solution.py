@@ -39,6 +39,7 @@ class Solution:
     potentials: Floats = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
     least_effort: bool = False
+    reach: Floats | None = field(default=None, repr=False)
 
     @cached_property
     def effort(self) -> float:
@@ -74,6 +75,7 @@ class CrossEntropy:
     masses: Floats = field(repr=False)
     probabilities: Floats = field(repr=False)
     history: tuple[Step, ...] = field(repr=False)
+    reach: Floats | None = field(default=None, repr=False)
 
     @cached_property
     def centers(self) -> Floats:
@@ -84,9 +86,7 @@ class CrossEntropy:
 def _centers(result: Solution | CrossEntropy) -> Floats:
     groups = result.groups
     require_memory(4 * result.X[0].nbytes * len(groups), f"finding {len(groups):,} groups' centres")
-    problem = problem_of(result)
-    centers = problem.geometry.center_offsets(problem.X, groups, problem.scale)
-    centers += result.X[groups[:, 0]]
+    centers = problem_of(result).centers(groups)
     centers.flags.writeable = False
     return centers
 
@@ -97,7 +97,7 @@ def check_solution(solution: object) -> None:
 
 
 def problem_of(solution: Solution | CrossEntropy) -> Problem:
-    settings = solution.eps, solution.norm, solution.order, solution.weights
+    settings = solution.eps, solution.norm, solution.order, solution.weights, solution.reach
     return make_problem(solution.X, solution.y, *settings, stored=True)
 
 
@@ -114,7 +114,8 @@ def make_solution(
     for array in (groups, masses, potentials):
         array.flags.writeable = False
     return Solution(
-        X=problem.X,
+        X=problem.given,
+        reach=problem.reach,
         y=problem.y,
         weights=problem.weights,
         eps=problem.eps,

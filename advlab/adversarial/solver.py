@@ -26,6 +26,7 @@ def solve(
     order: int | None = None,
     method: str = "lp",
     weights: ArrayLike | None = None,
+    reach: ArrayLike | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
     start: Solution | None = None,
@@ -46,6 +47,7 @@ def solve(
     order : The most points in a group. Truncating can only lower the risk.
     method : "lp" is exact, and never lists the groups. "sinkhorn" lists `max_groups` at most.
     weights : (n,) masses, scaled to sum to 1. Equal by default.
+    reach : (d,) how far each feature moves for each unit of `eps`. At 0 it is fixed. All 1 by default.
     time_limit, callback : The solve ends after so many seconds, or once `callback(step)` is true.
     start : A solution for the same points and labels, at any ε and order, for "lp" to begin from.
     eta, tol, accuracy : Sinkhorn's entropy (0.01) and the marginals' ℓ1 error at which it stops (1e-3);
@@ -60,7 +62,7 @@ def solve(
     García Trillos, Jacobs, Kim and Werenski, "An Optimal Transport Approach for Computing Adversarial
     Training Lower Bounds in Multiclass Classification", arXiv:2401.09191.
     """
-    problem = make_problem(X, y, eps, norm, order, weights)
+    problem = make_problem(X, y, eps, norm, order, weights, reach)
     checks.one_of("method", method, METHODS)
     time_limit, max_groups = check_time_limit(time_limit), checks.whole_number("max_groups", max_groups)
     start = _checked_start(problem, X, start)
@@ -91,7 +93,7 @@ def _checked_start(problem: Problem, X: ArrayLike, start: Any) -> Solution | Non
     if not isinstance(start, Solution):
         raise ValueError(f"start must be a Solution, not {type(start).__name__}")
     if start.y.tolist() == problem.y.tolist():
-        if start.X is problem.X or np.array_equal(start.X, problem.X):
+        if start.X is problem.given or np.array_equal(start.X, problem.given):
             return start
         # Stored solutions may hold float32 points at their exact values. Those proofs do not carry over.
         if np.array_equal(start.X, np.asarray(X, np.float64)):

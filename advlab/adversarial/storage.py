@@ -17,7 +17,8 @@ from advlab.core import archives
 from advlab.core.files import output_file, user_path
 from advlab.core.progress import Step
 
-FORMAT = max(loss.format for loss in LOSSES.values())
+WITH_REACH = 3  # the format of a result of any loss that has a reach
+FORMAT = max(WITH_REACH, *(loss.format for loss in LOSSES.values()))
 
 # Each array's kinds of dtype, and its axes: n points, d features, m groups of at most k, h steps.
 _ARRAYS: dict[str, tuple[str, tuple[str | int, ...]]] = {
@@ -46,12 +47,14 @@ def save(solution: Solution | CrossEntropy, file: File) -> None:
     about |= {name: True for name in loss.marks if getattr(solution, name)}
     y, about["labels"] = _storable_labels(np.asarray(solution.y))
     arrays = {
-        "format": np.array(loss.format),
+        "format": np.array(loss.format if solution.reach is None else WITH_REACH),
         "about": np.array(json.dumps(about, default=_plain_label)),
         "y": y,
         "history": np.array([astuple(step) for step in solution.history], dtype=float).reshape(-1, 5),
         **{name: getattr(solution, name) for name in (*_AS_THEY_ARE, loss.proof)},
     }
+    if solution.reach is not None:
+        arrays["reach"] = solution.reach
     arrays["sha256"] = np.array(checksum(arrays))
     if isinstance(file, str | os.PathLike):
         with output_file(file) as stream:
@@ -81,6 +84,7 @@ def load(file: File) -> Any:
         y = arrays["y"] if about["labels"] is None else _restored_labels(arrays["y"], about["labels"])
         history = tuple(Step(int(row[0]), *row[1:]) for row in arrays["history"].tolist())
     fields: dict[str, Any] = {name: arrays[name] for name in (*_AS_THEY_ARE, loss.proof)} | {"y": y}
+    fields |= {"reach": arrays["reach"]} if "reach" in arrays else {}
     for array in fields.values():
         array.flags.writeable = False
     fields |= {name: about.get(name) is True for name in loss.marks}
@@ -113,6 +117,7 @@ def _read(archive: zipfile.ZipFile) -> tuple[Loss, dict[str, NDArray]]:
         (each for each in LOSSES.values() if f"{each.proof}.npy" in archive.namelist()), LOSSES["0-1"]
     )
     wanted = _ARRAYS | {loss.proof: ("f", ("n",))}
+    wanted |= {"reach": ("f", ("d",))} if "reach.npy" in archive.namelist() else {}
     if sorted(archive.namelist()) != sorted(f"{name}.npy" for name in wanted):
         raise ValueError(f"the file was altered: it must hold exactly the arrays {', '.join(wanted)}")
     arrays = {name: archives.read_array(archive, name) for name in wanted}
@@ -124,7 +129,7 @@ def _read(archive: zipfile.ZipFile) -> tuple[Loss, dict[str, NDArray]]:
         )
         if not fits or array.ndim != len(axes) or array.dtype.kind not in kinds:
             raise ValueError(f"the file was altered: {name} has shape {array.shape} and type {array.dtype}")
-    if arrays["format"] != loss.format:
+    if arrays["format"] != (WITH_REACH if "reach" in arrays else loss.format):
         raise ValueError(f"the file was altered: there is no format {arrays['format']} with these arrays")
     return loss, arrays
 

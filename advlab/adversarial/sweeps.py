@@ -43,7 +43,9 @@ def sweep(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
             "for Dask, pass client.get_executor()"
         )
-    problem = make_problem(X, y, 0, options.get("norm", "l2"), options.get("order"), options.get("weights"))
+    problem = make_problem(
+        X, y, 0, options.get("norm", "l2"), options.get("order"), options.get("weights"), options.get("reach")
+    )
     rising = sorted(range(len(budgets)), key=budgets.__getitem__)
     solutions: dict[int, Solution] = {}
 
@@ -57,14 +59,14 @@ def sweep(
         runs = [rising[at : at + size] for at in range(0, len(rising), size)]
         monitor = Monitor(callback, bounds=(0.0, 1.0))
         for index, solution in _solve_remotely(
-            executor, problem.X, problem.y, budgets, runs, options, monitor
+            executor, problem.given, problem.y, budgets, runs, options, monitor
         ):
             if solution.method == "sinkhorn" and not solution.converged:
                 warn_unconverged(unconverged_message(solution))
-            keep(index, replace(solution, X=problem.X, y=problem.y))
+            keep(index, replace(solution, X=problem.given, y=problem.y))
         options["time_limit"] = 0  # only a stop leaves anything to do
     left = [index for index in rising if index not in solutions]
-    here = _solve_in_turn(problem.X, problem.y, [budgets[index] for index in left], callback, options)
+    here = _solve_in_turn(problem.given, problem.y, [budgets[index] for index in left], callback, options)
     for index, solution in zip(left, here, strict=True):
         keep(index, solution)
     return [solutions[index] for index in range(len(budgets))]

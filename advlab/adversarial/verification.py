@@ -56,6 +56,9 @@ def _check_groups(problem: Problem, groups: Ints, masses: Floats) -> None:
         "has two points of one class": ((labels[:, 1:] == labels[:, :-1]) & (labels[:, 1:] >= 0)).any(axis=1),
         f"has more than {problem.width} points": present.sum(axis=1) > problem.width,
     }
+    if problem.cells is not None:
+        strangers = problem.cells[groups] != problem.cells[groups[:, :1]]
+        faults["has points that differ in a fixed feature"] = (strangers & present).any(axis=1)
     if not any(rows.any() for rows in faults.values()):
         radii = problem.geometry.squared_radii(problem.X, groups[:, : problem.width], problem.scale)
         faults[f"does not fit in a ball of radius {problem.eps:g}"] = ~(radii <= problem.limit * (1 + 1e-11))

@@ -23,13 +23,13 @@ def name_features(data: Dataset) -> None:
 
 
 def warn_of_dominance(data: Dataset, norm: str, from_file: bool) -> None:
-    if notice := dominance_notice(data.X, data.y, data.feature_names, norm):
+    if notice := dominance_notice(data.X, data.y, data.feature_names, norm, data.reach):
         flags = "--leave-out or " if from_file else ""
         say(f"note: {notice} Use {flags}--scaling standardise.")
 
 
 def warn_of_long_solves(data: Dataset, budgets: list[float], norm: str, order: int | None) -> None:
-    problem, rising = make_problem(data.X, data.y, 0, norm, order, data.weights), sorted(budgets)
+    problem, rising = make_problem(data.X, data.y, 0, norm, order, data.weights, data.reach), sorted(budgets)
     first = bisect_left(rising, True, key=lambda eps: may_run_for_long(replace(problem, eps=eps)))
     if first < len(rising):
         say(
@@ -42,6 +42,9 @@ def name_first_meeting(eps: float) -> None:
     if eps == 0:
         say("note: Points of different classes coincide, so the first classes meet at eps 0.")
         return
-    # Rounded up, so that typing it back gives a risk above 0. The solver's tolerance covers the 1e-12.
-    shown = float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(eps * (1 - 1e-12)))
-    say(f"note: The first classes meet at eps {shown:.6g}. Below that, the bound is 0.")
+    say(f"note: The first classes meet at eps {rounded_up(eps):.6g}. Below that, the bound is 0.")
+
+
+def rounded_up(eps: float) -> float:
+    """To six digits, so that typing it back gives the same risk. The solver's slack covers the 1e-12."""
+    return float(Context(prec=6, rounding=ROUND_CEILING).create_decimal(eps * (1 - 1e-12)))

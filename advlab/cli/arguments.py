@@ -65,6 +65,13 @@ def _confidence(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0 and below 1, such as 0.95")
 
 
+def _amount(text: str) -> tuple[str, float]:
+    column, _, amount = text.rpartition("=")
+    if not column:
+        raise argparse.ArgumentTypeError(f"{text!r} is not COLUMN=AMOUNT, such as glucose=10")
+    return column, _number(float, 0)(amount)
+
+
 def _order(text: str) -> int | None:
     return None if text.lower() == "none" else _number(int, 1)(text)
 
@@ -130,6 +137,8 @@ def _refuse_idle_flags(parser: argparse.ArgumentParser, arguments: argparse.Name
                 name
             ):
                 parser.error(f"--{name} belongs to the 0-1 loss, not to --loss {arguments.loss}")
+    if arguments.risk is not None and (arguments.eps or arguments.method != "lp"):
+        parser.error("--risk finds the budget with the exact solver, so it takes no --eps and no --method")
     if arguments.confidence is not None and not arguments.eps:
         parser.error("--confidence needs --eps: the bound for new data holds for a budget chosen beforehand")
 
@@ -177,6 +186,12 @@ def _problem_flags(parser: argparse.ArgumentParser) -> None:
     add, amount = parser.add_argument, _number(float, 0)
     parser.usage = "advlab bound SOURCE [--eps E [E ...]] [options]"
     _source_flags(parser, "about ten that fit the data")
+    add(
+        "--risk",
+        type=amount,
+        metavar="R",
+        help="instead of --eps: find the least budget that forces this error",
+    )
     add("--order", type=_order, metavar="N", help="the most points that may meet (default: none)")
     add(
         "--loss",
@@ -200,11 +215,25 @@ def _problem_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _subset_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("choosing points").add_argument
+    add = parser.add_argument_group("choosing points, and how they may move").add_argument
     add("--classes", nargs="+", metavar="CLASS", help="keep only these, by label or name")
     add("--per-class", type=_number(int, 1), metavar="N", help="keep the first N points of each class")
     add("--seed", type=_number(int, 0), help="choose or generate the points at random with this seed")
     add("--spread", type=_number(float, 0), help="the noise of a generated set")
+    several: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    add(
+        "--reach",
+        type=_amount,
+        metavar="COLUMN=AMOUNT",
+        help="how far it moves at eps 1, in its own units",
+        **several,
+    )
+    add(
+        "--fixed",
+        metavar="COLUMN",
+        help="seen by the classifier, but not to be moved; may be text",
+        **several,
+    )
     add(
         "--scaling",
         choices=("none", "standardise", "0-1"),

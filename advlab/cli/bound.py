@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import advlab
+from advlab.adversarial.geometry.reach import divided
+from advlab.adversarial.least_budget import most_risk
 from advlab.adversarial.losses import LOSSES
+from advlab.adversarial.problem import make_problem
 from advlab.adversarial.separation import first_meeting
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.cli import advice, cluster, new_data, sources, table
@@ -21,6 +24,7 @@ from advlab.core.files import output_file, writable_path
 from advlab.core.progress import Step
 from advlab.datasets import Dataset
 from advlab.datasets.entries import NAMES
+from advlab.datasets.reading.reach import meaning
 from advlab.export.records import record
 
 _COMMON_FLAGS, _SINKHORN_FLAGS = ("norm", "order", "time_limit"), ("method", "eta", "tol", "accuracy")
@@ -28,7 +32,9 @@ _MEETING_SECONDS = 10  # to find where the first classes meet, or as long as the
 
 
 def run(arguments: Namespace) -> int:
-    with printing_beside(_save_paths(arguments.save, arguments.eps or [0.0, 1.0])):
+    with printing_beside(
+        _save_paths(arguments.save, arguments.eps or [0.0, 1.0][: 1 + (arguments.risk is None)])
+    ):
         return _run(arguments)
 
 
@@ -39,11 +45,12 @@ def _run(arguments: Namespace) -> int:
         advice.name_features(data)
     advice.warn_of_dominance(data, arguments.norm, from_file)
     flags = _COMMON_FLAGS + _SINKHORN_FLAGS if arguments.loss == "0-1" else _COMMON_FLAGS
-    options = {name: getattr(arguments, name) for name in flags}
+    options = {name: getattr(arguments, name) for name in flags} | {"reach": data.reach}
     status = StatusLine()
     status.show("Starting the solver. The first run compiles it, which takes a while.")
     try:
-        budgets = arguments.eps or _choose_budgets(data, options, status)
+        least = None if arguments.risk is None else [_least_budget(data, arguments, status)]
+        budgets = least or arguments.eps or _choose_budgets(data, options, status)
         if options["time_limit"] is None and arguments.loss == "0-1":
             status.clear()
             advice.warn_of_long_solves(data, budgets, arguments.norm, arguments.order)
@@ -65,13 +72,31 @@ def _run(arguments: Namespace) -> int:
     return 0
 
 
+def _least_budget(data: Dataset, arguments: Namespace, status: StatusLine) -> float:
+    settings = arguments.risk, arguments.norm, arguments.order, data.weights, data.reach
+    try:
+        eps = advlab.least_budget(
+            data.X,
+            data.y,
+            *settings,
+            time_limit=arguments.time_limit,
+            callback=lambda _: status.report("Searching for the budget."),
+        )
+    except advlab.Stopped as error:
+        raise ValueError(f"{error}; raise --time-limit") from None
+    status.clear()
+    eps = advice.rounded_up(eps)
+    say(f"note: A risk of {arguments.risk:g} takes eps {eps:.6g}: {meaning(data, eps, arguments.norm)}.")
+    return eps
+
+
 def _choose_budgets(data: Dataset, options: dict[str, Any], status: StatusLine) -> list[float]:
     """Also sets a time limit in `options`, since nobody has asked for a budget that takes hours."""
     if options["time_limit"] is None:
         options["time_limit"] = SUGGESTED_SECONDS
     seconds = max(_MEETING_SECONDS, options["time_limit"])
-    first = first_meeting(data.X, data.y, options["norm"], data.weights, seconds)
-    budgets = suggest_budgets(data.X, data.y, options["norm"], data.weights, first)
+    first = first_meeting(data.X, data.y, options["norm"], data.weights, seconds, data.reach)
+    budgets = suggest_budgets(divided(data.X, data.reach), data.y, options["norm"], data.weights, first)
     status.clear()
     if first is not None:
         advice.name_first_meeting(first)
@@ -83,10 +108,12 @@ def _choose_budgets(data: Dataset, options: dict[str, Any], status: StatusLine) 
 
 
 def _explain_zero(data: Dataset, arguments: Namespace, seconds: float, status: StatusLine) -> None:
-    if arguments.order == 1 or len(data.classes) == 1:
+    if not most_risk(
+        make_problem(data.X, data.y, 0, arguments.norm, arguments.order, data.weights, data.reach)
+    ):
         return  # no points may meet at any budget
     status.show("Looking for the eps at which the first classes meet.")
-    first = first_meeting(data.X, data.y, arguments.norm, data.weights, seconds)
+    first = first_meeting(data.X, data.y, arguments.norm, data.weights, seconds, data.reach)
     status.clear()
     if first is None:
         say(f"note: The eps at which the first classes meet was not found in {seconds:.0f} s.")

@@ -10,7 +10,9 @@ from advlab import datasets
 from advlab.cli.terminal import say
 from advlab.datasets import Dataset
 from advlab.datasets.entries import NAMES
+from advlab.datasets.reading.assembly import named_amounts
 from advlab.datasets.reading.options import Doubt, Options, counted, quoted
+from advlab.datasets.reading.reach import left_out_notice, meaning, uniqueness_notice, with_reach
 from advlab.datasets.scaling import EPS_UNITS, rescale
 
 _OPTIONS = {field.name for field in fields(Options)}
@@ -28,10 +30,16 @@ def load(arguments: Namespace) -> Dataset:
     label = None
     if arguments.source in NAMES:
         for field in fields(Options):
-            if field.name != "scaling" and getattr(options, field.name) != field.default:
+            if (
+                field.name not in ("scaling", "reach", "fixed")
+                and getattr(options, field.name) != field.default
+            ):
                 flag = field.name.replace("_", "-")
                 raise ValueError(f"--{flag} applies to files, and {arguments.source} is a built-in data set")
         data = rescale(datasets.load(arguments.source, spread=arguments.spread, **chosen), arguments.scaling)
+        data = with_reach(data, named_amounts(data, options))
+        if notice := uniqueness_notice(data):
+            say(f"note: {notice}")
     elif arguments.spread is not None:
         raise ValueError("--spread applies to generated data sets, not to files")
     else:
@@ -41,7 +49,10 @@ def load(arguments: Namespace) -> Dataset:
     summary = ", ".join(counted(*size) for size in sizes)
     summary += f" in column {quoted(label, 100)}" if label else ""
     summary += "" if data.weights is None else ", weighted"
-    summary += "" if arguments.scaling == "none" else f"; {EPS_UNITS[arguments.scaling].replace('ε', 'eps')}"
+    if data.reach is not None:
+        summary += f"; eps 1 means {meaning(data, 1, arguments.norm)}"
+    elif arguments.scaling != "none":
+        summary += f"; {EPS_UNITS[arguments.scaling].replace('ε', 'eps')}"
     say(f"{data.name}: {summary}")
     return data
 
@@ -58,6 +69,11 @@ def _read(source: str, options: Options) -> tuple[Dataset, str | None]:
         raise ValueError(f"{source}: {reading.error}")
     for notice in (*(doubt.noted(_flag) for doubt in reading.doubts), *reading.notices):
         say(f"note: {notice}")
+    if notice := left_out_notice(reading.data, 12):
+        known = {name: profile.kind for name, profile in reading.profiles.items()}
+        fixable = [name for name in reading.data.left_out if known.get(name) != "ID"]
+        cure = f" To let it see them and keep them from the attacker, use {_flag('fixed', fixable[:20])}"
+        say(f"note: {notice}{cure * bool(fixable)}")
     return reading.data, reading.label
 
 

@@ -24,10 +24,15 @@ def rescale(data: Dataset, scaling: str) -> Dataset:
     if scaling == "none":
         return data
     # Dividing by a power of two is exact, and keeps the range of huge values from overflowing.
-    X = np.ldexp(data.X, -np.frexp(np.maximum(data.X.max(axis=0), -data.X.min(axis=0)))[1])
-    X -= X.min(axis=0)
+    power = np.frexp(np.maximum(data.X.max(axis=0), -data.X.min(axis=0)))[1]
+    X = np.ldexp(data.X, -power)
+    X -= (origin := X.min(axis=0))
     if scaling == "standardise":
-        X -= X.mean(axis=0)
+        X -= (mean := X.mean(axis=0))
+        origin = origin + mean
     size = X.std(axis=0) if scaling == "standardise" else X.max(axis=0)
     X /= np.where(size > 0, size, 1.0)
-    return replace(data, X=X, image_shape=data.image_shape if scaling == "0-1" else None)
+    with np.errstate(over="ignore"):
+        unit = np.where(size > 0, np.ldexp(size, power), 1.0)
+    shape = data.image_shape if scaling == "0-1" else None
+    return replace(data, X=X, image_shape=shape, origin=np.ldexp(origin, power), unit=unit)

@@ -49,6 +49,7 @@ def take(data: Dataset, rows: Ints, positions: Sequence[int]) -> Dataset:
         class_slots=tuple(data.class_slots[k] for k in positions),
         weights=None if data.weights is None else data.weights[rows],
         source_rows=None if data.source_rows is None else data.source_rows[rows],
+        row_names=None if data.row_names is None else data.row_names[rows],
     )
 
 

@@ -16,6 +16,7 @@ def record(solution: Solution | CrossEntropy) -> dict[str, Any]:
         "norm": solution.norm,
         "order": solution.order,
         **{name: getattr(solution, name) for name in loss.details},
+        **({} if solution.reach is None else {"reach": " ".join(f"{each:.12g}" for each in solution.reach)}),
         "converged": bool(solution.converged),
         "status": status(solution),
     }

@@ -31,6 +31,7 @@ def loading(name: str, **choice: Any) -> str:
 def reading(name: str, options: Options, **choice: Any) -> str:
     defaults = asdict(Options())
     given = {key: value for key, value in asdict(options).items() if value != defaults[key]}
+    given |= {"reach": dict(options.reach)} if options.reach else {}
     code = call("data", "advlab.datasets.read", repr(name), **given)
     if any(value is not None for value in choice.values()):
         code += "\n" + call("data", "advlab.datasets.subset", "data", **choice)
@@ -52,6 +53,7 @@ def script(
     curves: Mapping[int | None, Sequence[float]],
     *,
     weighted: bool = False,
+    reach: Sequence[float] | None = None,
     time_limit: float | None = None,
     effort_limit: float | None = None,
     curve_limit: float | None = None,
@@ -63,6 +65,7 @@ def script(
     """
     eps, norm, order = problem
     weights = ["weights=data.weights"] if weighted else []
+    weights += [] if reach is None else [f"reach={list(reach)}"]
     imports = "import numpy as np\n\nimport advlab" if data_code.startswith("X = np.") else "import advlab"
     options = {"eps": eps, "norm": norm, "order": order, "time_limit": time_limit}
     blocks = [

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import norm_of_moves
 from advlab.core.arrays import Floats
 from advlab.core.memory import require_memory
 from advlab.datasets import Dataset
+from advlab.datasets.reading.reach import in_file_units
 from advlab.export.records import record
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@＝＋－＠])")
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 _OWN_NAME = re.compile(
-    r"row|class|mass|potential|probability( \(.*)?|status|data|eps|norm|truncation", re.IGNORECASE
+    r"row|class|mass|potential|probability( \(.*)?|status|data|eps|norm|truncation|reach", re.IGNORECASE
 )
 _BYTES_A_CELL = 40  # a number's 20 characters, and a copy on their way out
 
@@ -81,7 +82,7 @@ def points_table(data: Dataset, solution: "Solution", probabilities: Floats | No
         while _OWN_NAME.fullmatch(name) or (name != names[k] and name in names):
             name = f"feature {name}"
         names[k] = name
-    return pd.concat([pd.DataFrame(about), pd.DataFrame(data.X, columns=names)], axis=1)
+    return pd.concat([pd.DataFrame(about), _features(data, data.X, names)], axis=1)
 
 
 def attack_table(data: Dataset, solution: "Solution") -> pd.DataFrame:
@@ -95,15 +96,19 @@ def attack_table(data: Dataset, solution: "Solution") -> pd.DataFrame:
         "group size": np.bincount(group)[group],
         **_identity(data, point),
         "mass": solution.masses[group],
-        "distance": NORMS[solution.norm].lengths(centers - data.X[point]),
+        "distance": norm_of_moves(solution.norm, solution.reach).lengths(centers - data.X[point]),
     }
-    ends = pd.DataFrame(centers, columns=[f"to {name}" for name in data.feature_names])
+    ends = _features(data, centers, [f"to {name}" for name in data.feature_names])
     return pd.concat([pd.DataFrame(moves), ends], axis=1)
+
+
+def _features(data: Dataset, points: Floats, names: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(dict(enumerate(in_file_units(data, points)))).set_axis(names, axis="columns")
 
 
 def _identity(data: Dataset, points: np.ndarray) -> dict[str, Any]:
     names = dict(zip(data.classes, data.class_names, strict=True))
     return {
-        "row": points + 1 if data.source_rows is None else data.source_rows[points],
+        "row": points + 1 if data.row_names is None else data.row_names[points],
         "class": [names[label] for label in data.y[points].tolist()],
     }

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import norm_of_moves
 from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats, Ints
 from advlab.core.checks import whole_number
@@ -120,7 +120,7 @@ def atom_members(solution: Solution, atom: int) -> tuple[Ints, Floats, Floats]:
     group = solution.groups[atom]
     center = replace(solution, groups=group[None], masses=solution.masses[[atom]]).centers[0]
     rows = group[group >= 0]
-    return rows, center, NORMS[solution.norm].lengths(center - solution.X[rows])
+    return rows, center, norm_of_moves(solution.norm, solution.reach).lengths(center - solution.X[rows])
 
 
 def atom_figure(

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from advlab.core.arrays import Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots.common import style
-from advlab.plots.common.meetings import class_positions, row_numbers
+from advlab.plots.common.meetings import class_positions, row_names
 from advlab.plots.flat import class_traces, flat_figure, marker_pixels
 from advlab.plots.projection import Projection
 
@@ -40,9 +40,9 @@ def _marks(data: Dataset, points: Floats, probabilities: Floats, sizes: Floats) 
     ranks = np.argsort(hardest_first(probabilities)) + 1
     texts = np.array(
         [
-            f"Point {row} of class {names[k]}<br>"
+            f"Point {style.plotly_text(str(row))} of class {names[k]}<br>"
             f"right with a probability of {style.percent(share)}<br>rank {rank}"
-            for row, k, share, rank in zip(row_numbers(data), positions, probabilities, ranks, strict=True)
+            for row, k, share, rank in zip(row_names(data), positions, probabilities, ranks, strict=True)
         ]
     )
     traces = class_traces(data, points, rows)

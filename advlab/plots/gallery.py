@@ -7,7 +7,7 @@ import numpy as np
 import plotly.express as px
 import plotly.graph_objects as go
 
-from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import norm_of_moves
 from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats
 from advlab.core.checks import whole_number
@@ -38,7 +38,9 @@ def gallery_figure(data: Dataset, solution: Solution, *, count: int = 4) -> go.F
         members, center = found.members[k], found.centers[k]
         changes = center - data.X[members]
         rows.append([])
-        for row, change, size in zip(members, changes, NORMS[solution.norm].lengths(changes), strict=True):
+        for row, change, size in zip(
+            members, changes, norm_of_moves(solution.norm, solution.reach).lengths(changes), strict=True
+        ):
             rows[-1] += [(data.X[row], data.class_names[positions[row]]), (0.5 + change / 2, f"+ {size:.3g}")]
         rows[-1].append((center, "all become"))
     if rows:

@@ -1,11 +1,11 @@
 """Flat views of data with any number of features."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import norm_of_moves
 from advlab.core.arrays import Floats
 from advlab.datasets import Dataset
 from advlab.plots.common.style import percent
@@ -24,6 +24,7 @@ class Projection:
     axes: Floats
     titles: tuple[str, str]
     note: str = ""
+    reach: Floats | None = None
 
     def __call__(self, X: Floats) -> Floats:
         return (X - self.origin) @ self.axes.T
@@ -35,8 +36,10 @@ class Projection:
         axes = (
             self.axes if self.axes[1].any() else np.eye(2)
         )  # one feature's interval is drawn as a flat ball
-        corners = NORMS[norm].support_points(directions @ axes) @ axes.T
-        return corners[(corners != np.roll(corners, 1, axis=0)).any(axis=1)]
+        reach = self.reach if self.reach is None or axes is self.axes else np.repeat(self.reach, 2)
+        corners = norm_of_moves(norm, reach).support_points(directions @ axes) @ axes.T
+        new = (corners != np.roll(corners, 1, axis=0)).any(axis=1)
+        return corners[new] if new.any() else corners[:1]
 
 
 def project(data: Dataset, features: Sequence[int] | None = None) -> Projection:
@@ -48,11 +51,15 @@ def project(data: Dataset, features: Sequence[int] | None = None) -> Projection:
     features : (int, int), optional
         The two features to show. By default, more than two are shown by PCA.
     """
+    return replace(_view(data, features), reach=data.reach)
+
+
+def _view(data: Dataset, features: Sequence[int] | None) -> Projection:
     count = data.X.shape[1]
     if count == 1:
         return Projection(np.zeros(1), np.array([[1.0], [0.0]]), (data.feature_names[0], ""))
     if features is None and count > 2:
-        return _principal(data.X)
+        return _principal(data.X, data.reach)
     features = (0, 1) if features is None else tuple(features)
     if len(features) != 2 or len(set(features) & set(range(count))) != 2:
         raise ValueError(f"features must be two different numbers from 0 to {count - 1}, not {features}")
@@ -62,11 +69,13 @@ def project(data: Dataset, features: Sequence[int] | None = None) -> Projection:
     return Projection(np.zeros(count), axes, titles, _note(count) if count > 2 else "")
 
 
-def _principal(X: Floats) -> Projection:
+def _principal(X: Floats, reach: Floats | None) -> Projection:
     from sklearn.utils.extmath import randomized_svd  # a slow import, so only when needed
 
     origin = X.mean(axis=0)
     centered = np.vstack([X - origin, np.zeros_like(origin)])  # the extra row gives one point two axes
+    if reach is not None and np.count_nonzero(reach) > 1:
+        centered *= reach > 0  # the view should show the moves, and not the codes of a text column
     centered /= np.abs(centered).max() or 1.0
     _, lengths, axes = randomized_svd(centered, 2, random_state=0)
     axes *= np.sign(axes[[0, 1], np.abs(axes).argmax(axis=1)])[:, None]

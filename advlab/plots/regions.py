@@ -15,7 +15,7 @@ from advlab.adversarial.rule import CERTAIN
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.datasets import Dataset
 from advlab.plots.common import style
-from advlab.plots.common.meetings import class_positions, row_numbers
+from advlab.plots.common.meetings import class_positions, row_names
 from advlab.plots.flat import strokes
 from advlab.plots.projection import Projection
 
@@ -136,8 +136,9 @@ def regions_figure(
             mode="markers",
             marker=marker | _fills(color, shares),
             hovertext=[
-                f"Point {row} of class {label}" + ("" if kept is None else f"<br>{_fate(share)}")
-                for row, share in zip(row_numbers(data)[rows], shares, strict=True)
+                f"Point {style.plotly_text(str(row))} of class {label}"
+                + ("" if kept is None else f"<br>{_fate(share)}")
+                for row, share in zip(row_names(data)[rows], shares, strict=True)
             ],
             hoverinfo="text",
             showlegend=False,

@@ -23,7 +23,9 @@ class Counts:
 def counts(problem: Settings) -> Task[Counts]:
     """Every order if the allowance suffices. Otherwise, rising orders for half as long again."""
     data, highest = problem.data, problem.order or len(problem.data.classes)
-    count = partial(advlab.count_interactions, data.X, data.y, problem.eps, norm=problem.norm)
+    count = partial(
+        advlab.count_interactions, data.X, data.y, problem.eps, norm=problem.norm, reach=data.reach
+    )
 
     def run(budget: Budget) -> Counts:
         with contextlib.suppress(advlab.Stopped, advlab.TooLarge):
@@ -50,9 +52,7 @@ def counts_along(problem: Settings) -> Task[dict[float, Counts]]:
     data, values, highest = problem.data, problem.grid.values, problem.order or len(problem.data.classes)
 
     def run(budget: Budget) -> dict[float, Counts]:
-        found = advlab.count_interactions(
-            data.X, data.y, values, norm=problem.norm, order=problem.order, callback=budget.callback
-        )
+        found = advlab.count_interactions(data.X, data.y, values, **problem.options, callback=budget.callback)
         return {eps: Counts(each, highest) for eps, each in zip(values, found, strict=True)}
 
     return Task(("counts along", problem.at(eps=0.0).key, values), run, "Counting", kernels.COUNTING)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import cells_of, divided
 from advlab.datasets import Dataset
 
 STEPS = 60  # at most, for a range taken from the data
@@ -61,7 +62,7 @@ _BUILT_IN = {
 
 def grid_for(source: str, data: Dataset, norm: str) -> Grid:
     """A range chosen for a built-in `source`, or else one measured on the data."""
-    return _BUILT_IN.get((source, norm)) or measured(data, norm)
+    return (data.reach is None and _BUILT_IN.get((source, norm))) or measured(data, norm)
 
 
 def measured(data: Dataset, norm: str) -> Grid:
@@ -69,14 +70,15 @@ def measured(data: Dataset, norm: str) -> Grid:
     if len(data.y) == 0:
         return _even(5, 0.1, 1)
     rows = np.random.default_rng(0).permutation(len(data.y))[:SAMPLE]
-    X, y = data.X[rows], data.y[rows]
+    X, y, cells = divided(data.X[rows], data.reach), data.y[rows], cells_of(data.X[rows], data.reach)
+    rivals = (y[:, None] != y) & (True if cells is None else cells[:, None] == cells)
     power = int(np.frexp(np.abs(X).max())[1])  # divided out, so that squares neither overflow nor vanish
     X, metric = np.ldexp(X, -power), NORMS[norm].metric
     radii = np.ldexp(cdist(X, X.mean(axis=0, keepdims=True), metric), power)
-    reach = np.ldexp(np.where(y[:, None] != y, cdist(X, X, metric) / 2, np.inf).min(axis=1), power)
-    reach = reach[np.isfinite(reach) & (reach > 0)]
+    nearest = np.ldexp(np.where(rivals, cdist(X, X, metric) / 2, np.inf).min(axis=1), power)
+    nearest = nearest[np.isfinite(nearest) & (nearest > 0)]
     radius = float(np.quantile(radii, 0.95)) or float(radii.max()) or 1.0
-    opening = float(np.quantile(reach, 0.6)) if len(reach) else radius / 4
+    opening = float(np.quantile(nearest, 0.6)) if len(nearest) else radius / 4
     top = max(1.1 * radius, 1.5 * opening)
     step = _round_step(top / STEPS)
     values = _steps(0, math.ceil(top / step / 5) * 5 * step, step)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from advlab.adversarial.geometry.reach import norm_of_moves
 from advlab.adversarial.models.evasion import fooling_radii, kept_by_model, kept_by_rule
 from advlab.adversarial.models.ordinary import MODELS, Model
 from advlab.adversarial.rule import Rule
@@ -64,7 +65,9 @@ def attacking(problem: Settings, name: str, training: Bools | None = None) -> Ta
             Monitor(budget.callback),
         )
         model = MODELS[name](data.X[rows], labels[rows], masses(data)[rows], monitor)
-        return AttackedModel(model, fooling_radii(model, data.X, labels, problem.norm, monitor))
+        return AttackedModel(
+            model, fooling_radii(model, data.X, labels, norm_of_moves(problem.norm, data.reach), monitor)
+        )
 
     key = ("model", problem.data_key, problem.norm, name, training is None)
     return Task(key, run, f"{NAMES[name]}: training")

@@ -15,7 +15,7 @@ LAYERS = ("moves", "atoms", "balls")
 MAX_SEED = 2**32 - 1
 MAX_SPREAD = 10.0
 MAX_COUNT = 1_000_000
-TIED_TO_DATA = ("classes", "n", "seed", "spread", "eps", "order", "view")
+TIED_TO_DATA = ("classes", "n", "seed", "spread", "eps", "order", "view", "reach")
 
 _MAX_LENGTH = 4_000
 _MOST_LISTED = 16
@@ -144,6 +144,7 @@ class Controls:
     layers: tuple[str, ...] = ("moves", "atoms")
     picture: str = "images"  # or "map"; only image data has the choice
     points: str | None = None
+    reach: tuple[float, ...] | None = None
 
 
 USUAL = Controls()
@@ -159,6 +160,7 @@ SHARED = {
         Parameter("eps", _within(parse_eps, 0, MAX_EPS), text=_eps_text),
         Parameter("order", _within(int, 1, MAX_COUNT)),
         Parameter("view", _pair),
+        Parameter("reach", lambda text: tuple(map(_within(float, 0, MAX_COUNT), text.split(",")))),
         Parameter("layers", _layers),
         choice("picture", ("images", "map")),
         Parameter("points", _points, text=drawing.with_check),

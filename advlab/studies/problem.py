@@ -39,6 +39,11 @@ class Settings:
         return self.data_key, self.norm, self.eps, self.order
 
     @property
+    def options(self) -> dict[str, Any]:
+        """What the library's solvers and counts take beside the points and ε."""
+        return {"norm": self.norm, "order": self.order, "reach": self.data.reach}
+
+    @property
     def heavy(self) -> bool:
         """Whether a solve takes so much memory that few should be under way at once."""
         return len(self.data.y) > HEAVY_POINTS
@@ -52,8 +57,10 @@ class Settings:
 
 def digest(data: Dataset) -> str:
     names = (data.name, data.classes, data.class_names, data.class_slots, data.feature_names)
-    hasher = hashlib.sha256(repr((names, data.image_shape, data.X.shape, data.y.tolist())).encode())
-    for array in (data.X, data.weights, data.source_rows):
+    extras = (data.left_out, data.categories, None if data.row_names is None else data.row_names.tolist())
+    hasher = hashlib.sha256(repr((names, extras, data.image_shape, data.X.shape, data.y.tolist())).encode())
+    for array in (data.X, data.weights, data.source_rows, data.reach, data.origin, data.unit):
+        hasher.update(b"|")
         if array is not None and array.size:
             hasher.update(np.ascontiguousarray(array, dtype=np.float64).data)
     return hasher.hexdigest()

@@ -8,7 +8,7 @@ from advlab.core.arrays import Bools, Ints
 from advlab.datasets import Dataset
 from advlab.datasets.subsets import take
 from advlab.engine.disk.keys import derived
-from advlab.plots.common.meetings import class_positions, row_numbers
+from advlab.plots.common.meetings import class_positions, row_names
 from advlab.studies.problem import Settings, digest
 
 MAX_POINTS = 1_500
@@ -39,7 +39,7 @@ def held_out(data: Dataset) -> Bools:
 def _take(data: Dataset, rows: Ints) -> Dataset:
     """The points keep their numbers."""
     taken = take(data, rows, np.unique(class_positions(data)[rows]).tolist())
-    return data if taken is data else replace(taken, source_rows=row_numbers(data)[rows])
+    return data if taken is data else replace(taken, row_names=row_names(data)[rows])
 
 
 def manageable_rows(data: Dataset) -> Ints:

@@ -9,7 +9,7 @@ from typing import TypeVar
 import advlab
 from advlab.adversarial.problem import make_problem
 from advlab.adversarial.refinements.listed_effort import listed_least_effort
-from advlab.adversarial.separation import first_meeting
+from advlab.adversarial.separation import closest_pair, first_meeting
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.engine.task import Budget, Progress, Task
 from advlab.engine.work import Pending, Work, engine
@@ -66,21 +66,26 @@ def solve(problem: Settings) -> Task[Solution]:
 
 def cross_entropy(problem: Settings) -> Task[CrossEntropy]:
     def run(budget: Budget) -> CrossEntropy:
-        data, settings = problem.data, (problem.eps, problem.norm, problem.order)
-        return advlab.cross_entropy(data.X, data.y, *settings, data.weights, callback=budget.limit())
+        data, options = problem.data, problem.options
+        return advlab.cross_entropy(
+            data.X, data.y, problem.eps, weights=data.weights, callback=budget.limit(), **options
+        )
 
     key, label = ("cross-entropy", problem.key), "Bounding the cross-entropy"
     return Task(key, run, label, kernels.CROSS_ENTROPY, _has_converged, narrower, problem.heavy)
 
 
-def least_meeting_eps(problem: Settings) -> Task[float | None]:
-    """The least ε at which two classes meet; None if there is none, or if it takes too long to find."""
+def closest(problem: Settings) -> Task[tuple[float, list[int]] | None]:
+    """The least ε at which two classes meet, and two such rows. None if they are not found in time."""
     data, norm = problem.data, problem.norm
-    return Task(
-        ("first meeting", problem.data_key, norm),
-        lambda _: first_meeting(data.X, data.y, norm, data.weights, _FIRST_MEETING_SECONDS),
-        "Finding the closest pair",
-    )
+
+    def run(_: Budget) -> tuple[float, list[int]] | None:
+        eps = first_meeting(data.X, data.y, norm, data.weights, _FIRST_MEETING_SECONDS, data.reach)
+        return (
+            None if eps is None else (eps, closest_pair(data.X, data.y, norm, data.weights, data.reach, eps))
+        )
+
+    return Task(("closest pair", problem.data_key, norm), run, "Finding the closest pair")
 
 
 def _solve(problem: Settings, budget: Budget) -> Solution:
@@ -89,8 +94,7 @@ def _solve(problem: Settings, budget: Budget) -> Solution:
         data.X,
         data.y,
         problem.eps,
-        norm=problem.norm,
-        order=problem.order,
+        **problem.options,
         weights=data.weights,
         start=earlier.value if earlier else None,
         callback=budget.limit(budget.allowance - (earlier.seconds if earlier else 0.0)),
@@ -133,7 +137,9 @@ def _listing(problem: Settings) -> Task[Solution | None]:
     def run(_: Budget) -> Solution | None:
         data = problem.data
         with contextlib.suppress(advlab.TooLarge, ArithmeticError):
-            checked = make_problem(data.X, data.y, problem.eps, problem.norm, problem.order, data.weights)
+            checked = make_problem(
+                data.X, data.y, problem.eps, problem.norm, problem.order, data.weights, data.reach
+            )
             if (found := listed_least_effort(checked, _LISTED_GROUPS)).converged:
                 return found
         return None

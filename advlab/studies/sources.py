@@ -8,6 +8,7 @@ import numpy as np
 
 from advlab import datasets
 from advlab.datasets import Dataset, Entry
+from advlab.datasets.reading.reach import with_reach
 from advlab.datasets.subsets import subset
 from advlab.engine.disk.keys import Public
 from advlab.engine.task import Task
@@ -16,6 +17,7 @@ from advlab.studies.grids import grid_for
 from advlab.studies.parameters import TIED_TO_DATA, Controls, changed
 from advlab.studies.problem import DRAW, UPLOAD, Settings, digest
 
+WITH_REACH = ("iris", "glass")  # an upload has its reach in its reading
 MAX_GENERATED_PER_CLASS = 500
 MAX_VALUES = 16_000_000  # points times features, of a built-in set
 
@@ -46,6 +48,7 @@ class Sources:
         if (entry := self.entry_for(values.data)) is None:
             return replace(values, points=values.points or drawing.first_drawing())
         usual = {"classes": class_slots(entry), "n": entry.default_per_class, "spread": entry.default_spread}
+        values = replace(values, reach=None) if set(values.reach or ()) == {1} else values
         return changed(
             values, **{name: None for name, value in usual.items() if getattr(values, name) == value}
         )
@@ -63,7 +66,9 @@ class Sources:
 
     def _misfits(self, values: Controls) -> dict[str, str]:
         if values.data == DRAW:
-            return dict.fromkeys(("classes", "n", "seed", "spread", "view"), "a drawing has no such setting")
+            return dict.fromkeys(
+                ("classes", "n", "seed", "spread", "view", "reach"), "a drawing has no such setting"
+            )
         if (entry := self.entry_for(values.data)) is None:
             if values.data == UPLOAD:
                 cause = (
@@ -84,6 +89,10 @@ class Sources:
             causes["seed"] = "nothing in this data set is random"
         if entry.default_spread is None:
             causes["spread"] = "only generated data has a spread"
+        if entry.name not in WITH_REACH:
+            causes["reach"] = "only Iris and Glass take it from a link"
+        elif values.reach and len(values.reach) != entry.n_features:
+            causes["reach"] = f"it needs one number for each of the {entry.n_features} features"
         if entry.n_features <= 2:
             causes["view"] = "the picture shows all features of this data set"
         elif max(values.view or (0,)) >= entry.n_features:
@@ -98,10 +107,20 @@ class Sources:
 
         def load(_: object) -> tuple[Dataset, str]:
             data = _load(values, entry, own)
+            data = with_reach(data, dict(zip(data.feature_names, values.reach or (), strict=False)))
             return data, digest(data) if values.data in (DRAW, UPLOAD) else Public(digest(data))
 
         points = values.points if values.data == DRAW else None
-        choice = (values.data, values.classes, values.n, values.seed, values.spread, points, own_key)
+        choice = (
+            values.data,
+            values.classes,
+            values.n,
+            values.seed,
+            values.spread,
+            points,
+            own_key,
+            values.reach,
+        )
         data, key = self.get(Task(("data", choice), load, "Loading the data"))
         grid = self.get(
             Task(

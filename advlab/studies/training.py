@@ -94,7 +94,9 @@ class Run:
     @cached_property
     def problem(self) -> Problem:
         data, settings = self.settings.data, self.settings
-        return make_problem(data.X, class_positions(data), settings.eps, settings.norm, None, data.weights)
+        return make_problem(
+            data.X, class_positions(data), settings.eps, settings.norm, None, data.weights, data.reach
+        )
 
     @cached_property
     def shown(self) -> Ints:
@@ -146,7 +148,7 @@ class Run:
     def _attack(self, network: Network, step: int, budget: Budget) -> Score:
         problem = self.problem
         losses = under_pgd(network, problem, STRENGTHS[self.recipe.test], Monitor(budget.callback))
-        clean = float(problem.weights @ (network.predict(problem.X) != problem.labels))
+        clean = float(problem.weights @ (network.predict(problem.given) != problem.labels))
         return Score(step, clean, losses.error, losses.cross_entropy, losses.wrong, losses.places[self.shown])
 
     @property

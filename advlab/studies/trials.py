@@ -74,7 +74,7 @@ class Trial:
     @property
     def options(self) -> dict[str, Any]:
         problem = self.problem
-        shared = {"norm": problem.norm, "order": problem.order, "weights": problem.data.weights}
+        shared = problem.options | {"weights": problem.data.weights}
         if self.blur is None:
             return shared
         few = (problem.order or len(problem.data.classes)) <= 3
@@ -83,7 +83,9 @@ class Trial:
 
     def _trace(self, budget: Budget) -> Trace | str | None:
         problem, data, options = self.problem, self.problem.data, self.options
-        checked = make_problem(data.X, data.y, problem.eps, problem.norm, problem.order, data.weights)
+        checked = make_problem(
+            data.X, data.y, problem.eps, problem.norm, problem.order, data.weights, data.reach
+        )
         try:
             return trace(
                 checked, options["eta"], options["tol"], options["max_groups"], Monitor(budget.limit())

@@ -18,6 +18,7 @@ _FOR_THE_FIRST_PICTURE = (
     "advlab.live.feed",
     "advlab.live.views.attack",
     "advlab.ui.components.downloads",
+    "advlab.ui.sections.rows",
 )
 _FOR_ANY_PAGE = ("pandas", "pyarrow", "scipy.optimize", "sklearn.linear_model", "sklearn.svm")
 

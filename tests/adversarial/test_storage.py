@@ -110,7 +110,7 @@ def test_damaged_bytes_fail(solution, refusal):
     assert "damaged" in refusal(content[:-30])
     assert "not a saved solution" in refusal(b"x,y\n1,2\n")
     assert "not a saved solution" in refusal({"X": solution.X, "y": solution.y})
-    assert "upgrade" in refusal(arrays_of(solution) | {"format": np.array(3)})
+    assert "upgrade" in refusal(arrays_of(solution) | {"format": np.array(4)})
     assert "no format 2 with these" in refusal(arrays_of(solution) | {"format": np.array(2)})
 
 

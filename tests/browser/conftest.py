@@ -40,6 +40,13 @@ def visit(browser, server):
     assert [problem for app in apps for problem in app.problems] == []
 
 
+@pytest.fixture(scope="session")
+def tab(browser, server):
+    return App(browser, server.url)
+
+
 @pytest.fixture
-def app(visit):
-    return visit()
+def app(tab):
+    """A new visitor in a used tab, which halves the cost of a page. For routes or init scripts, `visit()`."""
+    yield tab
+    assert tab.start_afresh() == []

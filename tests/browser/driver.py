@@ -177,6 +177,22 @@ class App:
     def query(self) -> dict[str, str]:
         return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query))
 
+    def start_afresh(self) -> list[str]:
+        """Forget all but the compiled scripts. Returns the problems so far."""
+        self.page.evaluate("location.protocol === 'about:' || sessionStorage.clear()")
+        self.page.goto("about:blank")
+        self.page.mouse.up()
+        self.page.mouse.move(0, 0)
+        self.page.set_viewport_size({"width": PROJECTOR[0], "height": PROJECTOR[1]})
+        tools = self.context.new_cdp_session(self.page)
+        tools.send(
+            "Storage.clearDataForOrigin", {"origin": self.url, "storageTypes": "cookies,local_storage"}
+        )
+        tools.send("Page.resetNavigationHistory")
+        tools.detach()
+        problems, self.problems = self.problems, []
+        return problems
+
     def close(self) -> None:
         self.context.close()
 

@@ -133,7 +133,7 @@ def test_marks_explain_themselves_to_mouse_and_keyboard(app):
             break
     expect(live.tip).to_contain_text("A and B each bring 50% of the data here")
     live.canvas.press("n")
-    expect(live.tip).to_have_text("Class A, at (-0.5, 0)It moves to meet B.")
+    expect(live.tip).to_have_text("Class A, at (-0.5, 0), row 1It moves to meet B. Click for the rows.")
 
 
 def test_any_two_features_can_replace_pca(app):
@@ -197,7 +197,8 @@ def test_a_hard_setting_is_pending_then_a_bracket_that_can_go_on(app):
     live.expect_risk(0, 0)
 
 
-def test_a_wait_that_no_job_reports_still_shows(app):
+def test_a_wait_that_no_job_reports_still_shows(visit):
+    app = visit()
     held = []
     app.page.route(re.compile(r"/(BidiComponent|Html|Progress)\.[^/]*js$"), lambda route: held.append(route))
     app.page.goto(app.url)
@@ -232,4 +233,4 @@ def test_a_typed_fraction_and_where_the_first_classes_meet(app):
     live.expect_risk(0, "4/255")
     app.fill("Exact ε", "8 / 255").expect_query(eps="8/255")
     live.expect_risk(0, "8/255")
-    expect(live.sentence).to_contain_text("The first meet at ε ≈ 0.5.")
+    expect(live.sentence).to_contain_text("The closest pair, rows 1 and 2, meets at ε ≈ 0.5.")

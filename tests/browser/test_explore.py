@@ -17,18 +17,25 @@ def traces(app, key):
     return chart.evaluate("c => Object.fromEntries(c._fullData.map(t => [t.name, Array.from(t.y)]))")
 
 
-def test_choosing_an_atom_shows_its_pictures(app):
+def test_choosing_a_row_shows_its_groups_pictures(app):
     app.open("barycenter", data="mnist", classes="4,7,9", n=5, eps=5)
-    app.main.get_by_text("Every group, and its members").click()
-    pictures = app.page.locator(".st-key-atom .annotation")
-    expect(pictures).to_have_count(4)
-    caption = app.main.get_by_text("joins rows")
+    app.main.get_by_text("Show me the rows").click()
+    expect(app.page.locator("[class*=st-key-listed_]").first.locator(".annotation")).to_have_count(4)
+    caption = app.main.get_by_text("of the data to one place").first
     before = caption.inner_text()
     table = app.page.get_by_test_id("stDataFrame")
     table.scroll_into_view_if_needed()
     corner = table.bounding_box()
-    app.page.mouse.click(corner["x"] + 18, corner["y"] + 80, delay=50)
+    app.page.mouse.click(corner["x"] + 18, corner["y"] + 230, delay=50)
     expect(caption).not_to_have_text(before)
+
+
+def test_a_click_on_a_meeting_point_shows_its_rows_and_their_moves(app):
+    live = Live(app.open(data="two-points", eps=0.6))
+    live.mouse.move(*live.spot(0.5, 0.5))
+    live.canvas.press("n")
+    live.canvas.press("Enter")
+    expect(app.page.get_by_role("dialog")).to_contain_text(re.compile(r"where they meet.*\+0\.5.*-0\.5"))
 
 
 def test_the_counts_follow_the_slider_and_can_be_downloaded(app):

@@ -64,7 +64,8 @@ def saved(live, button):
     return download.value.path().read_bytes()
 
 
-def test_the_barycenter_has_the_librarys_numbers_and_labels_that_cover_no_atom(app, solution):
+def test_the_barycenter_has_the_librarys_numbers_and_labels_that_cover_no_atom(visit, solution):
+    app = visit()
     app.page.add_init_script(SPY)
     live = Live(app.open("barycenter"))
     mixed = np.count_nonzero(analysis.group_orders(solution) > 1)
@@ -135,7 +136,8 @@ def test_pointing_highlights_by_mouse_and_by_keyboard(app, solution):
     assert strong_classes(live) == "C"
 
 
-def test_many_moves_become_bundles_with_the_detail_on_hover_and_zoom(app):
+def test_many_moves_become_bundles_with_the_detail_on_hover_and_zoom(visit):
+    app = visit()
     app.page.add_init_script(SPY)
     live = Live(app.open(n=300, eps=1.5, order=2))
     remark = live.root.locator("#remark")

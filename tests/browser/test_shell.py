@@ -43,7 +43,8 @@ def test_a_deep_link_opens_first_after_streamlit_run_and_a_restart_loses_nothing
     assert app.problems == []
 
 
-def test_a_blocked_socket_is_named(app):
+def test_a_blocked_socket_is_named(visit):
+    app = visit()
     app.page.add_init_script(
         """window.WebSocket = class extends WebSocket {
             constructor(address, ...more) { super(String(address).replace("/frames/", "/lost/"), ...more); }

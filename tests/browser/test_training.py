@@ -79,6 +79,7 @@ def test_the_classifier_page_ranks_points_and_gives_soft_labels(app):
 
 def test_a_lesson_presets_the_network_and_leaves_the_page_its_own(app):
     live = Live(app.open("lessons", lesson="weak-attacks", step=2, show="answer"))
+    expect(live.headline).to_contain_text("After 600")
     expect(live.badge).to_have_text("Refuted")
     stated = app.main.locator(".lesson-body").inner_text()
     assert f"only {first_percentage(live.headline):.1f}%" in stated

@@ -55,9 +55,9 @@ def test_a_feature_cannot_take_another_columns_name():
     ]
 
 
-def test_rows_are_those_of_the_users_file():
+def test_rows_count_the_files_data_rows_and_not_its_lines():
     data, _ = read("Title\n\nv,kind\n0.5,a\n,a\n1.5,b\n", drop_bad_rows=True)
-    assert sorted(attack_table(data, advlab.solve(data.X, data.y, 1))["row"]) == [4, 6]
+    assert sorted(attack_table(data, advlab.solve(data.X, data.y, 1))["row"]) == [1, 3]
 
 
 def test_the_curve():

@@ -138,7 +138,7 @@ def test_a_count_that_takes_too_long_stops_and_can_go_on(monkeypatch):
 def test_unfinished_solves_say_so(monkeypatch):
     solve = advlab.solve
     monkeypatch.setattr(advlab, "solve", lambda *given, **options: solve(*given, **options, time_limit=0))
-    expected = ["the best attack so far", "an order between 1 and 3", *["when stopped after"] * 3, "at most"]
+    expected = ["the best attack so far", "an order between 1 and 3", *["when stopped after"] * 5, "at most"]
     for (kind, own), words in zip(VIEWS, expected, strict=True):
         shown = screen(kind(problem("six-points")), **own)
         assert words in shown.text
@@ -203,7 +203,7 @@ def test_too_many_groups_for_sinkhorn_lead_to_truncation(monkeypatch):
     view = SolversView(problem("gaussians", per_class=2))
     said = screen(view, eps=5.5).text
     assert "Sinkhorn cannot start: try a lower order" in said and "LP closes its gap at 83.3%" in said
-    assert "LP proves 66.6% at ε = 5.5, and Sinkhorn" in screen(view, eps=5.5, order=3).text
+    assert "Sinkhorn at η = 0.1 proves 65" in screen(view, eps=5.5, order=3).text
 
 
 def test_a_pause_is_in_no_timing(monkeypatch):

@@ -40,7 +40,7 @@ def test_the_manual_shows_the_sample_and_every_measure():
         ("title =", "title", "not valid TOML.*line 2"),
         ('"A point in the middle"', "3", "title must be text"),
         ("summary", "sumary", "no key called 'sumary'"),
-        ("[0, 0, 1]", "[0, 0]", "controls: points must be rows"),
+        ("[0, 0, 1]", "[0, 0]", "controls: point . is .0, 0.; points must be rows"),
         ("[[-1, 0, 0], [0, 0, 1], [1, 0, 0]]", "[]", "one or more rows"),
         ("eps = 0.5", "eps = -1", "step 1: eps cannot be -1"),
         ("eps = 0.5", "eps = nan", "step 1: eps cannot be nan"),
@@ -84,7 +84,7 @@ def test_a_teachers_folder_adds_and_replaces(folder):
     (folder / "wide.toml").write_text(TEXT, encoding="utf-16")
     (folder / "folder.toml").mkdir()
     lessons, faults = files.find_lessons()
-    assert list(lessons)[9:] == ["early", "late"]
+    assert list(lessons)[13:] == ["early", "late"]
     assert next(iter(lessons.values())).title == "A point in the middle"
     assert faults == [
         "11-late.toml is left out: an earlier file already has the name 'late'",
@@ -93,10 +93,10 @@ def test_a_teachers_folder_adds_and_replaces(folder):
     ]
 
 
-def test_a_missing_folder_leaves_the_nine(folder):
+def test_a_missing_folder_leaves_ours(folder):
     folder.rmdir()
     lessons, faults = files.find_lessons()
-    assert (len(lessons), faults) == (9, ["ADVLAB_LESSONS does not name a folder that can be read."])
+    assert (len(lessons), faults) == (13, ["ADVLAB_LESSONS does not name a folder that can be read."])
 
 
 @pytest.mark.parametrize(

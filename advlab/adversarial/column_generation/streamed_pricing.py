@@ -23,7 +23,7 @@ _MOST_PLANAR = 50  # conflicts a point, past which the search over centres is th
 
 
 def is_planar(problem: Problem) -> bool:
-    in_the_plane = problem.ball_test == EUCLIDEAN and problem.X.shape[1] == 2
+    in_the_plane = problem.ball_test == EUCLIDEAN and problem.X.shape[1] == 2 and problem.cells is None
     return in_the_plane and problem.classes <= planar_pricing.MOST_CLASSES
 
 

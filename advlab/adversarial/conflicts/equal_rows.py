@@ -21,7 +21,7 @@ class Merged(NamedTuple):
 def merge_equal_rows(problem: Problem) -> Merged:
     size, bits = len(problem.X), problem.X.view(np.uint64)
     first, next_copy = np.arange(size), np.full(size, -1)
-    _link(bits, problem.labels, problem.weights > 0, np.full(2 << size.bit_length(), -1), first, next_copy)
+    _link(bits, problem.kinds, problem.weights > 0, np.full(2 << size.bit_length(), -1), first, next_copy)
     weights = np.bincount(first, problem.weights, size).astype(float)
     return Merged(replace(problem, weights=weights), first, next_copy)
 

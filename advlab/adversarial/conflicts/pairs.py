@@ -3,13 +3,13 @@
 import math
 import threading
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from advlab.adversarial.conflicts.products import ProductSearch
 from advlab.adversarial.conflicts.tree import TreeSearch
-from advlab.adversarial.geometry.norms import EUCLIDEAN
+from advlab.adversarial.geometry.norms import ASKED, EUCLIDEAN
 from advlab.adversarial.problem import Problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.errors import TooLarge
@@ -71,6 +71,11 @@ class Finder:
                 widest = np.argsort(-variances, kind="stable")[:_TREE_FEATURES]
                 share = variances[widest].sum() / variances.sum()
         by_products = problem.geometry.ball_test == EUCLIDEAN and not share >= _DOMINANT
+        if problem.cells is not None and not by_products and problem.ball_test != ASKED:
+            # One more feature sets the cells far apart, so the tree never looks from one into another.
+            apart = problem.cells * min(8 / problem.scale, 1e290)
+            problem = replace(problem, X=np.column_stack([problem.X, apart]))
+            widest = np.append(problem.X.shape[1] - 1, widest)
         self._search = ProductSearch(problem, measured) if by_products else TreeSearch(problem, widest)
         self._ready = run_pieces([self._search.prepare()], monitor)
 
@@ -138,6 +143,9 @@ class Finder:
                 if not small:
                     yield
                 for piece, block in enumerate(task or ()):
+                    if (cells := self._problem.cells) is not None:
+                        kept = cells[block[0]] == cells[block[1]]
+                        block = block[0][kept], block[1][kept], block[2][kept]
                     with lock:
                         if len(block[0]):
                             found[number, piece], total = block, total + len(block[0])

@@ -22,6 +22,8 @@ def list_groups(problem: Problem, most: int) -> Ints:
     X, labels = problem.X, problem.labels
     distances = np.array([problem.geometry.lengths(X - x) for x in X])
     near = (distances <= 2 * problem.limit**0.5 / problem.scale) & (labels[:, None] < labels)
+    if problem.cells is not None:
+        near &= problem.cells[:, None] == problem.cells
     orders = [np.arange(len(X))[:, None]]
     while len(orders) < problem.width:
         rows, newcomers = np.nonzero(near[orders[-1]].all(axis=1))

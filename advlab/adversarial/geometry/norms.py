@@ -44,12 +44,21 @@ class Norm(ABC):
     def _distance(self, a: Floats, b: Floats) -> float:
         return float(self.lengths((a - b)[None])[0])
 
+    def distances(self, A: Floats, B: Floats) -> Floats:
+        from scipy.spatial.distance import cdist  # a slow import, which a solve does not need
+
+        return cdist(A, B, self.metric)
+
+    def allowed(self, moves: Floats) -> Floats:
+        """Without the parts that no budget allows."""
+        return moves
+
     def dual_lengths(self, slopes: Floats) -> Floats:
         """The most that a move of length 1 gains on each slope."""
         return np.einsum("ij,ij->i", self.support_points(slopes), slopes)
 
     def unit(self, vectors: Floats) -> Floats:
-        return quotient(vectors, self.lengths(vectors)[:, None], 0.0)
+        return quotient(self.allowed(vectors), self.lengths(vectors)[:, None], 0.0)
 
     def project(self, moves: Floats, eps: float) -> Floats:
         """Moves of length `eps` at most, near to these."""

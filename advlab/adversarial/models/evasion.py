@@ -6,9 +6,9 @@ A linear model is attacked exactly. Any other attack is a search, so the true er
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from advlab.adversarial.geometry.norms import NORMS, Norm, quotient
+from advlab.adversarial.geometry.reach import norm_of_moves
 from advlab.adversarial.models.ordinary import Logistic, Model, go_on, squared_distances
 from advlab.adversarial.problem import SLACK
 from advlab.adversarial.rule import Rule
@@ -22,15 +22,15 @@ _PAIR_OVERHEAD = 150  # what a model spends on a pair of points besides their pr
 _SEARCH_PRODUCTS = 1e9  # points × points × features × starts, beyond which fewer starts are tried
 
 
-def fooling_radii(model: Model, X: Floats, labels: Ints, norm: str, monitor: Monitor) -> Floats:
+def fooling_radii(model: Model, X: Floats, labels: Ints, norm: Norm, monitor: Monitor) -> Floats:
     """For each point, the shortest move found that makes `model` wrong: 0 if it is wrong already."""
     right = np.flatnonzero(model.predict(X) == labels)
     radii = np.zeros(len(X))
     if len(right):
         if isinstance(model, Logistic):
-            found = _linear_radii(model, X[right], labels[right], NORMS[norm])
+            found = _linear_radii(model, X[right], labels[right], norm)
         else:
-            found = _Search(model, X[right], labels[right], NORMS[norm], monitor).run(X)
+            found = _Search(model, X[right], labels[right], norm, monitor).run(X)
         radii[right] = np.maximum(found, np.finfo(float).tiny)  # a point on the boundary is safe at ε = 0
     return radii
 
@@ -74,7 +74,7 @@ def kept_by_rule(
 
 def _rule_moves(training: Solution, training_labels: Ints, X: Floats, labels: Ints) -> Iterator[Floats]:
     """The rule has no gradient. A point loses by leaving its own class's balls and entering another's."""
-    eps, norm = training.eps, NORMS[training.norm]
+    eps, norm = training.eps, norm_of_moves(training.norm, training.reach)
     count = _starts(len(X) * training.X.size * 5, 2, 12)
     distances = _distances(X, training.X, norm)
     same = labels[:, None] == training_labels
@@ -170,7 +170,7 @@ class _Search:
     def _shorten(self, moves: Floats, rough: bool = False) -> Floats:
         """Each move that fools the model, cut back by bisection. The others are left as they are."""
         go_on(self._monitor)
-        rays = self._rays(moves)
+        rays = self._rays(moves := self._norm.allowed(moves))
         rows = np.flatnonzero(rays.predict(np.ones((len(moves), 1))) != self._labels)
         if not len(rows):
             return moves
@@ -195,7 +195,7 @@ def _starts(products: float, least: int, most: int) -> int:
 def _distances(A: Floats, B: Floats, norm: Norm) -> Floats:
     """Only for ranking. Among many features, ℓ∞ distances are nearly all alike, so ℓ2 ranks better."""
     unit = float(np.abs(B).max()) or 1.0
-    if A.shape[1] <= _FEW_FEATURES:
-        return cdist(A / unit, B / unit, norm.metric)
+    if A.shape[1] <= _FEW_FEATURES or norm not in NORMS.values():
+        return norm.distances(A / unit, B / unit)
     middle = B.mean(axis=0)
     return squared_distances((A - middle) / unit, (B - middle) / unit)

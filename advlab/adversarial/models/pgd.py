@@ -97,14 +97,16 @@ class Losses:
 
 def under_pgd(network: Network, problem: Problem, attack: Pgd, monitor: Monitor, seed: int = 0) -> Losses:
     """A lower estimate of the losses under attack. If `attack` is weak, it can be below the bound."""
-    Z, radius, worst = network.standard(problem.X), radius_for(network, problem), None
+    Z, radius, worst = network.standard(problem.given), radius_for(network, problem), None
     rng = np.random.default_rng(seed)
-    for moves, scores in attack.visit(network.layers, Z, problem.labels, problem.geometry, radius, rng):
+    for moves, scores in attack.visit(network.layers, Z, problem.labels, problem.moves, radius, rng):
         go_on(monitor)
         found = Losses(*judge(scores, problem.labels), moves, problem.weights)
         worst = found if worst is None else worst.worst_with(found)
     assert worst is not None
-    return Losses(worst.wrong, worst.cross_entropies, problem.X + worst.places * network.unit, worst.weights)
+    return Losses(
+        worst.wrong, worst.cross_entropies, problem.given + worst.places * network.unit, worst.weights
+    )
 
 
 def at_meetings(network: Network, problem: Problem, groups: Ints) -> Losses:
@@ -113,14 +115,14 @@ def at_meetings(network: Network, problem: Problem, groups: Ints) -> Losses:
     With the groups of an optimal attack, `error` is at least its risk. With those of the cross-entropy bound,
     `cross_entropy` is at least that bound. Neither kind of groups promises the other loss.
     """
-    centers = problem.X[groups[:, 0]] + problem.geometry.center_offsets(problem.X, groups, problem.scale)
+    centers = problem.centers(groups)
     group, column = np.nonzero(groups >= 0)
     members = groups[group, column]
-    alone = np.setdiff1d(np.arange(len(problem.X)), members)
-    places, rows = np.vstack([centers, problem.X[alone]]), np.append(members, alone)
+    alone = np.setdiff1d(np.arange(len(problem.given)), members)
+    places, rows = np.vstack([centers, problem.given[alone]]), np.append(members, alone)
     at = np.append(group, len(centers) + np.arange(len(alone)))
     wrong, losses = judge(network.scores(places)[at], problem.labels[rows])
-    highest = np.zeros(len(problem.X))
+    highest = np.zeros(len(problem.given))
     np.maximum.at(highest, rows, losses)
     worst = np.lexsort((losses, wrong, rows))[np.cumsum(np.bincount(rows)) - 1]
     return Losses(wrong[worst], highest, places[at[worst]], problem.weights)

@@ -39,13 +39,13 @@ class Training:
     def advanced(self, steps: int, monitor: Monitor) -> "Training":
         """The run `steps` later, which is the same however the steps are divided among calls."""
         adam, problem = self.adam, self.problem
-        images = problem.X.shape[1] >= MANY_FEATURES
+        images = problem.given.shape[1] >= MANY_FEATURES
         rate, batch = (_IMAGE_RATE, _IMAGE_BATCH) if images else (_RATE, _BATCH)
         for step in range(self.step, self.step + checks.whole_number("steps", steps, minimum=0)):
             go_on(monitor)
             rng = np.random.default_rng([self.seed, step])
             rows, shares = _draw_batch(problem.weights, batch, rng)
-            Z, labels = self.network.standard(problem.X[rows]), problem.labels[rows]
+            Z, labels = self.network.standard(problem.given[rows]), problem.labels[rows]
             Z += self._worst_moves(adam, Z, labels, rng)
             adam = adam.step(Z, labels, shares, rate / (1 + (step / _HALF_RATE_AT) ** 2))
         return replace(self, network=self.network.with_layers(adam.layers), adam=adam)
@@ -54,9 +54,7 @@ class Training:
         worst, highest = np.zeros_like(Z), np.full(len(Z), -np.inf)
         radius = radius_for(self.network, self.problem)
         if radius:
-            for moves, scores in self.attack.visit(
-                adam.layers, Z, labels, self.problem.geometry, radius, rng
-            ):
+            for moves, scores in self.attack.visit(adam.layers, Z, labels, self.problem.moves, radius, rng):
                 losses = judge(scores, labels)[1]
                 higher = losses > highest
                 worst[higher], highest[higher] = moves[higher], losses[higher]
@@ -72,7 +70,9 @@ def start_training(
         raise ValueError(f"seed must be below 2**32, but is {seed}")
     if problem.classes < 2:
         raise ValueError("training needs at least two classes, but y has one")
-    network = Network(problem.X, problem.labels, problem.weights, Monitor(), (width, width), seed, steps=0)
+    network = Network(
+        problem.given, problem.labels, problem.weights, Monitor(), (width, width), seed, steps=0
+    )
     return Training(problem, attack, seed, network, Adam(network.layers))
 
 

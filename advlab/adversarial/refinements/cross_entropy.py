@@ -40,6 +40,8 @@ def cross_entropy(
     weights: ArrayLike | None = None,
     time_limit: float | None = None,
     callback: Callback | None = None,
+    *,
+    reach: ArrayLike | None = None,
 ) -> CrossEntropy:
     """The cross-entropy under attack that no classifier can beat on labelled points.
 
@@ -52,6 +54,7 @@ def cross_entropy(
     eps, norm : How far a point may move, in the units of X, under "l2" or "linf".
     order : The most points in a group. Truncating can only lower the loss.
     weights : (n,) masses, scaled to sum to 1. Equal by default.
+    reach : (d,) how far each feature moves for each unit of `eps`. At 0 it is fixed. All 1 by default.
     time_limit, callback : The solve ends after so many seconds, or once `callback(step)` is true.
 
     Returns
@@ -64,7 +67,7 @@ def cross_entropy(
     Adversaries", arXiv:2104.08382. García Trillos and García Trillos, "Lower Bounds on Adversarial
     Robustness for Multiclass Classification with General Loss Functions", arXiv:2510.01969.
     """
-    problem, time_limit = make_problem(X, y, eps, norm, order, weights), check_time_limit(time_limit)
+    problem, time_limit = make_problem(X, y, eps, norm, order, weights, reach), check_time_limit(time_limit)
     compile_cross_entropy()
     return _solve(problem, Monitor(callback, time_limit))
 

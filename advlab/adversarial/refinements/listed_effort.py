@@ -27,16 +27,19 @@ class ListedSolution(Solution):
     @cached_property
     def centers(self) -> Floats:
         problem = problem_of(self)
-        firsts = problem.X[self.groups[:, 0]]
         if problem.geometry.ball_test != EUCLIDEAN:
-            return firsts + problem.geometry.center_offsets(problem.X, self.groups, problem.scale)
+            return problem.centers(self.groups)
         corners = _offsets(problem, self.groups)
-        best, least, places = np.zeros_like(firsts), np.full(len(firsts), np.inf), range(corners.shape[1])
+        best, least, places = (
+            np.zeros_like(corners[:, 0]),
+            np.full(len(corners), np.inf),
+            range(corners.shape[1]),
+        )
         for part in (part for size in places[1:] for part in combinations(places, size + 1)):
             centers = corners[:, part[0]] + circumscribe(corners[:, part] - corners[:, part[:1]])[0]
             reach = ((corners - centers[:, None]) ** 2).sum(axis=2).max(axis=1)
             best[reach < least], least = centers[reach < least], np.minimum(reach, least)
-        return firsts + best / problem.scale
+        return problem.centers(self.groups, best / problem.scale)
 
 
 def listed_least_effort(problem: Problem, most_groups: int) -> Solution:

@@ -92,7 +92,8 @@ class LossBracket:
             array.flags.writeable = False
         self.record()
         return CrossEntropy(
-            X=problem.X,
+            X=problem.given,
+            reach=problem.reach,
             y=problem.y,
             weights=problem.weights,
             eps=problem.eps,

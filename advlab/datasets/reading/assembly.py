@@ -1,7 +1,7 @@
 """The last step for every kind of file: checking the cells, and making the data set."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.datasets.dataset import Dataset
 from advlab.datasets.reading import labels
-from advlab.datasets.reading.columns import Column
-from advlab.datasets.reading.options import Doubt, counted, listed, quoted, rows_listed
+from advlab.datasets.reading.columns import Column, locate
+from advlab.datasets.reading.options import Doubt, Options, counted, listed, quoted, rows_listed
+from advlab.datasets.reading.reach import uniqueness_notice, with_reach
 from advlab.datasets.reading.result import Reading
 from advlab.datasets.scaling import rescale
 
@@ -22,7 +23,8 @@ _MOST_LEFT_OUT = 3
 class Parts:
     """What a file holds, with NaN for each cell that is no number. `cell(row, feature)` is its text.
 
-    `about_scale` is a notice that holds only as long as no scaling is chosen.
+    `about_scale` is a notice that holds only as long as no scaling is chosen. `amounts` are each feature's
+    reach, if the kind of file has columns of its own to look them up in.
     """
 
     X: Floats
@@ -34,6 +36,10 @@ class Parts:
     overlong: Bools | None = None
     image_shape: tuple[int, ...] | None = None
     about_scale: str = ""
+    amounts: Mapping[str, float] | None = None
+    categories: tuple[tuple[str, ...], ...] = ()
+    left_out: tuple[str, ...] = ()
+    row_names: np.ndarray | None = None
 
 
 def assemble(name: str, parts: Parts, reading: Reading) -> Dataset:
@@ -59,8 +65,25 @@ def assemble(name: str, parts: Parts, reading: Reading) -> Dataset:
         image_shape=parts.image_shape,
         weights=weights,
         source_rows=rows,
+        row_names=np.flatnonzero(keep) + 1 if parts.row_names is None else parts.row_names[keep],
+        left_out=parts.left_out,
+        categories=parts.categories,
     )
-    return _scaled(data, parts.about_scale, reading)
+    amounts = named_amounts(data, reading.options) if parts.amounts is None else parts.amounts
+    data = with_reach(_scaled(data, parts.about_scale, reading), amounts)
+    if notice := uniqueness_notice(data):
+        reading.note(notice)
+    return data
+
+
+def named_amounts(data: Dataset, options: Options) -> dict[str, float]:
+    """The options' reach for features that are no columns of a table."""
+    given = [*((name, 0.0) for name in options.fixed or ()), *(options.reach or ())]
+    numbers = range(1, data.X.shape[1] + 1)
+    return {
+        data.feature_names[locate(data.feature_names, [name], "reach", numbers)[0]]: amount
+        for name, amount in given
+    }
 
 
 def _scaled(data: Dataset, about_scale: str, reading: Reading) -> Dataset:

@@ -24,6 +24,8 @@ class Options:
     encoding: str | None = None
     leave_out: tuple[ColumnRef, ...] | None = None
     keep: tuple[ColumnRef, ...] | None = None
+    reach: tuple[tuple[ColumnRef, float], ...] | None = None
+    fixed: tuple[ColumnRef, ...] | None = None
 
 
 class ReadWarning(UserWarning):
@@ -35,6 +37,8 @@ _REMEDIES = {
     "features": "choose the columns with features=",
     "leave_out": "choose the columns with leave_out=",
     "keep": "choose the columns with keep=",
+    "fixed": "choose the columns with fixed=",
+    "reach": "choose the columns with reach=",
     "weights": "name the weight column with weights=",
     "drop_bad_rows": "correct the file, or pass drop_bad_rows=True to leave such rows out",
     "similar_labels": 'pass similar_labels="merge" or "keep"',

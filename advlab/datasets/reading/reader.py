@@ -3,7 +3,7 @@
 import contextlib
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -28,6 +28,8 @@ def read(
     leave_out: Iterable[ColumnRef] | None = None,
     keep: Iterable[ColumnRef] | None = None,
     weights: ColumnRef | None = None,
+    reach: Mapping[ColumnRef, float] | None = None,
+    fixed: Iterable[ColumnRef] | None = None,
     scaling: str = "none",
     drop_bad_rows: bool = False,
     similar_labels: str | None = None,
@@ -47,10 +49,14 @@ def read(
     source : A path or an open file.
     label, features, leave_out, weights : Columns, by name or by Python index.
     keep : Columns that are features after all, though they look like IDs, dates or the like.
+    reach : How far each column moves at ε = 1, in the file's units. The others keep one unit of the scaling.
+    fixed : Columns that a classifier sees and the attacker cannot change. They may hold text.
     scaling : "none", "standardise" or "0-1", which sets the unit of ε.
     drop_bad_rows, similar_labels : Drop rows with bad cells; "merge" or "keep" labels such as Cat and cat.
     sheet, header, delimiter, decimal, encoding : These override what is detected.
     """
+    if reach is not None and not isinstance(reach, Mapping):
+        raise ValueError(f"reach must give an amount for each column, such as {{'age': 2}}, not {reach!r}")
     options = Options(
         label,
         _several(features),
@@ -65,6 +71,8 @@ def read(
         encoding,
         _several(leave_out),
         _several(keep),
+        tuple(reach.items()) if reach else None,
+        _several(fixed),
     )
     reading = examine_source(source, options)
     if reading.data is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from advlab.datasets.dataset import Dataset
 from advlab.datasets.reading.limits import Limits
@@ -9,6 +10,14 @@ from advlab.datasets.reading.options import Doubt, Options, listed, named
 
 PREVIEW_ROWS = 100
 PREVIEW_COLUMNS = 40
+
+
+class Profile(NamedTuple):
+    """A column at a glance. `kind` is "numbers", "text", "ID" or "empty". Only numbers have a `spread`."""
+
+    kind: str
+    values: str
+    spread: float | None = None
 
 
 @dataclass(eq=False)
@@ -35,6 +44,7 @@ class Reading:
     one_hot: dict[str, list[str]] = field(default_factory=dict)
     label: str | None = None
     features: Sequence[str] = ()
+    profiles: dict[str, "Profile"] = field(default_factory=dict)
     preview: dict[str, list[str]] = field(default_factory=dict)
     preview_rows: Sequence[int] = ()
 

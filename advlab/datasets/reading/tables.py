@@ -1,6 +1,7 @@
 """From a table's columns to its label, features and weights."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from advlab.datasets.reading.assembly import Parts
 from advlab.datasets.reading.columns import Column, interpret, locate
 from advlab.datasets.reading.identifiers import is_identifier
 from advlab.datasets.reading.layout import Layout
-from advlab.datasets.reading.options import ColumnRef, Doubt, Options, listed, quoted, rows_listed
-from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
+from advlab.datasets.reading.options import ColumnRef, Doubt, Options, counted, listed, quoted, rows_listed
+from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Profile, Reading
+
+MOST_PROFILES = 200
 
 
 def read_parts(table: Layout, reading: Reading) -> Parts:
@@ -20,7 +23,8 @@ def read_parts(table: Layout, reading: Reading) -> Parts:
     for column in columns[: PREVIEW_COLUMNS - 2] + columns[-2:]:
         reading.preview[column.name] = [column.cells.text(row) for row in range(len(reading.preview_rows))]
 
-    label, features, weights = _roles(columns, table, reading)
+    reading.profiles = {c.name: _profile(c, columns, table) for c in columns[:MOST_PROFILES]}
+    label, features, weights, amounts = _roles(columns, table, reading)
     reading.features = [column.name for column in features]
     if not features:
         raise ValueError(
@@ -38,9 +42,21 @@ def read_parts(table: Layout, reading: Reading) -> Parts:
     if not features:
         raise ValueError("every feature is left out")
     reading.limits.check_shape(len(table.row_numbers), len(features))
+    texts = [c.cells.texts if amounts.get(c.name) == 0 and c.is_text else () for c in features]
+    features = [
+        replace(c, numbers=np.arange(len(own), dtype=float)) if own else c.as_numbers
+        for c, own in zip(features, texts, strict=True)
+    ]
+    used = {*reading.features, label.name, *reading.one_hot.get(label.name, ()), weights and weights.name}
+    left_out = [column for column in columns if column.name not in used and not column.is_empty]
+    ids = (
+        c
+        for c in left_out
+        if c.distinct == len(table.row_numbers) and is_identifier(c, columns, table.has_header)
+    )
     X = np.empty((len(table.row_numbers), len(features)))
     for first in range(0, len(features), 64):  # several columns at once, since X is stored by rows
-        X[:, first : first + 64] = np.array([c.as_numbers.values for c in features[first : first + 64]]).T
+        X[:, first : first + 64] = np.array([c.values for c in features[first : first + 64]]).T
     return Parts(
         X,
         [column.name for column in features],
@@ -49,12 +65,28 @@ def read_parts(table: Layout, reading: Reading) -> Parts:
         weights,
         table.row_numbers,
         table.overlong,
+        amounts=amounts,
+        categories=tuple(map(tuple, texts)) if any(texts) else (),
+        left_out=tuple(column.name for column in left_out),
+        row_names=next((np.array(c.cells.texts)[c.cells.codes] for c in ids), None),
     )
+
+
+def _profile(column: Column, columns: list[Column], table: Layout) -> Profile:
+    if column.is_empty:
+        return Profile("empty", "")
+    kind = (
+        "ID" if is_identifier(column, columns, table.has_header) else "text" if column.is_text else "numbers"
+    )
+    if column.is_text:
+        return Profile(kind, f"{counted(column.distinct, 'text')}, such as {column.cells.text(0)[:24]}")
+    with np.errstate(all="ignore"):
+        return Profile(kind, "{:,.8g} to {:,.8g}".format(*column.span), float(np.nanstd(column.values)))
 
 
 def _roles(
     columns: list[Column], table: Layout, reading: Reading
-) -> tuple[Column, list[Column], Column | None]:
+) -> tuple[Column, list[Column], Column | None, dict[str, float]]:
     options = reading.options
     entries: dict[ColumnRef, Column] = {entry.name: entry for column in columns for entry in column.entries}
 
@@ -70,7 +102,16 @@ def _roles(
         raise ValueError("every feature is left out")
     weights = [] if options.weights is None else find([options.weights], "weights")
     _check_formulas(features or [column for column in columns if column not in unwanted], table, options)
-    spoken_for = {*features, *weights, *unwanted}
+    amounts = dict.fromkeys(find(options.fixed or (), "fixed"), 0.0)
+    for reference, amount in options.reach or ():
+        (column,) = find([reference], "reach")
+        if amount and (column in amounts or (column.is_text and not column.is_true_or_false)):
+            cause = "is named twice" if column in amounts else "holds text, so it can only be fixed"
+            raise ValueError(f"column {quoted(column.name)} {cause}")
+        amounts[column] = amount
+    if both := [column.name for column in amounts if column in unwanted]:
+        raise ValueError(f"column {quoted(both[0])} is left out, so it cannot be fixed or have a reach")
+    spoken_for = {*features, *weights, *unwanted, *amounts}
     free = [column for column in columns if column not in spoken_for]
     numbered = len(free) > 1 and is_identifier(free[0], columns, table.has_header)
     groups = one_hot.find_groups(free[1:] if numbered else free)
@@ -91,15 +132,16 @@ def _roles(
         reading.one_hot[label.name] = names = [column.name for column in sources]
         reading.note("Read as one label, since they are one-hot", [quoted(name) for name in names])
     for column in (*sources, *weights):
-        if column in features or (weights and weights[0] in sources):
+        if column in features or column in amounts or (weights and weights[0] in sources):
             raise ValueError(f"column {quoted(column.name)} can be only one of label, feature and weight")
     taken = {*sources, *weights, *unwanted}
-    keep = find(options.keep or (), "keep")
+    keep = [*find(options.keep or (), "keep"), *amounts]
     if features:
         features += [column for column in keep if column not in taken and column not in features]
     else:
         features = feature_columns.default(columns, label, taken, keep, groups, table.has_header, reading)
-    return label, features, weights[0] if weights else None
+    by_name = {entry.name: amount for c, amount in amounts.items() for entry in c.entries or [c]}
+    return label, list(dict.fromkeys(features)), weights[0] if weights else None, by_name
 
 
 def _one_hot_range(columns: list[Column], ends: list[Column]) -> one_hot.Group:

@@ -61,7 +61,7 @@ def record(
         raise _too_large("the points alone")
     solves = Solves(problem, seconds, clock, report, known)
     solved, pack = solves.run(plan(problem, opening["order"])), Pack()
-    first = solving.least_meeting_eps(problem).run(Budget())
+    first = solving.closest(problem).run(Budget())
 
     def frames(block: Block) -> Iterator[str]:
         for setting, view in itertools.product(block, views):

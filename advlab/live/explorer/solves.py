@@ -123,6 +123,7 @@ class Solves:
                     eps,
                     norm=self._problem.norm,
                     order=order,
+                    reach=data.reach,
                     weights=data.weights,
                     start=self._strongest(setting),
                     callback=self._within(seconds),

@@ -30,6 +30,8 @@ export class Headline {
     const { find, store } = this;
     if (!store.scene && !store.outage) return;
     const { frame } = store;
+    const meaning = (!store.late && store.shown?.frame.meaning) || "";
+    setText(find("#meaning"), (find("#meaning").title = meaning));
     const button = find("#go-on");
     button.hidden = frame?.final !== false || frame.provisional;
     button.disabled = store.working;

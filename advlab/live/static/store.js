@@ -34,6 +34,9 @@ export class Store {
   /** @type {(stale: boolean) => void} */
   onUnconfirmed = () => {};
 
+  /** @type {((rows: number[]) => void)?} shows the rows behind a mark, if the host can */
+  onRows = null;
+
   #source;
   #overviews = new Map();
   #pages = {};

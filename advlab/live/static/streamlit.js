@@ -17,7 +17,7 @@ document.addEventListener(
   { capture: true },
 );
 
-export function update({ parentElement, data, setStateValue }) {
+export function update({ parentElement, data, setStateValue, setTriggerValue = null }) {
   const root = parentElement.querySelector(".live");
   let here = mounted.get(parentElement);
   if (here?.live.root !== root || here.name !== data.name) {
@@ -31,6 +31,7 @@ export function update({ parentElement, data, setStateValue }) {
   store.onCommit = (edit) => setStateValue("edit", { ...edit, token: data.token });
   // What the page shows below the component is stale from the first move until Streamlit has run again.
   store.onUnconfirmed = (stale) => document.documentElement.toggleAttribute("data-live-moved", stale);
+  store.onRows = data.rows ? (rows) => setTriggerValue("rows", rows) : null;
   here.socket.connect(data.token);
   store.follow(data);
 }

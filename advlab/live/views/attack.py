@@ -9,16 +9,20 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.geometry.reach import norm_of_moves
+from advlab.adversarial.least_budget import most_risk
+from advlab.adversarial.problem import make_problem
 from advlab.adversarial.refinements.population import CONFIDENCE, population_bound
 from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats
+from advlab.datasets import Dataset
 from advlab.datasets.sampling import is_sample
 from advlab.engine.work import Work
 from advlab.live.view import Control, Fields, Position, coarse_to_fine
 from advlab.live.views.problem import ProblemView, state_of
 from advlab.plots.common import style
 from advlab.plots.common.meetings import Meetings, class_positions, meetings, showcase
+from advlab.plots.projection import Projection
 from advlab.studies import drawing, solving
 from advlab.studies.problem import DRAW, digest
 
@@ -28,10 +32,10 @@ _MASS_DIGITS, _SIZE_DIGITS = 7, 3
 
 
 class Attack(NamedTuple):
-    """`first_meeting` is the least ε at which two classes meet, if none do here and it is known."""
+    """`closest` is the least ε at which two classes meet and two such rows, if none meet here."""
 
     solution: Solution
-    first_meeting: float | None = None
+    closest: tuple[float, list[int]] | None = None
 
 
 class AttackView(ProblemView):
@@ -58,15 +62,20 @@ class AttackView(ProblemView):
                 for slot, title in classes
             ],
             "features": data.feature_names,
+            "rowNames": None if data.row_names is None else data.row_names.tolist(),
+            "units": _axis_units(data, projection),
+            "mostRisk": len(data.y)
+            and most_risk(make_problem(data.X, data.y, 0, "l2", None, data.weights, data.reach)),
+            "leftOut": bool(data.left_out),
             "titles": projection.titles,
             "note": projection.note,
-            "ball": None if np.allclose(np.hypot(*ball.T), 1) else ball.tolist(),
+            "ball": None if len(ball) > 4 and np.allclose(np.hypot(*ball.T), 1) else ball.tolist(),
             "maxPoints": drawing.MAX_POINTS if drawn else None,
         }
 
     def compute(self, at: Position, work: Work) -> Attack:
         found = solving.attack(self.problem(at), work)
-        return Attack(found, None if found.risk else work.get(solving.least_meeting_eps(self.settings)))
+        return Attack(found, None if found.risk else work.get(solving.closest(self.settings)))
 
     def frame(self, at: Position, attack: Attack) -> Fields:
         """The meetings, with one page of their gallery if the points are images."""
@@ -80,7 +89,7 @@ class AttackView(ProblemView):
             "lower": style.percent_down(result.risk),
             "precise": style.percent_down(result.risk, 4),
             "upper": style.percent_up(result.risk + result.gap),
-            "firstMeeting": attack.first_meeting,
+            "closest": attack.closest and self._closest(*attack.closest),
             "footnote": _on_new_data(result) if is_sample(self.data) else "",
             "members": found.members,
             "masses": _rounded(found.masses, _MASS_DIGITS),
@@ -88,9 +97,18 @@ class AttackView(ProblemView):
             "gallery": self.gallery(found, at["page"]) if self.data.image_shape else None,
         }
 
+    def _closest(self, eps: float, rows: list[int]) -> Fields:
+        X = self.data.X[rows]
+        images = (
+            {"originals": [*map(_image, X)], "center": _image(X.mean(axis=0))}
+            if self.data.image_shape
+            else {}
+        )
+        return {"eps": eps, "rows": rows, "sizes": [eps, eps], **images}
+
     def gallery(self, found: Meetings, page: int) -> Fields:
         """One page of meetings, each with its originals and how far they move."""
-        X, norm, first = self.data.X, NORMS[self.settings.norm], page * GALLERY_PAGE
+        X, norm, first = self.data.X, norm_of_moves(self.settings.norm, self.data.reach), page * GALLERY_PAGE
         cards = [
             card(found, k)
             | {
@@ -124,6 +142,17 @@ class AttackView(ProblemView):
         points = self.projection(self.data.X)
         extent = float(np.ptp(points, axis=0).max()) if len(points) else 0.0
         return min(_DIGITS - math.floor(math.log10(extent or 1.0)), 300)
+
+
+def _axis_units(data: Dataset, projection: Projection) -> list[Fields] | None:
+    """How to read each axis in the file's units, where the axes are features."""
+    if projection.origin.any() or not np.isin(projection.axes, (0, 1)).all():
+        return None
+    origin, ends = data.unscale(np.zeros(data.X.shape[1])), data.unscale(projection.axes)
+    return [
+        {"origin": origin[at], "unit": end[at] - origin[at], "texts": data.categories and data.categories[at]}
+        for end, at in zip(ends, projection.axes.argmax(axis=1), strict=True)
+    ]
 
 
 def _on_new_data(solution: Solution) -> str:

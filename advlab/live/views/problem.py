@@ -2,13 +2,15 @@
 
 import hashlib
 from functools import cached_property
+from typing import Any
 
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
+from advlab.datasets.reading.reach import left_out_notice, meaning
 from advlab.engine.disk.keys import derived
 from advlab.live.view import Control, Fields, Position, View
 from advlab.plots.projection import Projection, project
-from advlab.studies.problem import MAX_EPS, Settings
+from advlab.studies.problem import MAX_EPS, Settings, eps_text
 
 _EPS_HELP = "How far the attacker may move each point. Two points can be made to meet once they are 2ε apart."
 _ORDER_HELP = (
@@ -70,6 +72,12 @@ class ProblemView(View):
 
     def problem(self, at: Position) -> Settings:
         return self.settings.at(eps=at["eps"], order=at["order"])
+
+    def frame_message(self, at: Position, **fields: Any) -> str:
+        words = f"ε = {eps_text(at['eps'])} means {meaning(self.data, at['eps'], self.settings.norm)}."
+        if notice := left_out_notice(self.data):
+            words += f" {notice} Fix columns under Your data instead."
+        return super().frame_message(at, meaning=words, **fields)
 
     def scene(self) -> Fields:
         norm = NORMS[self.settings.norm].symbol

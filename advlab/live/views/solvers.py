@@ -115,19 +115,24 @@ class SolversView(FigureView):
             fields["sentence"] = f"No points can meet here, so both solvers prove 0% at once. {advice}."
             return fields | self._blank(tab, "Nothing meets.")
         answers = {RACE: _race, COST: _cost, ROUNDING: _rounding}
-        if tab in answers and len(done) > 1:
+        if tab in answers and len(done) > 1 and exact.converged:
             sentence, figures, note = answers[tab](done, _name(at["eta"]))
             fields |= {"panels": {name: plain(figure) for name, figure in figures.items()}, "note": note}
         else:
+            runs = {name: runs[name] for name in runs if tab == CURVES or name in list(runs)[:2]}
             sentence = " ".join(dict.fromkeys(_ending(name, run, tab) for name, run in runs.items()))
             fields |= (
-                self._attacks(result) if tab == ATTACKS else self._blank(tab, "Sinkhorn has no result yet.")
+                self._attacks(result)
+                if tab == ATTACKS
+                else self._blank(
+                    tab,
+                    "Sinkhorn has no result yet."
+                    if exact.converged
+                    else "There is no exact error yet to measure against.",
+                )
             )
         notes = [
             fields.get("note", ""),
-            ""
-            if exact.converged
-            else "**The LP has not finished**, so its best attack stands for the exact one.",
             *(f"**{name} did not converge** in time." for name, found in done.items() if not found.converged),
             *dict.fromkeys(f"**Sinkhorn:** {run}" for run in runs.values() if isinstance(run, str)),
         ]
@@ -245,6 +250,7 @@ def python_code(at: Position) -> str:
     blur = {"method": "sinkhorn", "tol": float(at["tol"]), "time_limit": 60}
     return (
         'options = {"norm": solution.norm, "order": solution.order, "weights": data.weights}\n'
+        'options["reach"] = solution.reach\n'
         f"blur = {json.dumps(blur)}\n"
         f"for eta in {etas}:\n"
         '    print(f"Sinkhorn at eta {eta}, for up to a minute:", flush=True)\n'
@@ -308,7 +314,9 @@ def _rounding(done: Runs, chosen: str) -> Answer:
     return sentence, figures, note
 
 
-def _ending(name: str, run: Run | str | Pending, tab: str) -> str:
+def _ending(name: str, run: Run | Trace | str | Pending | None, tab: str) -> str:
+    if run is None or isinstance(run, Trace):
+        return ""
     if isinstance(run, Pending):
         return "Sinkhorn is running…"
     if isinstance(run, str):

@@ -235,14 +235,14 @@ class TrainingView(FigureView):
         self, moment: Moment, network: Network, met: Losses | None, budget: Budget
     ) -> tuple[go.Figure, str]:
         run, score, view = moment.run, moment.score, self.projection
-        data, points = run.settings.data, view(run.problem.X)
+        data, points = run.settings.data, view(run.problem.given)
         window = window_around(points, run.settings.eps / 3)
         regions = maps.regions(data, view, window, network.probabilities, _SHARE_OF_CELLS, budget)
         # The shading says all that its notes would, and they are most of a frame's size.
         figure = regions_figure(data, view, window, 1.0 - score.wrong, regions and replace(regions, notes=[]))
         note = ("**Shading** is the network’s answer. " if regions else "") + "**Hollow** points are lost"
         if met is None:
-            right = network.predict(run.problem.X) == run.problem.labels
+            right = network.predict(run.problem.given) == run.problem.labels
             fooled = np.flatnonzero((score.wrong & right)[run.shown])[:_MOST_MOVES]
             add_moves(figure, points[run.shown[fooled]], view(score.places[fooled]), refuting=False)
             note += ", as they are or after a move in grey."

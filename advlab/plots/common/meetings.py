@@ -51,6 +51,6 @@ def showcase(data: Dataset, found: Meetings) -> list[int]:
     return sorted(ranks, key=ranks.__getitem__)
 
 
-def row_numbers(data: Dataset) -> Ints:
-    """What each point is called on the pages and in the downloads: its row in a file, or its place from 1."""
-    return np.arange(1, len(data.y) + 1) if data.source_rows is None else data.source_rows
+def row_names(data: Dataset) -> np.ndarray:
+    """What each point is called on the pages and in the downloads: its ID, or else its place from 1."""
+    return np.arange(1, len(data.y) + 1) if data.row_names is None else data.row_names

@@ -11,6 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import advlab
 from advlab.adversarial.analysis import group_orders
+from advlab.adversarial.geometry.reach import norm_of_moves
 from advlab.adversarial.models.evasion import fooling_radii, kept_at_meetings, kept_by_model
 from advlab.adversarial.models.ordinary import MODELS
 from advlab.adversarial.rule import CERTAIN, Rule
@@ -100,7 +101,7 @@ class Subject:
 
 
 def _arguments(problem: Settings, budget: Budget) -> dict[str, Any]:
-    settings = {"eps": problem.eps, "norm": problem.norm, "order": problem.order}
+    settings = {"eps": problem.eps, **problem.options}
     return {"X": problem.data.X, "y": problem.data.y, **settings, "callback": budget.limit(SECONDS)}
 
 
@@ -162,8 +163,8 @@ def _unsplit_risk(subject: Subject) -> float:
 
 
 def _first_meeting(subject: Subject) -> float:
-    X, labels, norm = subject.data.X, subject.labels, subject.problem.norm
-    found = subject.run("first meeting", lambda _: first_meeting(X, labels, norm))
+    X, labels, norm, reach = subject.data.X, subject.labels, subject.problem.norm, subject.data.reach
+    found = subject.run("first meeting", lambda _: first_meeting(X, labels, norm, reach=reach))
     return np.inf if found is None else found
 
 
@@ -192,7 +193,7 @@ def _model_error(subject: Subject) -> float:
     def work(budget: Budget) -> float:
         monitor = Monitor(budget.limit(SECONDS))
         model = fit(X, labels, solution.weights, monitor)
-        radii = fooling_radii(model, X, labels, solution.norm, monitor)
+        radii = fooling_radii(model, X, labels, norm_of_moves(solution.norm, solution.reach), monitor)
         return float(solution.weights @ (1 - kept_by_model(model, radii, labels, solution)))
 
     return subject.run("model", work)

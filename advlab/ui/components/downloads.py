@@ -11,10 +11,12 @@ import streamlit as st
 import advlab
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
-from advlab.datasets.reading.options import counted
+from advlab.datasets.reading.options import counted, listed
+from advlab.datasets.reading.reach import meaning
 from advlab.engine.work import Work
 from advlab.export import arrays, script
 from advlab.export import tables as csv
+from advlab.export.curve_figure import curve_svg
 from advlab.export.records import status
 from advlab.live.views.figures import Exports
 from advlab.studies import solving
@@ -72,6 +74,15 @@ def offer(
         with files:
             _files(problem, sample or problem, known, attack_tables or {}, soft_labels)
         with figures:
+            if curve and sample is None:
+                title = f"attack budget ε ({NORMS[problem.norm].symbol})"
+                about = "The error against ε for a paper, as far as it is solved: labelled axes, no headline."
+                _button(
+                    "Curve (.svg)",
+                    f"{_stem(problem)}-curve.svg",
+                    lambda: curve_svg(known()[0], problem.grid.values, title),
+                    about,
+                )
             draw = st.components.v2.component("advlab_figure_downloads", js=_FIGURES_JS, css=_FIGURES_CSS)
             about = f"{_data_text(problem, sample or problem)}; {NORMS[problem.norm].symbol}"
             draw(key="figure_downloads", data={"stem": _stem(problem, at_eps=True), "about": about})
@@ -109,6 +120,7 @@ def python_for(problem: Settings, curve: Sequence[Solution] = (), code: str | No
         (problem.eps, problem.norm, problem.order),
         curves,
         weighted=problem.data.weights is not None,
+        reach=None if problem.data.reach is None else problem.data.reach.tolist(),
         time_limit=None if finished else _SCRIPT_SECONDS,
         effort_limit=None if shown and shown.least_effort else _SCRIPT_SECONDS,
         curve_limit=None if finished and all(found.converged for found in exact) else _CURVE_SECONDS,
@@ -246,5 +258,11 @@ def _data_text(problem: Settings, sample: Settings) -> str:
     parts = [data.name, count if data is problem.data else f"a sample of {len(data.y):,} of the {count}"]
     few = values.classes and len(data.classes) <= 10
     parts.append(f"classes {' + '.join(data.class_names)}" if few else counted(len(data.classes), "class"))
+    parts += [f"ε = 1 means {meaning(data, 1, problem.norm)}"] * (
+        data.reach is not None or data.unit is not None
+    )
+    parts += [f"for a classifier that sees only these columns, not {listed(data.left_out)}"] * bool(
+        data.left_out
+    )
     drawn = {"seed": values.seed, "spread": values.spread}
     return ", ".join([*parts, *(f"{name} {value}" for name, value in drawn.items() if value is not None)])

@@ -29,7 +29,8 @@ def show(kind: type[Shown], problem: Settings) -> tuple[Shown, Position]:
     """Mount a view of `problem`, without waiting for any solve. Returns it, and where its controls rest."""
     view, data = connect(kind, problem)
     mount = component("live", "static", assets.HTML, assets.CSS)
-    mount(key=_KEY, data=data, on_edit_change=partial(apply_edit, _KEY))
+    events = {"on_edit_change": partial(apply_edit, _KEY), "on_rows_change": lambda: None}
+    mount(key=_KEY, data=data | {"rows": view.renderer != "figures"}, **events)
     return view, view.position(data["values"])
 
 
@@ -65,6 +66,11 @@ def connect(kind: type[Shown], problem: Settings, preset: Position | None = None
 def exports(view: FigureView, at: Position) -> Callable[[], Exports]:
     """For the Download menu, which asks when it opens what has been solved by then."""
     return lambda: view.exports(at, Work(""))
+
+
+def clicked_rows() -> Any:
+    """Those behind the mark that the visitor has just clicked on, if any. The browser may send anything."""
+    return st.session_state[_KEY].get("rows")
 
 
 def on_release() -> Any:

@@ -7,13 +7,16 @@ import streamlit as st
 
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.separation import dominance_notice
-from advlab.datasets import Entry
+from advlab.datasets import Dataset, Entry
+from advlab.datasets.reading.reach import amounts_of, uniqueness_notice
+from advlab.datasets.reading.result import Profile
 from advlab.engine.task import Task
 from advlab.studies import drawing
-from advlab.studies.parameters import MAX_SEED, MAX_SPREAD, Controls
+from advlab.studies.parameters import MAX_COUNT, MAX_SEED, MAX_SPREAD, Controls
 from advlab.studies.problem import DRAW, UPLOAD, Settings
-from advlab.studies.sources import class_slots, most_per_class
+from advlab.studies.sources import WITH_REACH, class_slots, most_per_class
 from advlab.ui import page_work
+from advlab.ui.components import columns
 from advlab.ui.components.widgets import markdown_text, tied
 from advlab.ui.state import controls, settings
 
@@ -31,6 +34,8 @@ def draw() -> None:
         else:
             _classes(values, entry)
             _sample(values, entry)
+            if entry.name in WITH_REACH:
+                _reach(problem.data)
         st.segmented_control(
             "Distance",
             list(NORMS),
@@ -134,6 +139,31 @@ def _sample(values: Controls, entry: Entry) -> None:
             )
 
 
+def _reach(data: Dataset) -> None:
+    amounts = dict(zip(data.feature_names, amounts_of(data).tolist(), strict=True))
+
+    def move(name: str, amount: float) -> None:
+        controls.change(reach=tuple((amounts | {name: min(amount, MAX_COUNT)}).values()))
+
+    menu = st.popover("What may move", width="stretch", key="sidebar_reach", on_change="rerun")
+    if menu.open:
+        profiles = (Profile("numbers", f"{x.min():.6g} to {x.max():.6g}", float(x.std())) for x in data.X.T)
+        rows = [
+            columns.Row(
+                name,
+                profile,
+                columns.MOVES if amount else columns.FIXED,
+                (columns.MOVES, columns.FIXED),
+                amount,
+            )
+            for (name, amount), profile in zip(amounts.items(), profiles, strict=True)
+        ]
+        with menu, st.container(width=640):
+            columns.draw(rows, data.name, lambda name, role: move(name, float(role == columns.MOVES)), move)
+    if notice := uniqueness_notice(data):
+        st.warning(notice)
+
+
 def _drawing_start() -> None:
     sources = {
         entry.title: name for name, entry in settings.sources().catalogue.items() if entry.n_features == 2
@@ -165,7 +195,7 @@ def _dominance(problem: Settings) -> None:
     notice = page_work.get(
         Task(
             key,
-            lambda _: dominance_notice(data.X, data.y, data.feature_names, problem.norm),
+            lambda _: dominance_notice(data.X, data.y, data.feature_names, problem.norm, data.reach),
             "Measuring the data",
         )
     )

@@ -95,7 +95,9 @@ def change(**values: Any) -> None:
         return
     wishes = file.wishes
     if any(name in values for name in _TIED_TO_COLUMNS):
-        wishes = replace(wishes, label=None, features=None, weights=None, leave_out=None, keep=None)
+        wishes = replace(
+            wishes, label=None, features=None, weights=None, leave_out=None, keep=None, reach=None, fixed=None
+        )
     wishes = replace(wishes, **values)
     if "features" in values:
         wishes = replace(wishes, leave_out=_without(wishes.leave_out, wishes.features or ()), keep=None)
@@ -103,7 +105,8 @@ def change(**values: Any) -> None:
     weights = None if wishes.weights in labels and "weights" not in values else wishes.weights
     unwanted = _without(wishes.leave_out, (*labels, weights))
     taken = (*labels, weights, *(unwanted or ()))
-    roles = {name: _without(getattr(wishes, name), taken) for name in ("features", "keep")}
+    roles = {name: _without(getattr(wishes, name), taken) for name in ("features", "keep", "fixed")}
+    roles["reach"] = tuple(pair for pair in wishes.reach or () if pair[0] not in taken) or None
     options = replace(wishes, weights=weights, leave_out=unwanted, **roles)
     st.session_state[_FILE] = replace(file, wishes=wishes, options=options)
 
@@ -124,6 +127,20 @@ def choose(reading: Reading, option: str, value: Any) -> None:
     if "label" in values:
         st.session_state[_FILE] = replace(file, label_parts=tuple(reading.one_hot.get(values["label"], ())))
     change(**values)
+
+
+def assign(reading: Reading, names: Sequence[str], option: str, amount: float | None = None) -> None:
+    """Take the columns out of every other option, and enter them in this one."""
+    if (file := current()) is None:
+        return
+    wishes = file.wishes
+    values = {name: _without(getattr(wishes, name), names) for name in ("leave_out", "keep", "fixed")}
+    values |= {"reach": tuple(pair for pair in wishes.reach or () if pair[0] not in names) or None}
+    if option == "weights" or wishes.weights in names:
+        values["weights"] = names[0] if option == "weights" else None
+    if option != "weights":
+        values[option] = (*(values[option] or ()), *(names if amount is None else [(names[0], amount)]))
+    change(label=reading.label or file.options.label, **values)
 
 
 def read(file: OwnFile) -> Reading:

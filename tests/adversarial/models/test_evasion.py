@@ -13,12 +13,12 @@ from sklearn.svm import SVC
 
 import advlab
 from advlab import datasets
+from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.models.evasion import fooling_radii, kept_by_model, kept_by_rule
 from advlab.adversarial.models.ordinary import HIDDEN_UNITS, MLP_STEPS, MODELS, PENALTY
 from advlab.adversarial.rule import Rule
 from advlab.core.progress import Monitor
 
-NORMS = ("l2", "linf")
 DATA = {
     "gaussians": datasets.load("gaussians", per_class=10),
     "moons": datasets.load("moons", per_class=20),
@@ -34,7 +34,7 @@ def trained(name, source):
 
 @functools.cache
 def radii_of(name, source, norm):
-    return fooling_radii(trained(name, source), DATA[source].X, DATA[source].y, norm, Monitor())
+    return fooling_radii(trained(name, source), DATA[source].X, DATA[source].y, NORMS[norm], Monitor())
 
 
 def disc(norm):
@@ -111,7 +111,7 @@ def test_the_linear_attack_matches_a_linear_program():
         assert radius == pytest.approx(min(shortest), abs=1e-7)
 
 
-@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize("norm", ["l2", "linf"])
 @pytest.mark.parametrize("name", MODELS)
 def test_radii_agree_with_a_dense_net(name, norm):
     """A slightly larger ball holds a mistake, and a slightly smaller one holds none."""
@@ -129,7 +129,7 @@ def test_the_search_finds_the_known_radius_among_784_features():
     assert 1 - 1e-9 <= ratios.min() <= ratios.max() < 1.02
 
 
-@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize("norm", ["l2", "linf"])
 @pytest.mark.parametrize("eps", [0, 1.5, 3, 9])
 def test_the_meeting_points_alone_put_every_model_above_the_bound(eps, norm):
     data = DATA["gaussians"]
@@ -142,7 +142,7 @@ def test_the_meeting_points_alone_put_every_model_above_the_bound(eps, norm):
             assert (kept_by_model(trained(name, "gaussians"), radii, data.y, attack) == kept * survives).all()
 
 
-@pytest.mark.parametrize("norm", NORMS)
+@pytest.mark.parametrize("norm", ["l2", "linf"])
 def test_the_search_on_the_optimal_rule_is_sound_and_strong(norm):
     data, fresh = DATA["gaussians"], datasets.load("gaussians", per_class=10, seed=1)
     training = advlab.solve(data.X, data.y, 1.5, norm=norm)
@@ -162,4 +162,4 @@ def test_a_callback_stops_the_work():
     with pytest.raises(advlab.Stopped):
         MODELS["mlp"](data.X, data.y, np.ones(len(data.y)), monitor)
     with pytest.raises(advlab.Stopped):
-        fooling_radii(trained("svm", "moons"), data.X, data.y, "l2", monitor)
+        fooling_radii(trained("svm", "moons"), data.X, data.y, NORMS["l2"], monitor)

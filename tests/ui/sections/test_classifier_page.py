@@ -116,7 +116,9 @@ def test_the_points_table_has_soft_labels_and_says_if_they_are_not_final(monkeyp
         raise advlab.TooLarge("too many conflicts")
 
     assert table(0.5)["probability"].tolist() == pytest.approx([0.25, 0.75, 1], abs=1e-4)
-    monkeypatch.setattr(advlab, "cross_entropy", lambda *given, callback: solve(*given, time_limit=0))
+    monkeypatch.setattr(
+        advlab, "cross_entropy", lambda *given, **options: solve(*given, **options, time_limit=0)
+    )
     assert table(0.6)["probability (unfinished)"][:2].sum() <= 1 + 1e-9
     monkeypatch.setattr(advlab, "cross_entropy", refuse)
     assert table(0.7)["probability (too large to solve)"].isna().all()

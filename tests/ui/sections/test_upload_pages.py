@@ -1,6 +1,7 @@
 """Every adversarial page on awkward uploads, run without a browser."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -93,8 +94,8 @@ def test_columns_and_scaling_are_chosen_and_survive_a_page_switch():
     app = uploaded(b"a,v,w,b\n1,0.5,1,7\n1,1.5,2,8\n2,2.5,3,7\n2,4.5,9,8\n")
     assert "label column cannot be told" in app.warning[0].value
     by_label(app.selectbox, "Label column").set_value("a").run()
-    by_label(app.multiselect, "Feature columns").set_value(["v", "w"]).run()
-    by_label(app.selectbox, "Weight column").set_value("w").run()
+    by_label(app.selectbox, "Role of b").set_value("left out").run()
+    by_label(app.selectbox, "Role of w").set_value("weight").run()
     app.segmented_control[0].set_value("0-1").run()
     go(go(app, "attack"), "your_data")
     data = in_use(app)
@@ -109,7 +110,7 @@ def test_a_column_is_left_out_instead_of_its_rows_and_taken_back():
     app = uploaded(b"v,w,kind\n0.5,1,a\n1.5,lost,b\n2.5,3,a\n3.5,4,b\n")
     press(app, "Leave out w (keeps 4 of 4 rows)")
     assert (in_use(app).feature_names, len(in_use(app).y)) == (("v",), 4)
-    by_label(app.multiselect, "Columns left out").set_value([]).run()
+    by_label(app.selectbox, "Role of w").set_value("moves").run()
     assert in_use(app) is None and "Row 3" in app.warning[0].value
 
 
@@ -120,7 +121,7 @@ def test_a_file_and_a_label_are_chosen_with_buttons():
     press(app, "Label: passed")
     assert (in_use(app).classes, in_use(app).feature_names) == ((0, 1), ("width", "depth"))
     by_label(app.selectbox, "File").set_value("b.csv").run()
-    by_label(app.multiselect, "Feature columns").set_value(["depth"]).run()
+    by_label(app.selectbox, "Role of width").set_value("left out").run()
     assert (in_use(app).classes, in_use(app).feature_names) == (("a", "b", "c"), ("depth",))
 
 
@@ -137,7 +138,8 @@ def test_a_guess_is_a_question_above_the_first_number():
 
 
 @pytest.mark.parametrize("features", [None, ["width", "took_loan", "has_card"]])
-def test_the_features_come_back_with_the_first_label(features):
+def test_the_features_come_back_with_the_first_label(features, monkeypatch):
+    monkeypatch.setattr("advlab.ui.sections.your_data.upload_form.MOST_ROWS", 0)  # as for a wide file
     app = uploaded((SAMPLES / "doubtful" / "several_yes_no_columns.csv").read_bytes())
     if features:
         by_label(app.multiselect, "Feature columns").set_value(features).run()
@@ -168,3 +170,24 @@ def test_values_beyond_the_slider_ask_for_a_scaling():
 def test_a_file_past_a_limit_is_refused_by_name():
     app = uploaded(table(np.zeros((1001, 1)), [f"c{k}" for k in range(1001)]))
     assert "1\\,000 classes" in app.error[0].value and in_use(app) is None
+
+
+def test_one_click_fixes_the_text_and_every_page_keeps_to_the_reach():
+    app = uploaded(b"glucose,bmi,sex,kind\n100,20.5,f,a\n118,22.5,f,b\n101,30.5,m,a\n117,30.1,f,b\n")
+    go(app, "attack")
+    assert 'sees only these columns beats the bound, but "sex" is left out' in screen_of(app).frame["meaning"]
+    press(go(app, "your_data"), "Fix the text columns")
+    app.segmented_control[0].set_value("standardise").run()
+    by_label(app.number_input, "Reach of glucose").set_value(10).run()
+    by_label(app.selectbox, "Role of bmi").set_value("fixed").run()
+    by_label(app.selectbox, "Role of bmi").set_value("moves").run()
+    by_label(app.number_input, "Reach of bmi").set_value(2).run()
+    app.session_state["controls"] = replace(app.session_state["controls"], norm="linf", eps=20.0)
+    for page in PAGES:
+        frame = screen_of(go(app, page)).frame
+        assert frame["meaning"] == "ε = 20 means up to ±200 glucose, ±40 bmi; sex is fixed."
+        assert frame.get("risk") == 0.25 or "25.0%" in str(frame)
+    go(app, "attack").session_state["rows"] = True
+    table = app.run().dataframe[0].value
+    assert table["share of the error"].sum() == pytest.approx(100) and set(table["sex"]) == {"f", "m"}
+    assert any("| sex | f | f | f (fixed) |" in text.value for text in app.markdown)

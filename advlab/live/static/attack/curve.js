@@ -42,7 +42,7 @@ export class Curve {
     const { scene, values, order, frame } = this.store;
     const steps = values.eps > scene.steps.at(-1) ? [...scene.steps, values.eps] : scene.steps;
     const frames = [...this.store.frames.values()].filter((known) => !known.error);
-    const top = Math.max(0.5, 1 - 1 / scene.classCount, ...frames.map((known) => known.risk));
+    const top = Math.max(scene.mostRisk || 0.5, ...frames.map((known) => known.risk));
     const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
     const x = (eps) => MARGIN.left + ((right - MARGIN.left) * position(steps, eps)) / (steps.length - 1);
     const y = (risk) => bottom - ((bottom - MARGIN.top) * Math.min(risk, top)) / top;

@@ -26,13 +26,29 @@ export class AttackGallery extends Gallery {
 
   cards(attack) {
     this.#movers = [];
-    return attack.frame.gallery.cards.map((card) => this.#card(attack, card));
+    const { scene, frame, meetings } = attack;
+    if (frame.closest) {
+      const title = "The closest pair of different classes, and where it would meet";
+      return [this.#card(scene, frame.closest.rows, frame.closest, title, "would become")];
+    }
+    return frame.gallery.cards.map((card) => {
+      const { members } = meetings[card.meeting];
+      const title = describeMeeting(scene, meetings[card.meeting]);
+      const node = this.#card(
+        scene,
+        members,
+        card,
+        title,
+        members.length === 2 ? "both become" : "all become",
+      );
+      return Object.assign(node, { onclick: () => this.store.onRows?.(members) });
+    });
   }
 
-  #card({ scene, frame, meetings }, card) {
+  #card(scene, rows, card, title, fate) {
     const center = decode(card.center);
     const tile = (description) => new Tile(scene.imageShape, description);
-    const members = frame.members[card.meeting].map((row, k) => {
+    const members = rows.map((row, k) => {
       const [entry, original] = [scene.classes[scene.labels[row]], decode(card.originals[k])];
       const [image, change] = [
         tile(`An original of class ${entry.name}`),
@@ -54,16 +70,11 @@ export class AttackGallery extends Gallery {
     result.show((at) => center[at]);
     const node = html(
       "div",
-      { class: "meeting", title: describeMeeting(scene, meetings[card.meeting]) },
+      { class: "meeting", title },
       html("div", { class: "members" }, ...members),
       html("span", { "aria-hidden": "true" }, "→"),
-      html(
-        "div",
-        { class: "result" },
-        result.canvas,
-        html("span", {}, members.length === 2 ? "both become" : "all become"),
-      ),
+      html("div", { class: "result" }, result.canvas, html("span", {}, fate)),
     );
-    return Object.assign(node, { labels: meetings[card.meeting].labels });
+    return Object.assign(node, { labels: rows.map((row) => scene.labels[row]) });
   }
 }

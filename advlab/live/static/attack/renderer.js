@@ -4,7 +4,7 @@ import { epsText, short, trimmed } from "../numbers.js";
 import { offerSaving } from "../stage/slide.js";
 import { stageParts } from "../stage/stage.js";
 import { StageStore } from "../stage/store.js";
-import { bracket, caveat, invitation, effortNote, withoutLimit } from "../stage/words.js";
+import { bracket, caveat, invitation, effortNote, rowName, withoutLimit } from "../stage/words.js";
 import { Curve, drawCurve } from "./curve.js";
 import { AttackGallery } from "./gallery.js";
 import { Key } from "./key.js";
@@ -22,7 +22,7 @@ export function parts(/** @type {Find} */ find, /** @type {StageStore} */ store)
 export function describe(/** @type {StageStore} */ store, frame) {
   if (!frame) return invitation();
   return {
-    title: `No classifier can get below **${frame.lower}** error at ε = ${epsText(frame.eps)}`,
+    title: `No classifier ${store.scene.leftOut ? "that sees only these columns " : ""}can get below **${frame.lower}** error at ε = ${epsText(frame.eps)}`,
     caveat: caveat(frame),
     sentence: explanation(store, frame) + effortNote(frame),
   };
@@ -34,9 +34,10 @@ function explanation(/** @type {StageStore} */ store, frame) {
   if (frame.order !== null) return `It forces ${forced} error. ${withoutLimit(store, frame)}`;
   if (store.scene.classCount === 1) return "With only one class, a classifier is always right.";
   if (frame.members.length === 0) {
-    const first =
-      frame.firstMeeting > frame.eps ? ` The first meet at ε ≈ ${short(frame.firstMeeting, 4)}.` : "";
-    return `No two classes can meet yet, so a classifier can always be right.${first}`;
+    const { eps, rows } = frame.closest ?? {};
+    if (!(eps > frame.eps)) return "No two classes can meet, so a classifier can always be right.";
+    const pair = rows.map((row) => rowName(store.scene, row)).join(" and ");
+    return `No two classes can meet yet. The closest pair, rows ${pair}, meets at ε ≈ ${short(eps, 4)}.`;
   }
   return `The attack below forces ${forced} error on these points, and the best classifier makes no more.`;
 }

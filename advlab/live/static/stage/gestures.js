@@ -35,6 +35,7 @@ function listenToPointer(map) {
       pixel,
       row: rowAt(map, pixel, event.pointerType === "touch" ? FINGER_PIXELS : 0),
       moved: false,
+      focus: map.focus,
     };
     map.point(pixel);
   };
@@ -56,6 +57,14 @@ function listenToPointer(map) {
   };
 
   canvas.onpointerup = () => {
+    // A finger's first tap only explains the mark.
+    if (
+      press &&
+      !press.moved &&
+      map.opens(press.focus) &&
+      String(press.focus.rows) === String(map.focus?.rows)
+    )
+      store.onRows(press.focus.rows);
     if (!press || press.moved || !store.drawing) return;
     if (press.row != null && editor.erasing) editor.remove(press.row);
     if (press.row == null && !editor.erasing) editor.add(map.viewport.toPlane(press.pixel), map.viewport);
@@ -129,6 +138,7 @@ function listenToKeys(map) {
     else if (key === "0") map.framing.fit();
     else if ((key === "Enter" || key === " ") && store.drawing)
       editor.add(map.viewport.toPlane(cursor), map.viewport);
+    else if (key === "Enter" && map.opens(map.focus)) store.onRows(map.focus.rows);
     else if ((key === "Delete" || key === "Backspace") && row != null) editor.remove(row);
     else return false;
     return true;

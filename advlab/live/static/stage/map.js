@@ -82,6 +82,7 @@ export class PlaneMap {
       this.painter.paint(focus);
       if (this.byKeyboard) paintCursor(context, this.pointer, theme.primary);
     }
+    this.focus = focus;
     this.#explain(focus);
     const release = store.pinned ? " Click again, or press Esc, to show all." : "";
     setText(find("#remark"), (this.remarkOn(this.painter) + release).trim());
@@ -143,12 +144,21 @@ export class PlaneMap {
     return context;
   }
 
+  /** Whether the host can show the rows behind a mark. */
+  opens(focus) {
+    return Boolean(focus?.rows && this.store.onRows && !this.store.drawing);
+  }
+
   #explain(focus) {
     const tip = this.find("#tip");
     tip.hidden = !focus;
     if (!focus) return;
     if (this.#tipChanged(focus.title, focus.text))
-      tip.replaceChildren(html("b", {}, focus.title), focus.text);
+      tip.replaceChildren(
+        html("b", {}, focus.title),
+        focus.text,
+        this.opens(focus) ? " Click for the rows." : "",
+      );
     const [x, y] = this.pointer;
     const { width, height } = this.viewport;
     const room = Math.max(width - tip.offsetWidth, 0);

@@ -3,7 +3,7 @@
 import { percent, short } from "../numbers.js";
 import { ROUNDING, weightOf } from "./meetings.js";
 import { markerSize } from "./painter.js";
-import { counted, describeMeeting, names } from "./words.js";
+import { counted, describeMeeting, names, rowName } from "./words.js";
 
 const REACH_PIXELS = 6;
 const MOST_LISTED = 4;
@@ -45,13 +45,16 @@ export function markAt(painter, pixel) {
   );
   const bundled = atom && atoms[atom.index].meetings;
   if (!atom || (!bundled && painter.travel < 1 && point?.distance <= atom.distance))
-    return point && { ...pointMark(painter, current, rows[point.index]), radius: size };
+    return (
+      point && { ...pointMark(painter, current, rows[point.index]), radius: size, rows: [rows[point.index]] }
+    );
   const found = atoms[atom.index];
   return {
     place: found.center,
     radius: radiusOf(atom.index),
     meetings: bundled ?? [found],
     bundled: Boolean(bundled),
+    rows: bundled ? null : found.members,
     title: bundled ? `A bundle of ${counted(bundled.length, "group")}` : "Meeting point",
     text: describeMeeting(scene, found),
   };
@@ -59,7 +62,12 @@ export function markAt(painter, pixel) {
 
 function pointMark({ scene, points, labels, attack }, current, row) {
   const place = points[row];
-  const title = `Class ${scene.classes[labels[row]].name}, at (${short(place[0], 4)}, ${short(place[1], 4)})`;
+  const inFile = scene.units?.map(({ origin, unit, texts }, axis) => {
+    const value = origin + unit * place[axis];
+    return texts[Math.round(value)] ?? short(Math.abs(value) < 1e-5 * unit ? 0 : value, 4);
+  });
+  const where = inFile ? `, at (${(scene.titles[1] ? inFile : inFile.slice(0, 1)).join(", ")})` : "";
+  const title = `Class ${scene.classes[labels[row]].name}${where}, row ${rowName(scene, row)}`;
   if (!current) return { place, meetings: [], title, text: "" };
   const meetings = attack.moves.filter((move) => move.row === row).map((move) => move.meeting);
   const moves = meetings.slice(0, MOST_LISTED).map((meeting) => {

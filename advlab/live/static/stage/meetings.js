@@ -29,7 +29,7 @@ export function attackOf(shown) {
 function read({ scene, frame }) {
   const staying = scene.points.map((_, row) => weightOf(scene, row));
   const meetings = frame.members.map((rows, index) => {
-    const meeting = { index, mass: frame.masses[index], center: frame.centers[index] };
+    const meeting = { index, members: rows, mass: frame.masses[index], center: frame.centers[index] };
     meeting.moves = rows
       .map((row) => ({ row, label: scene.labels[row], start: scene.points[row], meeting }))
       .sort((a, b) => a.label - b.label);

@@ -31,6 +31,9 @@ export function describeMeeting(scene, meeting) {
   );
 }
 
+export const rowName = (/** @type {Scene} */ scene, /** @type {number} */ row) =>
+  scene.rowNames?.[row] ?? row + 1;
+
 export function invitation() {
   const sentence = "Place points of two classes near each other, and the attack appears.";
   return { title: `${byTouch() ? "Tap" : "Click"} in the picture to add points`, sentence };

@@ -7,11 +7,16 @@ import streamlit as st
 
 from advlab.datasets.reading.formats.decoding import CODE_PAGES
 from advlab.datasets.reading.options import Doubt, Options
+from advlab.datasets.reading.reach import amounts_of
 from advlab.datasets.reading.result import Reading
+from advlab.ui.components import columns
+from advlab.ui.components.columns import FIXED, LABEL, LEFT_OUT, MOVES, WEIGHT
 from advlab.ui.state import upload
 from advlab.ui.state.upload import OwnFile
 
 MOST_TAGS = 16
+MOST_ROWS = 40  # of the table of columns; a wider file has lists instead
+_OPTIONS = {MOVES: "keep", FIXED: "fixed", LEFT_OUT: "leave_out", WEIGHT: "weights"}
 _SCALINGS = {"none": "None", "standardise": "Standardise", "0-1": "0 to 1"}
 _ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16"} | {
     page: f"{name} ({page})" for page, name in CODE_PAGES.items()
@@ -41,7 +46,7 @@ def draw(file: OwnFile, reading: Reading) -> None:
         _select(file, "sheet", kind.capitalize(), names, f"The {kind} that holds the data.")
     if reading.columns:
         _columns(file, reading)
-    if options.leave_out:
+    if options.leave_out and not _has_table(reading):
         about = "Remove a column from this list to use it again."
         bound = _bound(
             file, "leave_out", list(options.leave_out), lambda names: upload.change(leave_out=names)
@@ -75,6 +80,52 @@ def draw(file: OwnFile, reading: Reading) -> None:
         st.button("Undo all choices", on_click=upload.start_again, help="Read the file as at first.")
 
 
+def _has_table(reading: Reading) -> bool:
+    return 0 < len(reading.columns) <= MOST_ROWS
+
+
+def roles(file: OwnFile, reading: Reading) -> None:
+    """Each column's role, and how far it may move."""
+    if reading.label is None:
+        return
+    data, options = reading.data, file.options
+    labels = reading.one_hot.get(reading.label or "", [reading.label])
+    used = {*reading.features, *labels, options.weights}
+    if texts := [name for name, each in reading.profiles.items() if each.kind == "text" and name not in used]:
+        about = "A column that is left out is hidden from the classifier too. A fixed one is not."
+        st.button("Fix the text columns", on_click=upload.assign, args=(reading, texts, "fixed"), help=about)
+    if not _has_table(reading):
+        return
+
+    def assign(name: str, role: str) -> None:
+        if role == LABEL:
+            upload.choose(reading, "label", name)
+        else:
+            upload.assign(reading, [name], _OPTIONS[role])
+
+    def move(name: str, amount: float) -> None:
+        upload.assign(reading, [name], *(("reach", amount) if amount else ("fixed",)))
+
+    amounts = dict(zip(data.feature_names, amounts_of(data).tolist(), strict=True)) if data else {}
+    known: dict[Any, str] = dict.fromkeys(reading.features or reading.columns, MOVES) | dict.fromkeys(
+        options.fixed or (), FIXED
+    )
+    known |= (
+        dict.fromkeys(options.leave_out or (), LEFT_OUT)
+        | {options.weights: WEIGHT}
+        | dict.fromkeys(labels, LABEL)
+    )
+    rows = []
+    for name, profile in reading.profiles.items():
+        offered = (
+            (MOVES, FIXED, LEFT_OUT, WEIGHT, LABEL)
+            if profile.spread is not None
+            else (FIXED, LEFT_OUT, LABEL)
+        )
+        rows.append(columns.Row(name, profile, known.get(name, LEFT_OUT), offered, amounts.get(name)))
+    columns.draw(rows, file.digest[:12], assign, move)
+
+
 def _columns(file: OwnFile, reading: Reading) -> None:
     st.selectbox(
         "Label column",
@@ -84,6 +135,8 @@ def _columns(file: OwnFile, reading: Reading) -> None:
         help="The column that says which class each row belongs to.",
         **_bound(file, "label", reading.label, lambda label: upload.choose(reading, "label", label)),
     )
+    if _has_table(reading):
+        return
     labels = reading.one_hot.get(reading.label or "", [reading.label])
     others = [name for name in reading.columns if name not in labels]
     listed = file.options.features is not None or len(reading.features) <= MOST_TAGS

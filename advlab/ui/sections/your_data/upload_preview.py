@@ -11,6 +11,7 @@ import streamlit as st
 from advlab.adversarial.separation import DOMINANCE, dominant_feature
 from advlab.datasets import Dataset
 from advlab.datasets.reading.options import Doubt, counted
+from advlab.datasets.reading.reach import left_out_notice, meaning
 from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 from advlab.datasets.scaling import EPS_UNITS
 from advlab.engine.task import Task
@@ -72,7 +73,12 @@ def summary(data: Dataset, scaling: str) -> None:
         counted(data.X.shape[1], "feature"),
         counted(len(data.classes), "class"),
     )
-    st.markdown("**{} with {} in {}.** {}.".format(*sizes, EPS_UNITS[scaling]))
+    unit = (
+        EPS_UNITS[scaling]
+        if data.reach is None
+        else markdown_text(f"Under ℓ∞, ε = 1 means {meaning(data, 1, 'linf')}")
+    )
+    st.markdown("**{} with {} in {}.** {}. {}".format(*sizes, unit, markdown_text(left_out_notice(data))))
     counts = np.unique(data.y, return_counts=True)[1]
     chips = [
         f'<span><i class="{class_marker(slot)}" style="background:{class_color(slot)}"></i>'
@@ -94,7 +100,7 @@ def notices(file: OwnFile, reading: Reading) -> None:
 def _dominance(file: OwnFile, reading: Reading, data: Dataset) -> None:
     key = "dominant feature", file.key
     column = page_work.get(
-        Task(key, lambda _: dominant_feature(data.X, data.y, "l2"), "Comparing the features")
+        Task(key, lambda _: dominant_feature(data.X, data.y, "l2", data.reach), "Comparing the features")
     )
     if column is None:
         return
@@ -113,6 +119,7 @@ def table(file: OwnFile, reading: Reading) -> None:
     if reading.preview:
         roles = dict.fromkeys(reading.preview, "left out" if reading.features else "")
         roles |= dict.fromkeys(reading.features, "feature")
+        roles |= dict.fromkeys(map(str, file.options.fixed or ()), "fixed")
         roles |= {str(file.options.weights or ""): "weight", reading.label or "": "label"}
         roles |= dict.fromkeys(reading.one_hot.get(reading.label or "", ()), "label")
         columns = [(name, roles[name], cells) for name, cells in reading.preview.items()]
