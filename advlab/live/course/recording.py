@@ -8,7 +8,7 @@ from typing import Any
 
 from advlab.engine.work import Work
 from advlab.live import frames
-from advlab.live.explorer.packing import Pack
+from advlab.live.explorer.packing import Pack, offering
 from advlab.live.view import Fields, Position
 from advlab.live.views.attack import AttackView
 from advlab.live.views.problem import ProblemView
@@ -30,11 +30,7 @@ def recorded(step: LessonStep, problem: Settings, work: Work) -> tuple[str, Fiel
     values |= {"layers": step.controls.layers, "picture": step.controls.picture}
     at = view.position(values | vars(step.network))
     offered = _offered(view, at)
-    scene = json.loads(view.message)
-    scene |= {"features": [], "pages": 1, "steps": offered[view.main.name]}
-    scene["controls"] = [_limited(control, offered[control["name"]]) for control in scene["controls"]]
-    pack = Pack()
-    pack.add([json.dumps(scene)])
+    pack = Pack([json.dumps(offering(json.loads(view.message), offered))])
     for steps in itertools.product(*offered.values()):
         frame = json.loads(frames.frame_of(view, dict(zip(offered, steps, strict=True)), work))
         pack.add([json.dumps(frame | {"final": True})])  # nobody can go on with a bracket
@@ -57,9 +53,3 @@ def _offered(view: ProblemView, at: Position) -> dict[str, Sequence[Any]]:
         wanted = {*more.get(name, ()), at[name]}
         offered[name] = sorted(wanted) if name == "eps" else [s for s in control.steps if s in wanted]
     return {name: steps or [at[name]] for name, steps in offered.items()}
-
-
-def _limited(control: Fields, steps: Sequence[Any]) -> Fields:
-    texts = [text for step, text in zip(control["steps"], control["texts"], strict=False) if step in steps]
-    limited = {"steps": steps, "texts": texts, "typed_up_to": None}
-    return control | limited | ({"default": steps[0], "seldom": True} if len(steps) == 1 else {})

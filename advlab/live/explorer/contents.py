@@ -1,12 +1,12 @@
 """Says what a file holds, which of its frames are unfinished, and what was left out."""
 
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from advlab.adversarial.solution import Solution
 from advlab.datasets.reading.options import counted
-from advlab.live.explorer.solves import Setting
+from advlab.live.explorer.neighbours import Setting
 from advlab.studies.problem import Settings, eps_text
 
 HOLDS_DATA = "The file holds the data: each point's class, weight and place, and any images shown."
@@ -14,13 +14,13 @@ HOLDS_DATA = "The file holds the data: each point's class, weight and place, and
 
 @dataclass(frozen=True)
 class Contents:
-    """`frames` has each setting that the sliders reach, with None where the solver refused it.
+    """`frames` has each setting that the sliders reach, with the reason where the solver refused it.
 
     `shortage` is why the other settings of the `problem` are not there.
     """
 
     problem: Settings
-    frames: Mapping[Setting, Solution | None]
+    frames: Mapping[Setting, Solution | str]
     shortage: str
 
     @property
@@ -40,7 +40,7 @@ class Contents:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        longer = [at for at, found in self.frames.items() if found and found.converged > found.least_effort]
+        longer = self._solved(lambda found: found.converged > found.least_effort)
         kinds = (
             ("Brackets, where the time ran out and the error lies between two proven bounds", self._brackets),
             ("The error is solved, but the moves may not be the shortest", longer),
@@ -59,11 +59,14 @@ class Contents:
 
     @property
     def _brackets(self) -> list[Setting]:
-        return [at for at, found in self.frames.items() if found and not found.converged]
+        return self._solved(lambda found: not found.converged)
 
     @property
     def _refused(self) -> list[Setting]:
-        return [at for at, found in self.frames.items() if found is None]
+        return [at for at, found in self.frames.items() if isinstance(found, str)]
+
+    def _solved(self, test: Callable[[Solution], bool]) -> list[Setting]:
+        return [at for at, found in self.frames.items() if isinstance(found, Solution) and test(found)]
 
     def _missing(self) -> str:
         steps, orders = self.problem.grid.values, range(1, len(self.problem.data.classes))

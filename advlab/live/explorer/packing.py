@@ -7,8 +7,10 @@ lines have `{"$": its line number}`. So an image or a whole attack that many fra
 import base64
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+from advlab.live.view import Fields
 
 _LONG = 100  # characters
 
@@ -16,11 +18,12 @@ _LONG = 100  # characters
 class Pack:
     """Takes messages in batches, and can be cut after any batch."""
 
-    def __init__(self) -> None:
+    def __init__(self, messages: Iterable[str]) -> None:
         self._compressor = zlib.compressobj()
         self._bytes = bytearray()
         self._numbers: dict[str, int] = {}
         self._cuts: list[tuple[int, bytes]] = []  # how many of the bytes, and what ends the stream there
+        self.add(messages)
 
     def add(self, messages: Iterable[str]) -> None:
         for message in messages:
@@ -52,6 +55,21 @@ class Pack:
             self._numbers[text] = len(self._numbers)
             self._bytes += self._compressor.compress(f"{text}\n".encode())
         return self._numbers[text]
+
+
+def offering(scene: Fields, stored: Mapping[str, Sequence[Any]]) -> Fields:
+    """A scene with only the `stored` values of those controls, its own axes, and one page of images."""
+
+    def limited(control: Fields) -> Fields:
+        steps = stored.get(control["name"], control["steps"])
+        texts = [
+            text for step, text in zip(control["steps"], control["texts"], strict=False) if step in steps
+        ]
+        fixed = {"default": steps[0], "seldom": True} if len(steps) == 1 else {}
+        return control | {"steps": steps, "texts": texts, "typed_up_to": None} | fixed
+
+    controls = [*map(limited, scene["controls"])]
+    return scene | {"controls": controls, "steps": controls[0]["steps"], "features": [], "pages": 1}
 
 
 def _json(value: Any) -> str:

@@ -1,10 +1,13 @@
 """Makes the file: solves the settings, packs their frames, and thins them until the page fits."""
 
+import html
 import itertools
 import json
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from importlib import metadata
+from string import Template
 
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
@@ -12,11 +15,11 @@ from advlab.core.errors import Stopped, TooLarge
 from advlab.datasets.entries import ENTRIES
 from advlab.datasets.reading.options import counted
 from advlab.engine.task import Budget
+from advlab.live import assets, standalone
 from advlab.live.explorer.contents import Contents
-from advlab.live.explorer.packing import Pack
-from advlab.live.explorer.page import page
+from advlab.live.explorer.packing import Pack, offering
 from advlab.live.explorer.result import Explorer
-from advlab.live.explorer.solves import Block, Report, Solves, plan
+from advlab.live.explorer.solves import Block, Report, Solves
 from advlab.live.view import Fields
 from advlab.live.views.attack import Attack, AttackView
 from advlab.live.views.barycenter import BarycenterView
@@ -57,71 +60,55 @@ def record(
     )
     views = [kind(problem, seen.view) for kind in VIEWS]
     scene = json.loads(views[0].message) | {"opening": opening}
-    if _packed(json.dumps(scene)).size > MAX_BYTES:
+    if Pack([json.dumps(scene)]).size > MAX_BYTES:
         raise _too_large("the points alone")
-    solves = Solves(problem, seconds, clock, report, known)
-    solved, pack = solves.run(plan(problem, opening["order"])), Pack()
+    solved = Solves(problem, seconds, clock, report, known).run(opening["order"])
     first = solving.closest(problem).run(Budget())
 
     def frames(block: Block) -> Iterator[str]:
-        for setting, view in itertools.product(block, views):
+        for ((eps, order), found), view in itertools.product(block.items(), views):
             if report(1.0, "storing the frames"):
                 raise Stopped
-            at = view.position({"eps": setting[0], "order": setting[1]})
-            found = solves.found.get(setting)
+            at = view.position({"eps": eps, "order": order})
             fields = (
-                view.frame(at, Attack(found, None if found.risk else first))
-                if found
-                else {"error": solves.refused[setting]}
+                {"error": found}
+                if isinstance(found, str)
+                else view.frame(at, Attack(found, None if found.risk else first))
             )
             yield view.frame_message(at, renderer=view.renderer, final=True, **fields)
 
-    packed = 0
-    while packed < len(solved) and (not packed or pack.size < MAX_BYTES):
+    pack, packed = Pack(frames(solved[0])), 1
+    while packed < len(solved) and pack.size < MAX_BYTES:
         pack.add(frames(solved[packed]))
         packed += 1
     for count in range(packed, 0, -1):
         shortage = "for lack of time" if count == len(solved) else f"to stay under {_limit()}"
-        kept = {setting: solves.found.get(setting) for block in solved[:count] for setting in block}
-        made = _assemble(views[0], scene, Contents(problem, kept, shortage), pack.text(count))
+        kept = {setting: found for block in solved[:count] for setting, found in block.items()}
+        made = _assemble(problem, scene, Contents(problem, kept, shortage), pack.text(count))
         if len(made.html) <= MAX_BYTES:
             return made
     raise _too_large("the points and three values of ε")
 
 
-def _assemble(view: AttackView, scene: Fields, contents: Contents, frames: str) -> Explorer:
-    """The scene offers only what is stored: no other ε or order, no other axes, and one page of images."""
-    data, (budget, order, *others) = view.data, scene["controls"]
-    texts = dict(zip(order["steps"], order["texts"], strict=True))
-    stored = {
-        "controls": [
-            budget | {"steps": contents.steps, "typed_up_to": None},
-            order | {"steps": contents.orders, "texts": [texts[step] for step in contents.orders]},
-            *others,
-        ],
-        "steps": contents.steps,
-        "features": [],
-        "pages": 1,
-        "premises": {kind.renderer: kind.premise for kind in VIEWS},
-    }
+def _assemble(problem: Settings, scene: Fields, contents: Contents, frames: str) -> Explorer:
+    data, scene = problem.data, offering(scene, {"eps": contents.steps, "order": contents.orders})
     sizes = zip((*data.X.shape, len(data.classes)), ("point", "feature", "class"), strict=True)
     entry = ENTRIES.get(data.name) if data.source_rows is None else None
-    html = page(
-        [kind.renderer for kind in VIEWS],
-        _packed(json.dumps(scene | stored)).text(),
-        frames,
-        contents.notes,
-        name=entry.title if entry else data.name,
-        subject=f"{', '.join(counted(*size) for size in sizes)}, {NORMS[view.settings.norm].symbol}",
+    name, premises = entry.title if entry else data.name, {kind.renderer: kind.premise for kind in VIEWS}
+    body = Template(assets.read("explorer/static/page.html")).substitute(
+        name=html.escape(name),
+        subject=f"{', '.join(counted(*size) for size in sizes)}, {NORMS[problem.norm].symbol}",
         summary=contents.summary,
+        notes="".join(f"<li>{html.escape(note)}</li>" for note in contents.notes),
+        version=metadata.version("advlab"),
+        component=assets.HTML,
+        scene=Pack([json.dumps(scene | {"premises": premises})]).text(),
+        frames=frames,
     )
-    return Explorer(html, contents.summary, contents.notes)
-
-
-def _packed(message: str) -> Pack:
-    pack = Pack()
-    pack.add([message])
-    return pack
+    css = assets.CSS + assets.read("explorer/static/page.css")
+    return Explorer(
+        standalone.page(name, css, "explorer/static/host.js", body), contents.summary, contents.notes
+    )
 
 
 def _limit() -> str:

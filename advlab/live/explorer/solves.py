@@ -1,49 +1,46 @@
 """Solves as many settings of the two sliders as the time allows, the most useful first."""
 
+import heapq
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import threading
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from typing import NamedTuple
 
 import advlab
 from advlab.adversarial.refinements.effort import compile_least_effort
 from advlab.adversarial.solution import Solution
 from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Callback
+from advlab.core.threads import single_threaded, thread_count
+from advlab.live.explorer.neighbours import Neighbours, Setting, is_finished
 from advlab.live.view import coarse_to_fine
 from advlab.studies.problem import Settings, eps_text
-from advlab.studies.solving import narrower
 
-Setting = tuple[float, int | None]  # ε and the order
-Block = list[Setting]
+Block = dict[Setting, Solution | str]  # a text says why the solver refused
 Report = Callable[[float, str], object]  # the share that is done, and what is being done; true to stop
 
-LOW_ORDERS = 5  # higher ones seldom differ from no truncation, so they come after every step of ε
-_FIRST_SECONDS = 1.5  # at least, for a solve and again for its least effort
-_FIRST_SHARE = 1 / 200  # of the time limit, if that is more
-_LONGER = 4  # each further round, and the opening picture
-_IMPROVING_SHARE = 0.3  # of the time left is kept from new blocks
+# Every step at the lowest orders; the middle orders; second tries; and the rest, which seldom tell more.
+_STEPS, _MIDDLE, _AGAIN, _REST = range(4)
+_LOW_ORDERS, _MIDDLE_ORDERS = 3, 5
+_BRIEF_SECONDS, _FIRST_SECONDS = 0.3, 1.5  # of a first try: where time is short, and where it is not
+_LONGER = 4  # each further try, and the opening picture
+_SOLVING_SHARE = 0.85  # of the time limit, which leaves time to store the frames
+_MOST_THREADS = 8  # more would only wait for the interpreter's lock
 
 
-def plan(problem: Settings, opening_order: int | None = None) -> list[Block]:
-    """Every setting, in blocks. The blocks up to any point make a full grid, so the sliders have no holes.
-
-    The first has the opening ε and both ends, and no file goes without it.
-    """
-    steps, orders = problem.grid.values, range(1, len(problem.data.classes))
-    needed = dict.fromkeys((problem.eps, steps[0], steps[-1]))
-    low = dict.fromkeys((None, *orders[:LOW_ORDERS], opening_order))
-    blocks: list[Block] = [[(eps, order) for eps in needed for order in low]]
-    blocks += ([(eps, order) for order in low] for eps in coarse_to_fine(steps) if eps not in needed)
-    for order in orders[LOW_ORDERS:]:
-        blocks += [[(eps, order) for eps in steps]] * (order not in low)
-    return blocks
+class _Try(NamedTuple):
+    stage: int
+    rank: float
+    number: int  # in the plan
+    setting: Setting
+    longer: int = 1
 
 
 class Solves:
-    """`found` has the best attack for each setting, and `refused` the reason where there is none.
-
-    `clock` measures the work. `known` gives what has been solved elsewhere.
-    """
+    """`clock` measures one thread's work. `known` gives what has been solved elsewhere."""
 
     def __init__(
         self,
@@ -53,120 +50,134 @@ class Solves:
         report: Report,
         known: Callable[[Settings], Solution | None],
     ) -> None:
-        compile_least_effort()  # before the clock starts
         self._problem, self._clock, self._report, self._known = problem, clock, report, known
-        self._limit, self._began = seconds, clock()
-        self._done, self._text = 0.0, ""
-        self.found: dict[Setting, Solution] = {}
-        self.refused: dict[Setting, str] = {}
+        self._limit = _SOLVING_SHARE * seconds
+        # A large solve uses every core by itself, and two at once would double the memory.
+        self._threads = 1 if problem.heavy else min(thread_count(), _MOST_THREADS)
+        self._cores = nullcontext if problem.heavy and thread_count() > 1 else single_threaded
+        self._neighbours, self._found = Neighbours(), Block()
+        self._queue: list[_Try] = []
+        self._waiting = Counter[int]()  # tries, by stage
+        self._lock, self._stop = threading.RLock(), threading.Event()
+        self._finished, self._share = 0, 0.0
 
-    def run(self, blocks: Sequence[Block]) -> list[Block]:
-        """The blocks that there was time for. Each round adds blocks, then improves what is unfinished."""
-        first = seconds = max(_FIRST_SECONDS, _FIRST_SHARE * self._limit)
-        self._opening, self._total = blocks[0][0], sum(map(len, blocks))
-        self._solve(self._opening, _LONGER * first)
-        done: list[Block] = []
-        while True:
-            kept_back = _IMPROVING_SHARE * self._left if math.isfinite(self._limit) else 0.0
-            for block in blocks[len(done) :]:
-                if done and self._left <= kept_back:
-                    break
-                for setting in block:
-                    if done and self._left <= 0:
-                        return done
-                    if setting not in self.found:
-                        self._solve(setting, first)
-                done.append(block)
-            self._improve(seconds)
-            # Once a solve has had the whole time, only a lack of memory leaves it unfinished.
-            settled = seconds >= self._limit or not self._unfinished()
-            if self._left <= 0 or (settled and len(done) == len(blocks)):
-                return done
-            seconds *= _LONGER
+    def run(self, opening_order: int | None) -> list[Block]:
+        """The blocks that there was time for. Those up to any point make a full grid, with no holes.
 
-    @property
-    def _left(self) -> float:
-        return self._began + self._limit - self._clock()
-
-    def _unfinished(self) -> list[Setting]:
-        """The opening picture; then shorter moves, since they are quicker; untruncated first."""
-
-        def rank(setting: Setting) -> tuple[bool, bool, bool, float]:
-            eps, order = setting
-            return setting != self._opening, not self.found[setting].converged, order is not None, eps
-
-        return sorted((setting for setting, found in self.found.items() if not _finished(found)), key=rank)
-
-    def _improve(self, seconds: float) -> None:
-        """Each setting gets `seconds`, or its part of the time left if that is more."""
-        settings = self._unfinished()
-        for count, setting in enumerate(settings):
-            if self._left <= 0:
-                return
-            allowed = max(seconds, self._left / (len(settings) - count))
-            if not self.found[setting].converged:
-                self._solve(setting, allowed)
-            if self.found[setting].converged:
-                self._announce("shortening the moves", setting)
-                found = self._untruncated(setting) or self.found[setting]
-                self.found[setting] = advlab.least_effort(found, callback=self._within(allowed))
-
-    def _solve(self, setting: Setting, seconds: float) -> None:
-        self._announce("solving", setting)
-        (eps, order), data = setting, self._problem.data
-        best = self.found.get(setting) or self._known(self._problem.at(eps=eps, order=order))
-        if best is None or not best.converged:
+        The first has the opening ε and both ends, and no file goes without it.
+        """
+        compile_least_effort()  # before the clock starts
+        blocks = _plan(self._problem, opening_order)
+        self._opening, self._needed = (self._problem.eps, opening_order), len(blocks[0][1])
+        for count, (stage, setting) in enumerate((stage, at) for stage, block in blocks for at in block):
+            self._push(_Try(stage, count, count, setting, _LONGER if setting == self._opening else 1))
+        self._total = len(self._queue)
+        with ThreadPoolExecutor(self._threads, "advlab-explorer") as pool:
             try:
-                solved = advlab.solve(
-                    data.X,
-                    data.y,
-                    eps,
-                    norm=self._problem.norm,
-                    order=order,
-                    reach=data.reach,
-                    weights=data.weights,
-                    start=self._strongest(setting),
-                    callback=self._within(seconds),
-                )
-                best = narrower(best, solved) if best else solved
-            except TooLarge as error:
-                self.refused[setting] = str(error)
-        if best:  # where nothing meets, the least effort takes no time
-            self.found[setting] = advlab.least_effort(best) if best.converged and not best.risk else best
+                for worker in [pool.submit(self._work) for _ in range(self._threads)]:
+                    worker.result()
+                if self._stop.is_set():
+                    raise Stopped
+            finally:  # also on Ctrl-C
+                self._stop.set()
+        done = []
+        for _, block in blocks:
+            if not self._found.keys() >= set(block):
+                break
+            done.append({setting: self._best(setting) for setting in block})
+        return done
 
-    def _strongest(self, setting: Setting) -> Solution | None:
-        """Of the attacks so far that are also allowed here."""
-        eps, order = setting
-        allowed = (
-            found
-            for found in self.found.values()
-            if found.eps <= eps and (found.order or math.inf) <= (order or math.inf)
-        )
-        return max(allowed, key=lambda found: (found.risk, found.eps), default=None)
+    def _best(self, setting: Setting) -> Solution | str:
+        """A later result may have narrowed a bracket, or settled it."""
+        found = self._found[setting]
+        if isinstance(found, str) or is_finished(found):
+            return found
+        return self._neighbours.proven(setting) or found
 
-    def _untruncated(self, setting: Setting) -> Solution | None:
-        """The finished untruncated attack, if it keeps to the order. Its potentials hold at every order."""
-        eps, order = setting
-        full = self.found.get((eps, None))
-        if order is None or full is None or not _finished(full) or (full.groups[:, order:] >= 0).any():
-            return None
-        return replace(full, order=order, groups=full.groups[:, :order])
+    def _work(self) -> None:
+        end = self._clock() + self._limit
+        try:
+            with self._cores():
+                while taken := self._take(end - self._clock()):
+                    self._perform(*taken, end)
+        except BaseException:
+            self._stop.set()
+            raise
 
-    def _within(self, seconds: float) -> Callback:
-        deadline = self._clock() + min(seconds, self._left)
-        return lambda _: self._stopped() or self._clock() >= deadline
+    def _take(self, left: float) -> tuple[_Try, float] | None:
+        """The next try, and its seconds."""
+        with self._lock:
+            if not self._queue or self._stop.is_set() or (left <= 0 and not self._is_needed(self._queue[0])):
+                return None
+            job = heapq.heappop(self._queue)
+            fair = left * self._threads / self._waiting[job.stage]
+            self._waiting[job.stage] -= 1
+        if job.longer > 1 or left == math.inf:
+            return job, max(job.longer * _FIRST_SECONDS, fair)
+        # Most settings need far less than their share, so the hard ones may have twice that.
+        least = _FIRST_SECONDS if self._problem.heavy else _BRIEF_SECONDS
+        return job, min(max(least, 2 * fair), max(_FIRST_SECONDS, self._limit / 100))
 
-    def _announce(self, doing: str, setting: Setting) -> None:
-        eps, order = setting
-        self._text = f"{doing} at ε = {eps_text(eps)}" + ("" if order is None else f", order {order}")
-        self._done = sum(1 + _finished(found) for found in self.found.values()) / (2 * self._total)
-        if self._stopped():
-            raise Stopped
+    def _is_needed(self, job: _Try) -> bool:
+        return job.stage == _STEPS and job.number < self._needed
 
-    def _stopped(self) -> bool:
-        spent = (self._clock() - self._began) / self._limit if self._limit else 1.0
-        return bool(self._report(min(max(self._done, spent), 1.0), self._text))
+    def _push(self, job: _Try) -> None:
+        heapq.heappush(self._queue, job)
+        self._waiting[job.stage] += 1
+
+    def _perform(self, job: _Try, seconds: float, end: float) -> None:
+        (eps, order), deadline = job.setting, min(self._clock() + seconds, end)
+        text = f"solving at ε = {eps_text(eps)}" + ("" if order is None else f", order {order}")
+
+        def is_over(_: object = None) -> bool:
+            spent = 1 - (end - self._clock()) / self._limit if 0 < self._limit < math.inf else 0.0
+            with self._lock:  # a report that waits for its turn holds up every thread
+                self._share = min(max(self._share, self._finished / self._total, spent), 1.0)
+                if self._report(self._share, text):
+                    self._stop.set()
+            return self._stop.is_set() or self._clock() >= deadline
+
+        if is_over() and self._stop.is_set():
+            return
+        try:
+            found = self._improved(job.setting, is_over)
+        except TooLarge as error:
+            self._found.setdefault(job.setting, str(error))
+            return
+        with self._lock:
+            self._found[job.setting] = found
+            self._finished += is_finished(found)
+            # Once a solve has had the whole time, only a lack of memory leaves it unfinished.
+            if not is_finished(found) and seconds < self._limit:
+                stage, rank = max(job.stage + 1, _AGAIN), -1 if job.setting == self._opening else eps
+                self._push(job._replace(stage=stage, rank=rank, longer=_LONGER * job.longer))
+
+    def _improved(self, setting: Setting, is_over: Callback) -> Solution:
+        problem, neighbours = self._problem.at(eps=setting[0], order=setting[1]), self._neighbours
+        if known := self._known(problem):
+            neighbours.add(known)
+        if not (found := neighbours.proven(setting)) or not found.converged:
+            data = problem.data
+            options = problem.options | {"start": neighbours.strongest(setting), "callback": is_over}
+            found = advlab.solve(data.X, data.y, problem.eps, weights=data.weights, **options)
+            neighbours.add(found)
+        if found.converged and not found.least_effort:  # where nothing meets, this takes no time
+            neighbours.add(found := advlab.least_effort(found, callback=is_over if found.risk else None))
+        return found
 
 
-def _finished(solution: Solution) -> bool:
-    return bool(solution.converged and solution.least_effort)
+def _plan(problem: Settings, opening_order: int | None) -> list[tuple[int, list[Setting]]]:
+    """Every setting, in blocks, with their stages. High ones come first, since they may settle lower ones."""
+    steps, orders = problem.grid.values, range(1, len(problem.data.classes))
+    needed = dict.fromkeys((problem.eps, steps[-1], steps[0]))
+    low = dict.fromkeys((None, opening_order, *reversed(orders[:_LOW_ORDERS])))
+    blocks = [(_STEPS, [(eps, order) for eps in needed for order in low])]
+    blocks += (
+        (_STEPS, [(eps, order) for order in low]) for eps in coarse_to_fine(steps) if eps not in needed
+    )
+    for order in orders:
+        if order not in low:
+            blocks.append(
+                (_MIDDLE if order <= _MIDDLE_ORDERS else _REST, [(eps, order) for eps in steps[::-1]])
+            )
+    return blocks

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import advlab
+from advlab.core.threads import single_threaded
 from advlab.live.explorer import recording
 from advlab.live.explorer.api import problem_for
 from advlab.live.explorer.contents import HOLDS_DATA
+from advlab.live.explorer.neighbours import Neighbours
 from advlab.live.explorer.recording import record
 from tests.live.explorer.reading import stored
 
@@ -80,13 +82,43 @@ def test_without_time_the_ends_and_the_opening_step_are_true_brackets():
     assert made.notes[2].startswith("Brackets") and "5.5 untruncated" in made.notes[2]
 
 
-def test_short_time_thins_the_steps_evenly_and_high_orders_go_first():
-    work = Work()
-    made = record(problem_for(LINE, "l2", np.arange(17) / 4, False), 70, clock=work.clock, report=work.report)
-    steps, orders = full_grid(made)
-    assert {0, 1, 2, 3, 4} < set(steps) <= set(np.arange(9) / 2) and orders == [1, 2, 3, 4, 5, None]
-    assert made.notes[1].endswith("; orders 6, 7.")
+def test_short_time_leaves_out_high_orders_first_and_then_thins_the_steps_evenly():
+    def within(seconds):
+        work, problem = Work(), problem_for(LINE, "l2", np.arange(17) / 4, False)
+        with single_threaded():
+            return record(problem, seconds, clock=work.clock, report=work.report)
+
+    made = within(105)
+    assert full_grid(made) == (list(np.arange(17) / 4), [1, 2, 3, 4, None])
+    assert made.notes[1] == "Left out for lack of time: orders 5 to 7."
+    steps, orders = full_grid(within(40))
+    assert {0, 1, 2, 3, 4} < set(steps) <= set(np.arange(9) / 2) and orders == [1, 2, 3, None]
     assert full_grid(record(problem_for(LINE, "l2", [4], False), math.inf))[1] == [*range(1, 8), None]
+
+
+def test_most_settings_are_settled_by_a_neighbour(monkeypatch):
+    solved, real = [], advlab.solve
+    monkeypatch.setattr(
+        advlab, "solve", lambda *given, **options: solved.append(1) or real(*given, **options)
+    )
+    with single_threaded():
+        frames = stored(advlab.explorer(CLOUDS, time_limit=None).html)[1]
+    assert len(solved) < len(frames) / 2
+    for (eps, order), frame in frames.items():
+        assert frame["risk"] == pytest.approx(real(CLOUDS.X, CLOUDS.y, eps, order=order).risk, abs=1e-9)
+
+
+@pytest.mark.parametrize("norm", ["l2", "linf"])
+def test_what_neighbours_prove_passes_verification(norm):
+    neighbours, kinds = Neighbours(), set()
+    for eps, order in (5, None), (3, 2), (2.2, 3), (1, None):
+        neighbours.add(advlab.least_effort(advlab.solve(CLOUDS.X, CLOUDS.y, eps, norm=norm, order=order)))
+    for setting in itertools.product((1, 1.6, 2.19, 2.9, 4.9), (3, 2, None)):
+        if found := neighbours.proven(setting):
+            advlab.verify(found)
+            assert (found.eps, found.order) == setting
+            kinds.add((found.converged, found.least_effort))
+    assert {(True, True), (False, False)} <= kinds
 
 
 def test_past_the_size_limit_steps_are_left_out_and_then_the_file_is_refused(monkeypatch):
