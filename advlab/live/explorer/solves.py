@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import advlab
 from advlab.adversarial.refinements.effort import compile_least_effort
@@ -157,9 +157,9 @@ class Solves:
         if known := self._known(problem):
             neighbours.add(known)
         if not (found := neighbours.proven(setting)) or not found.converged:
-            data = problem.data
-            options = problem.options | {"start": neighbours.strongest(setting), "callback": is_over}
-            found = advlab.solve(data.X, data.y, problem.eps, weights=data.weights, **options)
+            data, start = problem.data, neighbours.strongest(setting)
+            options: dict[str, Any] = {"weights": data.weights, **problem.options}
+            found = advlab.solve(data.X, data.y, problem.eps, start=start, callback=is_over, **options)
             neighbours.add(found)
         if found.converged and not found.least_effort:  # where nothing meets, this takes no time
             neighbours.add(found := advlab.least_effort(found, callback=is_over if found.risk else None))
