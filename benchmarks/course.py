@@ -17,7 +17,7 @@ from advlab.studies.lessons import files
 from benchmarks.measuring import duration, header, row
 from tests.browser.driver import App, launch_chromium
 
-# From a move of the pointer to the end of the layout that follows it.
+# From a move of the pointer until its frame is painted. A message is handled only after that.
 _TIMER = """() => {
     const request = requestAnimationFrame;
     window.spent = [];
@@ -26,8 +26,9 @@ _TIMER = """() => {
     window.requestAnimationFrame = (draw) => request(() => {
         const start = performance.now();
         draw();
-        document.body.offsetHeight;
-        spent.push(performance.now() - start + window.handling);
+        const { port1, port2 } = new MessageChannel();
+        port1.onmessage = () => spent.push(performance.now() - start + window.handling);
+        port2.postMessage(0);
     });
 }"""
 
@@ -41,7 +42,7 @@ def command(folder: Path, *arguments: object) -> str:
     return duration(time.perf_counter() - began)
 
 
-def repaints(page: Page, site: Path, tab: str) -> list[float]:
+def repaints(page: Page, site: Path, tab: str, eta: float) -> list[float]:
     """Twelve points in six classes, with some 400 groups."""
     points = np.column_stack([np.random.default_rng(0).normal(size=(12, 2)).round(2), np.arange(12) % 6])
     query = {
@@ -50,13 +51,15 @@ def repaints(page: Page, site: Path, tab: str) -> list[float]:
         "eps": 1.3,
         "tab": tab,
         "step": "last",
+        "eta": eta,
     }
     page.goto(f"{(site / 'by-hand.html').as_uri()}?{urlencode(query)}")
     page.locator(".handle").first.hover()
     box = page.locator(".handle").first.bounding_box()
     assert box
-    page.evaluate(_TIMER)
     page.mouse.down()
+    page.wait_for_timeout(100)  # the press has its own frame
+    page.evaluate(_TIMER)
     for turn in np.arange(100) / 8:
         page.mouse.move(box["x"] + 120 * np.cos(turn), box["y"] + 120 * np.sin(turn))
         page.wait_for_timeout(20)
@@ -81,9 +84,10 @@ def main() -> None:
             "The first lesson, from disk",
             f"{page.evaluate('performance.now()'):.0f} ms, {sum(loaded) / 1e6:.2f} MB",
         )
-        for tab in ("program", "turn", "exact", "sinkhorn"):
-            median, most = np.percentile(repaints(page, site, tab), [50, 95])
-            row(f"A moved point on By hand, `{tab}`", f"{median:.1f} ms; 95% within {most:.1f} ms")
+        for tab, eta in (("program", 1), ("turn", 1), ("exact", 1), ("sinkhorn", 0.1), ("sinkhorn", 0.01)):
+            median, most = np.percentile(repaints(page, site, tab, eta), [50, 95])
+            blur = f" at η = {eta}" if tab == "sinkhorn" else ""
+            row(f"A moved point on By hand, `{tab}`{blur}", f"{median:.1f} ms; 95% within {most:.1f} ms")
         rng = np.random.default_rng(0)
         drawings = (np.column_stack([rng.normal(size=(7, 2)), np.arange(7) % 6]).tolist() for _ in range(200))
         links = (

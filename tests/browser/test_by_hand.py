@@ -28,9 +28,10 @@ def test_a_proof_by_keyboard_travels_in_the_link_and_in_the_file(app, tmp_path):
     expect(part(app, "caption")).to_contain_text("AB fits in the dashed ball")
     expect(app.page.locator("li.marked")).to_contain_text("g(A) + g(B)")
 
+    button(app, "Group AB").press("Enter")  # it stays marked, and is the first group of one's own
     button(app, "Your turn").press("Enter")
     expect(part(app, "headline")).not_to_contain_text("1/2")
-    for pair in ("AB", "AC"):
+    for pair in ("", "AC"):
         put_mass(app, pair, "1/6")
     put_mass(app, "BC", "1/3")
     expect(part(app, "attack-verdict")).to_contain_text("B is overspent")
@@ -60,13 +61,17 @@ def test_it_takes_the_visitors_points_follows_the_hand_and_steps_on_a_phone(visi
     button(app, "Exact solver").click()
     expect(part(app, "lead")).to_contain_text("Nobody moves")
     button(app, "To the end").click()
-    expect(part(app, "body")).to_contain_text("forces more than 1/2")
+    expect(part(app, "next")).to_contain_text("forces more than 1/2")
     for tab in ("The program", "Your turn", "Sinkhorn"):
         button(app, tab).click()
         assert serious_findings(app.page, ".st-key-by_hand") == []
     button(app, "Show the optimum").click()
     button(app, "To the end").click()
     expect(part(app, "lead")).to_contain_text("Rounding")
+    button(app, "Reset").click()
+    button(app, "Step").click()  # A is in three groups of mass exp(−10), and has 1/5
+    expect(part(app, "lead")).to_contain_text("η ln(0.2 / 0.000136) = +0.729")
+    assert part(app, "panel").evaluate("panel => panel.scrollWidth <= panel.clientWidth")
     assert app.main.evaluate("main => main.scrollWidth <= main.clientWidth")
 
     app.page.locator(".handle").first.hover()

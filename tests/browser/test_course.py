@@ -104,7 +104,7 @@ def test_axe_finds_nothing_serious(student, dark):
         "index.html?lesson=two-points&step=3&show=answer": "[data-state=exact]",
         "index.html?lesson=program&step=3&show=answer": ".entering",
         "index.html?lesson=entropy&show=answer": ".bars",
-        "index.html?lesson=exercises&step=4": ".range",
+        "index.html?lesson=exercises&step=4": ".bracket",
         "triangle.html?show=barycenter&order=2": "[data-state=truncated]",
         "by-hand.html": ".formula",
         "glossary.html": "math",

@@ -86,3 +86,12 @@ test("LaTeX has both programs, and the optimum only if it is shown", () => {
     assert.ok(text.includes(part), part);
   assert.doesNotMatch(latex(triangle, triangle.groups, null), /optimum/);
 });
+
+test("LaTeX of a large program breaks its sums into lines, and counts what it leaves out", () => {
+  const points = polygon(12).map(([x, y, at]) => [x, y, at % 6]);
+  const large = makeProblem({ points, eps: 9, norm: "l2", order: null });
+  const text = latex(large, large.groups.slice(-12), null);
+  assert.match(text, /and so on for 716 more groups/);
+  assert.doesNotMatch(text, /[^\n -~]/);
+  for (const line of text.split("\n")) assert.ok(line.split("w(").length <= 3, line);
+});

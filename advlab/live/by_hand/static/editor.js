@@ -13,6 +13,7 @@ const DRAG_PIXELS = 3;
 
 export class Editor {
   selected = -1;
+  dragging = false;
   #renamed = changeDetector();
   #reclassed = changeDetector();
 
@@ -36,18 +37,12 @@ export class Editor {
     parts.undo.onclick = () => {
       const { data, points, eps, norm, order, work } = page.past.pop();
       // Work that was typed since a mere move stays.
-      page.change({
-        data,
-        points,
-        eps,
-        norm,
-        order,
-        ...(points.length === this.points.length && page.state.work.masses.size ? {} : { work }),
-      });
+      const stays = points.length === this.points.length && page.state.work.masses.size;
+      page.change({ data, points, eps, norm, order, work: stays ? page.state.work : work });
       picture.fit();
     };
     parts.picture.onclick = () => this.#select(-1);
-    parts.tools.hidden = Boolean(page.host.locked);
+    parts.add.hidden = parts.tools.hidden = Boolean(page.host.locked);
   }
 
   get points() {
@@ -110,6 +105,7 @@ export class Editor {
     handle.onblur = () => (moved = false);
     handle.onpointerdown = (/** @type {PointerEvent} */ { pointerId, clientX, clientY, button }) => {
       if (button) return;
+      this.dragging = true;
       handle.setPointerCapture(pointerId);
       [grip, moved] = [{ clientX, clientY, from: picture.toPixels(...this.points[at]) }, false];
     };
@@ -119,7 +115,7 @@ export class Editor {
         move(picture.toPlace(grip.from[0] + across, grip.from[1] + down));
     };
     handle.onlostpointercapture = () => {
-      grip = null;
+      [grip, this.dragging] = [null, false];
       picture.keepInView();
     };
     handle.onkeydown = (/** @type {KeyboardEvent} */ event) => {

@@ -4,8 +4,9 @@ import { changeDetector, html, rich } from "../../static/dom.js";
 import { Editor } from "./editor.js";
 import { aFew, isSmall, MOST_CLASSES, MOST_POINTS, readLink, writeLink } from "./link.js";
 import { makeProblem } from "./maths/groups.js";
-import { mark, NO_WORK } from "./maths/marking.js";
+import { NO_WORK } from "./maths/marking.js";
 import { simplex } from "./maths/simplex.js";
+import { patch } from "./patch.js";
 import { Picture } from "./picture.js";
 import { Settings } from "./settings.js";
 import { exact } from "./views/exact.js";
@@ -27,7 +28,8 @@ import { turn } from "./views/turn.js";
  * @property {boolean} [embedded] it stands beside a lesson, which has chosen its points
  * @property {boolean} [secret] the optimum stays hidden
  *
- * @typedef {object} Scene what a view wants in the picture
+ * @typedef {object} Scene what a view wants shown
+ * @property {() => (Node | string)[]} body below its opening words
  * @property {{ group: number, mass: number, text: string }[]} attack
  * @property {string[]} [potentials]
  * @property {number} [focus] a group to mark while the visitor points at none
@@ -37,18 +39,21 @@ import { turn } from "./views/turn.js";
 
 const VIEWS = { program, turn, exact, sinkhorn: sinkhornView };
 const MOST_UNDONE = 200;
+const FEW_POINTS = 6; // these leave room for larger type, and their tables keep up with a drag
+const REST_MS = 120;
 
 export class ByHand {
   /** @type {State} */ state;
   /** @type {import("./maths/groups.js").Problem} */ problem;
   /** @type {import("./maths/simplex.js").Vertex[]} */ path;
   /** @type {State[]} */ past = [];
-  /** The groups that the visitor points at, and has clicked on. */
+  /** The groups that the visitor points at, and has clicked on or put together. */
   pointed = 0;
   pinned = 0;
   /** Whether the program is written out whole, however long. */
   everyGroup = false;
   #scheduled = 0;
+  #resting = 0;
   #moved = changeDetector();
   #said = changeDetector();
   #differs = changeDetector();
@@ -145,19 +150,17 @@ export class ByHand {
     return writeLink(this.state);
   }
 
-  /** What the student's work proves. */
-  get marks() {
-    return mark(this.problem, this.state.work);
-  }
-
   /** Null while it is hidden. */
   get optimum() {
     return this.state.hidden ? null : this.path.at(-1);
   }
 
-  /** The view's opening words. Equal ones are left alone, or a screen reader would repeat them. @param {string} text */
-  say(text) {
-    if (this.#said(text)) this.parts.lead.replaceChildren(...rich(text));
+  /** The view's opening words, and a solver's next step. @param {string} text @param {string} next */
+  say(text, next = "") {
+    if (!this.#said(text, next)) return; // or a screen reader would repeat them
+    this.parts.lead.replaceChildren(...rich(text));
+    this.parts.next.replaceChildren(...rich(next));
+    this.parts.next.classList.toggle("complete", next.includes("✓"));
   }
 
   redraw() {
@@ -167,6 +170,7 @@ export class ByHand {
   close() {
     cancelAnimationFrame(this.#scheduled);
     this.#scheduled = -1; // nothing is drawn again
+    clearTimeout(this.#resting);
     this.picture.observer.disconnect();
     this.stepper.pause();
   }
@@ -176,24 +180,34 @@ export class ByHand {
     this.#scheduled = 0;
     const { parts, state, problem } = this;
     this.settings.draw();
-    parts.work.hidden = state.tab !== "turn" || !state.points.length;
+    this.root.dataset.view = state.points.length ? state.tab : "";
+    const few = this.root.classList.toggle("few", state.points.length <= FEW_POINTS);
     // Most moves change no group, and so leave the view as it is. Only a student's mistakes name distances.
     const { tab, hidden, step, eta } = state;
-    if (this.#differs(tab === "turn" ? state : problem.key, tab, hidden, step, eta, this.everyGroup))
+    if (this.#differs(tab === "turn" ? state : problem.key, tab, hidden, step, eta, this.everyGroup)) {
       this.#scene = state.points.length ? this.views[tab]() : this.#drawNothing();
+      this.#fill(this.editor.dragging && !few && tab !== "turn");
+    }
     const scene = this.#scene;
     this.stepper.draw(scene.last);
-    const marked = this.pointed || (problem.balls.has(this.pinned) && state.tab !== "turn" ? this.pinned : 0);
+    const marked = this.pointed || (tab === "turn" || problem.balls.has(this.pinned) ? this.pinned : 0);
     this.editor.draw();
     this.picture.draw(scene, marked);
     for (const node of parts.panel.querySelectorAll(`.marked, [data-group="${marked}"]`))
       node.classList.toggle("marked", Number(node.dataset.group) === marked);
   }
 
+  /** A large table takes longer than a frame, so it may `wait` until the groups rest. @param {boolean} wait */
+  #fill(wait) {
+    clearTimeout(this.#resting);
+    this.parts.body.setAttribute("aria-busy", wait);
+    if (wait) this.#resting = setTimeout(() => this.#fill(false), REST_MS);
+    else patch(this.parts.body, ...this.#scene.body());
+  }
+
   #drawNothing() {
     this.say("There are no points. Add some above the picture, or choose an example.");
-    this.parts.body.replaceChildren();
-    return { attack: [], caption: "" };
+    return { body: () => [], attack: [], caption: "" };
   }
 
   /** @param {State} state */

@@ -4,8 +4,10 @@ import { setText, svg } from "../../static/dom.js";
 import { clamp, short, ticks } from "../../static/numbers.js";
 import { enclose, members } from "./maths/groups.js";
 import { enough, objection } from "./maths/marking.js";
+import { patch } from "./patch.js";
 
 const EDGE = 16; // pixels that a point keeps from the picture's edge
+const MOST_ARROWS = 20; // with more, they are thin, and only a marked group's mass is written
 const LETTER = 4.3; // half the width of one, in pixels
 const DIRECTIONS = [-2, -1, -3, 0, 4, 1, 3, 2].map((eighth) => (eighth * Math.PI) / 4);
 
@@ -78,25 +80,26 @@ export class Picture {
     const { points, names, nameOf, norm } = problem;
     const spots = points.map((point) => this.toPixels(...point));
     const centre = (/** @type {number} */ group) => {
-      const { x, y } =
-        problem.balls.get(group) ??
-        enclose(
-          members(group).map((at) => points[at]),
-          norm,
-        );
+      const inside = members(group).map((at) => points[at]);
+      const { x, y } = problem.balls.get(group) ?? enclose(inside, norm);
       return this.toPixels(x, y);
     };
     const attack = scene.attack.filter(({ group }) => group & (group - 1));
     const meetings = attack.map(({ group }) => centre(group));
     const heaviest = Math.max(...attack.map(({ mass }) => mass));
     const lit = marked || scene.focus;
-    const label = labeller([...spots, ...meetings], this.#size);
+    const shafts = attack.flatMap(({ group }, at) =>
+      members(group).map((point) => spots[point].map((from, axis) => (from + 2 * meetings[at][axis]) / 3)),
+    );
+    const crowded = shafts.length > MOST_ARROWS;
+    const label = labeller([...spots, ...meetings, ...(crowded ? [] : shafts)], this.#size);
     const labels = names.map((name, at) => {
       const potential = scene.potentials?.[at] ? ` ${scene.potentials[at]}` : "";
-      return label(spots[at], 13, name + potential, name, svg("tspan", { class: "potential" }, potential));
+      return label(spots[at], 16, name + potential, name, svg("tspan", { class: "potential" }, potential));
     });
     const moves = attack.map(({ group, mass, text }, at) => {
-      const [[cx, cy], share] = [meetings[at], Math.sqrt(mass / heaviest) || 0];
+      const [[cx, cy], plain] = [meetings[at], !crowded || group === marked];
+      const share = (Math.sqrt(mass / heaviest) || 0) * (plain ? 1 : 0.15);
       const r = 4 + 5 * share;
       const arrows = members(group).map((point) =>
         svg("path", {
@@ -105,33 +108,22 @@ export class Picture {
           "stroke-width": 1 + 1.8 * share,
         }),
       );
-      const ring = svg("circle", { cx, cy, r });
-      const faded = marked && marked !== group ? " faded" : "";
-      return svg(
-        "g",
-        { class: `move${faded}`, "data-group": group },
-        ...arrows,
-        ring,
-        text && label(meetings[at], r + 2, text, text),
-      );
+      const look = { class: marked && marked !== group ? "move faded" : "move", "data-group": group };
+      const written = plain ? label(meetings[at], r + 2, text, text) : "";
+      return svg("g", look, ...arrows, svg("circle", { cx, cy, r }), written);
     });
     const balls = spots.map((spot, at) =>
       this.#ball(spot, { class: "ball", color: host.looks[points[at][2]].color }),
     );
     const fault = lit && objection(problem, lit);
-    const outline = lit
-      ? this.#outline(
-          centre(lit),
-          members(lit).map((at) => spots[at]),
-          Boolean(fault),
-        )
-      : [];
-    parts.picture.replaceChildren(...this.#grid(), ...balls, ...outline, ...moves, ...labels);
-    parts.picture.style.setProperty("--tint", points.length > 6 ? 0.035 : 0.07);
+    const ends = members(lit).map((at) => spots[at]);
+    const outline = lit ? this.#outline(centre(lit), ends, Boolean(fault)) : [];
+    patch(
+      parts.picture,
+      ...[this.#grid(), balls, outline, moves, labels].map((layer) => svg("g", {}, ...layer)),
+    );
 
-    const told = attack
-      .map(({ group, mass, text }) => `${text || short(mass, 2)} on ${nameOf(group)}`)
-      .join(", ");
+    const told = attack.map(({ group, text }) => `${text} on ${nameOf(group)}`).join(", ");
     parts.picture.setAttribute(
       "aria-label",
       `The points and their balls. ${told ? `The attack puts ${told}.` : "No point moves."}`,
@@ -141,20 +133,23 @@ export class Picture {
 
   /** @param {number} group */
   #about(group) {
-    const { balls, nameOf } = this.page.problem;
-    if (members(group).length === 1)
-      return `${nameOf(group)} alone is a group too: its mass stays where it is.`;
-    const { x, y, radius } = balls.get(group);
+    const { problem, pinned, state } = this.page;
+    const { x, y, radius } = problem.balls.get(group);
     const place = [x, y].map((value) => short(Math.abs(value) < 1e-6 * this.extent ? 0 : value)).join(", ");
-    return `${nameOf(group)} fits in the dashed ball, and would with any ε from ${enough(radius)}. Its meeting point is (${place}).`;
+    const fact =
+      members(group).length === 1
+        ? "alone is a group too: its mass stays where it is"
+        : `fits in the dashed ball from ε = ${enough(radius)} on, and meets at (${place})`;
+    const offer = group === pinned ? "Click again to let go." : "Click to mark it in every view.";
+    return `${problem.nameOf(group)} ${fact}. ${state.tab === "turn" ? "" : offer}`;
   }
 
-  /** A ball around a group's meeting point, and rings around its points. @param {number[]} centre @param {number[][]} spots @param {boolean} wrong */
+  /** A ball around a group's meeting point, and a circle around each of its points. @param {number[]} centre @param {number[][]} spots @param {boolean} wrong */
   #outline(centre, spots, wrong) {
     const kind = wrong ? "outline wrong" : "outline";
     const spokes = svg("path", { class: kind, d: spots.map((spot) => `M${spot}L${centre}`).join("") });
-    const rings = spots.map(([cx, cy]) => svg("circle", { class: `${kind} member`, cx, cy, r: 15 }));
-    return spots.length > 1 ? [this.#ball(centre, { class: `${kind} reach` }), spokes, ...rings] : rings;
+    const circles = spots.map(([cx, cy]) => svg("circle", { class: `${kind} member`, cx, cy, r: 15 }));
+    return spots.length > 1 ? [this.#ball(centre, { class: `${kind} reach` }), spokes, ...circles] : circles;
   }
 
   /** @param {number[]} centre @param {object} look */

@@ -10,6 +10,7 @@ import { copy, typed } from "./views/parts.js";
 export class Settings {
   #headline = changeDetector();
   #orders = changeDetector();
+  #budget = changeDetector();
 
   /** @param {import("./main.js").ByHand} page */
   constructor(page) {
@@ -73,6 +74,7 @@ export class Settings {
     parts.order.value = order;
     parts["order-label"].hidden = classes < 3 && !order;
 
+    if (!this.#budget(state.eps, picture.extent)) return;
     const step = roundStep(picture.extent / 150);
     Object.assign(parts.eps, { step, max: short(Math.ceil(picture.extent / step) * step, 12) });
     place(parts.eps, Math.min(state.eps, parts.eps.max), epsText(state.eps));

@@ -77,8 +77,13 @@ export function makeProblem({ points, eps, norm, order }) {
       .map((at) => names[at])
       .sort();
   const nameOf = (/** @type {number} */ group) => namesIn(group).join("");
+  /** The points as tables list them. */
+  const byClass = [...points.keys()].sort((a, b) => points[a][2] - points[b][2]);
+  /** Some groups as tables list them. @param {number[]} some */
+  const sorted = (some) =>
+    some.toSorted((a, b) => members(a).length - members(b).length || (nameOf(a) < nameOf(b) ? -1 : 1));
   const leftOut = balls.size - groups.length;
   /** Equal for two problems with the same program. */
   const key = `${names} ${groups} ${leftOut} ${order}`;
-  return { points, eps, norm, order, groups, balls, leftOut, names, namesIn, nameOf, key };
+  return { points, eps, norm, order, groups, balls, leftOut, names, namesIn, nameOf, byClass, sorted, key };
 }

@@ -69,8 +69,8 @@ function markAttack(problem, typed) {
     if (rest.top < 0n) mistakes.push({ text, group: 1 << at });
     return rest;
   });
-  const forced = sum(masses.map(({ group, mass }) => mass.times(members(group).length - 1)));
-  return { bound: mistakes.length ? null : forced, mistakes, masses, left };
+  const losses = masses.map(({ group, mass }) => mass.times(members(group).length - 1));
+  return { bound: mistakes.length ? null : sum(losses), mistakes, masses, left, losses };
 }
 
 /** The group that is furthest above 1 comes first. @param {Problem} problem @param {string[]} typed */
@@ -88,7 +88,7 @@ function markPotentials({ points, groups, nameOf }, typed) {
     const group = above.reduce((a, b) => (sums.get(b).compare(sums.get(a)) > 0 ? b : a));
     const terms = members(group).map((at) => potentials[at]);
     const subject = terms.length > 1 ? "potentials of $ sum to" : "potential of $ is";
-    const others = above.length > 1 ? ` ${above.length} groups are above 1 in all.` : "";
+    const others = above.length > 1 ? ` In all, ${above.length} groups are.` : "";
     const text = `The ${subject.replace("$", nameOf(group))} ${addition(terms)}, which is more than 1.${others}`;
     mistakes.push({ text, group });
   }

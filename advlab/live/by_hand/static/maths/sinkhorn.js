@@ -61,14 +61,14 @@ export function sinkhorn({ points, groups }, eta) {
  * No step leaves a mass above 1, so the potentials sum to at most 1 over every group as they stand.
  * @param {Problem} problem @param {number[]} potentials @param {number} eta
  */
-export function round({ points, groups }, potentials, eta) {
+export function round({ points, groups, byClass }, potentials, eta) {
   const [columns, mass] = [groups.map(members), 1 / points.length];
   const masses = columns.map((column) => Math.exp(column.reduce((so, at) => so + potentials[at], -1) / eta));
   const rounded = [...masses];
   const spent = (/** @type {number} */ point) =>
     rounded.reduce((so, each, at) => so + each * ((groups[at] >> point) & 1), 0);
   // No group has two points of a class, so point by point is class by class.
-  for (const point of [...points.keys()].sort((a, b) => points[a][2] - points[b][2])) {
+  for (const point of byClass) {
     const share = Math.min(1, mass / spent(point));
     for (let at = 0; at < groups.length; at++) if ((groups[at] >> point) & 1) rounded[at] *= share;
   }

@@ -1,8 +1,7 @@
 // The exact solver, a pivot at a time.
 
-import { html, rich } from "../../../static/dom.js";
 import { addition } from "../maths/marking.js";
-import { potentialsOf, sceneOf, table } from "./parts.js";
+import { hint, potentialsOf, sceneOf, table } from "./parts.js";
 
 /** @typedef {import("../main.js").ByHand} ByHand */
 
@@ -28,21 +27,18 @@ function whatIsNext({ problem }, vertex) {
 
 /** @param {ByHand} page */
 export const exact = (page) => () => {
-  const { path, problem } = page;
+  const { path, problem, pinned } = page;
   const step = Math.min(page.state.step, path.length - 1);
   const vertex = path[step];
-  page.say(whatHappened(page, step));
-  const next = html(
-    "p",
-    { class: `note ${vertex.entering ? "next" : "complete"}`, role: "status" },
-    html("span", {}, ...rich(whatIsNext(page, vertex))),
-  );
-  const groups = [...vertex.masses.keys(), ...(vertex.entering ? [vertex.entering] : [])];
-  const errors = path
-    .slice(0, step + 1)
-    .map(({ error }) => error)
-    .join(" → ");
-  const hint = `The solver holds one group for each of the ${problem.points.length} points, and sets the potentials so that these are tight. The error so far: ${errors}.`;
-  page.parts.body.replaceChildren(next, table(page, groups, vertex), html("p", { class: "hint" }, hint));
-  return { ...sceneOf(vertex), focus: vertex.entering, last: path.length - 1 };
+  page.say(whatHappened(page, step), whatIsNext(page, vertex));
+  const guests = [pinned, vertex.entering].filter((group) => problem.groups.includes(group));
+  const groups = new Set([...problem.sorted([...vertex.masses.keys()]), ...guests]);
+  const errors = new Set(path.slice(0, step + 1).map(({ error }) => String(error)));
+  const odd = vertex.potentials.some(({ top }) => top < 0n) ? " On the way, some can fall below 0." : "";
+  const rule = `The solver holds as many groups as there are points, and sets the potentials so that these are tight.${odd}`;
+  const rise = errors.size > 1 ? ` The error so far: ${[...errors].join(" → ")}.` : "";
+  const body = () => [table(page, [...groups], vertex), hint(rule + rise)];
+  const scene = sceneOf(vertex);
+  const caption = vertex.entering ? "The dashed ball holds the group that comes in next." : scene.caption;
+  return { ...scene, body, caption, focus: vertex.entering, last: path.length - 1 };
 };

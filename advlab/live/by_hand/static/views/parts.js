@@ -1,15 +1,14 @@
 // What the views share.
 
-import { html } from "../../../static/dom.js";
+import { html, rich } from "../../../static/dom.js";
 import { clamp } from "../../../static/numbers.js";
 import { markerIcon } from "../../../static/stage/markers.js";
-import { ONE, sum } from "../maths/fractions.js";
+import { Fraction, ONE, sum } from "../maths/fractions.js";
 import { members } from "../maths/groups.js";
 
 /**
  * @typedef {import("../main.js").ByHand} ByHand
  * @typedef {import("../maths/simplex.js").Vertex} Vertex
- * @typedef {{ value: number, text: string }} Mark
  */
 
 /** @type {(count: number, noun: string) => string} */
@@ -38,35 +37,37 @@ export const sceneOf = ({ masses, potentials }) => ({
  * @param {ByHand} page @param {number[]} groups @param {Vertex | null} vertex
  */
 export function table(page, groups, vertex) {
-  const { names, namesIn } = page.problem;
-  const kinds = groups.map((group) =>
-    group === vertex?.entering ? "entering" : vertex?.masses.get(group)?.top ? "used" : "",
-  );
-  /** @type {(head: (Node | string)[], cell: (group: number) => (Node | string)[], ...ends: string[]) => HTMLElement} */
-  const row = (head, cell, ...ends) => {
-    const cells = groups.map((group, at) =>
-      html("td", { "data-group": group, class: kinds[at] }, ...cell(group)),
+  const { names, namesIn, byClass } = page.problem;
+  const look = (/** @type {number} */ group) => ({
+    "data-group": group,
+    class: group === vertex?.entering ? "entering" : vertex?.masses.get(group)?.top ? "used" : "",
+  });
+  /** @type {(head: (Node | string)[], cell: (group: number) => (Node | string)[], potential?: string, mass?: string) => HTMLElement} */
+  const row = (head, cell, potential, mass) =>
+    html(
+      "tr",
+      {},
+      html("th", { scope: "row", colspan: vertex && !potential ? 2 : 1 }, ...head),
+      potential ? html("td", { class: "potential" }, potential) : "",
+      ...groups.map((group) => html("td", look(group), ...cell(group))),
+      html("td", {}, mass ?? ""),
     );
-    const edge = ends.map((end, at) => html("td", { class: at ? "potential" : "" }, end));
-    return html("tr", {}, html("th", { scope: "row" }, ...head), ...cells, ...edge);
-  };
-  const heads = groups.map((group, at) => {
+  const heads = groups.map((group) => {
     // Long names go down the column, two points a line.
     const lines = namesIn(group)
       .join(" ")
       .replace(/(\S+) (\S+)/g, "$1$2");
-    const button = html("button", { "aria-label": `Group ${lines}` }, lines);
-    return html("th", { scope: "col", "data-group": group, class: kinds[at] }, button);
+    return html("th", look(group), html("button", { "aria-label": `Group ${lines}` }, lines));
   });
-  const edges = ["mass", ...(vertex ? ["potential g"] : [])].map((text, at) =>
-    html("th", { scope: "col", class: at ? "potential" : "" }, text),
-  );
-  const rows = names.map((_, at) =>
+  const edge = vertex ? html("th", { class: "potential" }, "potential g") : "";
+  const head = html("tr", {}, html("th", {}, "point"), edge, ...heads, html("th", {}, "mass"));
+  const mass = String(new Fraction(1, names.length));
+  const rows = byClass.map((at) =>
     row(
       pointName(page, at),
       (group) => [(group >> at) & 1 ? "1" : ""],
-      `1/${names.length}`.replace(/\/1$/, ""),
-      ...(vertex ? [String(vertex.potentials[at])] : []),
+      vertex?.potentials[at].toString(),
+      mass,
     ),
   );
   const sums = (/** @type {number} */ group) => {
@@ -76,28 +77,39 @@ export function table(page, groups, vertex) {
   const foot = vertex
     ? [row(["attack w"], (group) => [String(vertex.masses.get(group) ?? 0)]), row(["sum of g"], sums)]
     : [];
-  const head = html("tr", {}, html("th", { scope: "col" }, "group"), ...heads, ...edges);
-  const whole = html(
-    "table",
-    { class: names.length > 6 ? "dense" : "" },
-    html("thead", {}, head),
-    html("tbody", {}, ...rows),
-    html("tfoot", {}, ...foot),
-  );
-  return html("div", { class: "scroll" }, whole);
+  const sections = [html("thead", {}, head), html("tbody", {}, ...rows), html("tfoot", {}, ...foot)];
+  return html("div", { class: "scroll" }, html("table", {}, ...sections));
 }
 
-/** The errors from 0 to 1, and where the least one can still lie. @param {Mark} lower @param {Mark} upper @param {Mark} [exact] */
-export function range(lower, upper, exact) {
+/** @type {(text: string, look?: object) => HTMLElement} */
+export const note = (text, look) => html("p", { class: "note", ...look }, ...rich(text));
+
+export const hint = (/** @type {string} */ text) => html("p", { class: "hint" }, text);
+
+/**
+ * The errors from 0 to 1, and where the least one can still lie.
+ * @param {ByHand} page @param {Fraction} lower @param {Fraction} upper @param {(end: Fraction) => string} write
+ */
+export function bracket({ problem, optimum }, lower, upper, write = String) {
+  const exact = optimum?.error;
   const [from, to] = [lower, upper].map(({ value }) => 100 * clamp(value, 0, 1));
   const open = html("i", { style: `left: ${from}%; right: ${100 - to}%` });
   const pin = exact ? html("b", { style: `left: ${100 * exact.value}%` }) : "";
-  const texts = [lower, exact, upper].map((mark) => html("span", {}, mark?.text ?? ""));
+  const where = lower.compare(upper)
+    ? `between **${write(lower)}** and **${write(upper)}**`
+    : `**${write(lower)}**`;
+  const words = `The ${problem.leftOut ? "truncated" : "least"} error is proven to be ${where}.`;
   return html(
     "div",
-    { class: "range" },
-    html("div", { class: "line", "aria-hidden": true }, open, pin),
-    html("p", {}, ...texts),
+    { class: "bracket" },
+    html(
+      "div",
+      { class: "row", "aria-hidden": true },
+      "0",
+      html("div", { class: "bar grow" }, open, pin),
+      "1",
+    ),
+    html("p", {}, ...rich(exact ? `${words} Exact\u00a0▲\u00a0**${exact}**.` : words)),
   );
 }
 

@@ -5,76 +5,90 @@ import { short } from "../../../static/numbers.js";
 import { Fraction } from "../maths/fractions.js";
 import { className } from "../maths/groups.js";
 import { round, sinkhorn, TOLERANCE } from "../maths/sinkhorn.js";
-import { counted, pointName, range } from "./parts.js";
+import { bracket, counted, hint, pointName } from "./parts.js";
 
 /**
  * @typedef {import("../main.js").ByHand} ByHand
+ * @typedef {import("../main.js").Scene} Scene
  * @typedef {import("../maths/sinkhorn.js").Iterate} Iterate
  */
 
-const [MOST_DRAWN, MOST_LABELLED, MOST_LISTED] = [24, 6, 8];
-const FAINT = 0.001; // of a point's mass
+const [MOST_DRAWN, MOST_LISTED] = [24, 8];
+const FAINT = 0.002; // of a point's mass
+
+/** @type {(value: number, digits?: number) => string} */
+const fixed = (value, digits = 3) => Number(value.toFixed(digits)).toFixed(digits).replace("-", "−");
 
 /** @param {number} value */
-const fixed = (value) =>
-  value
-    .toFixed(3)
-    .replace(/^-(?=.*[1-9])/, "−")
-    .replace("-", "");
+const signed = (value) => (value < 0 ? "−" : "+") + fixed(Math.abs(value));
 
-/** @param {Iterate[]} path @param {number} step @param {number} moved */
-function story(path, step, moved) {
-  const { off, worst } = path[Math.min(step, path.length - 1)];
-  const state = off <= TOLERANCE ? `within ${TOLERANCE} of right` : `still off by ${short(off, 2)} in all`;
-  if (step === path.length)
-    return `**Rounding**, after ${counted(step - 1, "step")}. Overspent points scale their groups down, and spare mass stays at home. That shifts ${short(moved, 2)} of mass, and makes a true attack.${off > TOLERANCE ? " The steps had **not converged**." : ""}`;
-  const next =
-    step < path.length - 1
-      ? `Class ${className(worst)} is furthest off, so it is next.`
-      : "Rounding is next.";
+/** With the arithmetic for one point, so that a student can check their own. @param {ByHand} page @param {Iterate[]} path @param {number} step */
+function whatHappened({ problem: { points, names }, state: { eta } }, path, step) {
   if (!step)
-    return `**Start.** A group gets the mass exp((sum of its potentials − 1) / η), and every potential is 0. ${next}`;
-  return `**Step ${step}** shifts the potentials of **class ${className(path[step - 1].worst)}** until its masses are right. The masses are ${state}. ${next}`;
+    return `**Start.** Every potential is 0. A group always has the mass exp((sum of its potentials − 1) / η), so each begins with ${short(Math.exp(-1 / eta))}.`;
+  const { spent, worst } = path[step - 1];
+  const shift = (/** @type {number} */ at) => -eta * Math.log(spent[at] * points.length);
+  const at = [...points.keys()]
+    .filter((point) => points[point][2] === worst)
+    .reduce((a, b) => (Math.abs(shift(b)) > Math.abs(shift(a)) ? b : a));
+  const [had, needs] = [short(spent[at]), short(1 / points.length)];
+  return `**Step ${step}** corrects **class ${className(worst)}**. The groups of ${names[at]} took ${had}, and should take ${needs}. So its potential shifts by η\u00a0ln(${needs}\u00a0/\u00a0${had}) = ${signed(shift(at))}.`;
 }
 
-/** @param {ByHand} page @param {Iterate} iterate @param {Iterate | undefined} before @param {boolean} rounded */
-function ledger(page, { potentials, spent }, before, rounded) {
-  const { points } = page.problem;
-  const rows = points.map(([, , slot], at) => {
-    const [share, corrected] = [rounded ? 1 : spent[at] * points.length, !rounded && slot === before?.worst];
-    const shift = corrected ? potentials[at] - before.potentials[at] : 0;
-    const bar = html(
-      "div",
-      { class: "bar-of-mass" },
-      html("i", {
-        style: `width: ${Math.min(share / 1.5, 1) * 100}%; background: ${page.host.looks[slot].color}`,
-      }),
-    );
-    const verdict = Math.abs(share - 1) < 5e-4 ? "right" : share > 1 ? "too much" : "too little";
+/** @param {Iterate[]} path @param {number} step */
+function whatIsNext(path, step) {
+  const { off, worst } = path[step];
+  const misplaced = `The misplaced mass is ${short(off, 2)}`;
+  if (step < path.length - 1)
+    return `**Next: class ${className(worst)}**, which is furthest off by KL divergence. ${misplaced}.`;
+  return `**Next: rounding.** ${misplaced}, ${off <= TOLERANCE ? "within" : "and has **not reached**"} the tolerance of ${TOLERANCE}.`;
+}
+
+/** @param {ByHand} page @param {Iterate} iterate @param {Iterate} [before] */
+function ledger(page, { potentials, spent }, before) {
+  const { points, byClass } = page.problem;
+  const goal = fixed(1 / points.length);
+  const rows = byClass.map((at) => {
+    const [share, corrected] = [spent[at] * points.length, points[at][2] === before?.worst];
+    const style = `width: ${Math.min(share / 2, 1) * 100}%; background: ${page.host.looks[points[at][2]].color}`;
     const cells = [
-      fixed(potentials[at]),
-      corrected ? `${shift < 0 ? "−" : "+"}${fixed(Math.abs(shift))}` : "",
-      bar,
-      fixed(share / points.length),
-      verdict,
+      corrected ? signed(potentials[at] - before.potentials[at]) : "",
+      html("div", { class: "bar" }, html("i", { style })),
+      fixed(spent[at]),
+      fixed(spent[at]) === goal ? "right" : share > 1 ? "too much" : "too little",
     ];
     return html(
       "tr",
       { class: corrected ? "used" : "" },
       html("th", { scope: "row" }, ...pointName(page, at)),
-      ...cells.map((cell, k) => html("td", { class: k ? "" : "potential" }, cell)),
+      html("td", { class: "potential" }, fixed(potentials[at])),
+      ...cells.map((cell) => html("td", {}, cell)),
     );
   });
-  const goal = `mass in its groups, against ${new Fraction(1, points.length)} = ${fixed(1 / points.length)}`;
-  const heads = ["point", "potential", "shift", goal].map((text) =>
-    html("th", { scope: "col", colspan: text === goal ? 3 : 1 }, text),
-  );
-  return html(
-    "table",
-    { class: `ledger ${points.length > 6 ? "dense" : ""}` },
-    html("thead", {}, html("tr", {}, ...heads)),
-    html("tbody", {}, ...rows),
-  );
+  const heads = ["point", "potential", "shift"].map((text) => html("th", {}, text));
+  const taken = html("th", { colspan: 3 }, `its groups take, against ${new Fraction(1, points.length)}`);
+  const head = html("thead", {}, html("tr", {}, ...heads, taken));
+  return html("table", { class: "ledger" }, head, html("tbody", {}, ...rows));
+}
+
+/** The heaviest groups, and the marked one. @param {ByHand} page @param {Scene["attack"]} attack */
+function masses({ problem, pinned }, attack) {
+  const chips = attack
+    .filter(({ group }, rank) => rank < MOST_LISTED || group === pinned)
+    .map(({ group, text }) =>
+      html("button", { "data-group": group }, html("b", {}, problem.nameOf(group)), text),
+    );
+  const rest = attack.length > chips.length ? hint(`and ${attack.length - chips.length} lighter`) : "";
+  return html("div", { class: "row" }, hint("Mass on each group:"), ...chips, rest);
+}
+
+/** Too many moves make a tangle, and the heaviest may all be one point's. @param {ByHand} page @param {Scene["attack"]} attack */
+function moves({ problem: { points } }, attack) {
+  const seen = attack.filter(({ group, mass }) => group & (group - 1) && mass * points.length > FAINT);
+  const blur = "The blur puts some mass on every group. Arrows show";
+  if (seen.length <= MOST_DRAWN) return { attack: seen, caption: `${blur} all but the faintest.` };
+  const chosen = points.flatMap((_, at) => seen.find(({ group }) => (group >> at) & 1) ?? []);
+  return { attack: [...new Set(chosen)], caption: `${blur} only each point's heaviest.` };
 }
 
 /** @param {ByHand} page */
@@ -83,55 +97,36 @@ export function sinkhornView(page) {
   /** @type {Iterate[]} */
   let path;
   return () => {
-    const { problem, optimum, state } = page;
+    const { problem, state } = page;
     if (differs(problem.key, state.eta)) path = sinkhorn(problem, state.eta);
     const step = Math.min(state.step, path.length);
     const [iterate, isRounded] = [path[step] ?? path.at(-1), step === path.length];
-    const { masses, rounded, moved, lower, upper } = round(problem, iterate.potentials, state.eta);
-    page.say(story(path, step, moved));
-
-    const heavy = (isRounded ? rounded : masses)
-      .map((mass, at) => ({ group: problem.groups[at], mass }))
-      .filter(({ mass }) => mass * problem.points.length > FAINT)
-      .sort((a, b) => b.mass - a.mass);
-    const chips = heavy
-      .slice(0, MOST_LISTED)
-      .map(({ group, mass }) =>
-        html("button", { "data-group": group }, html("b", {}, problem.nameOf(group)), fixed(mass)),
+    const found = round(problem, iterate.potentials, state.eta);
+    if (isRounded)
+      page.say(
+        `**Rounding**, after ${counted(step - 1, "step")}. Overspent points scale their groups down, and spare mass stays at home. That changes the masses by ${short(found.moved, 2)} in all.`,
+        iterate.off <= TOLERANCE
+          ? "**✓ This is a true attack.** With less blur, it would end closer to the exact error."
+          : "This is a true attack, but the steps had **not converged**.",
       );
-    const others = problem.groups.length - chips.length;
-    const rest = others
-      ? html(
-          "span",
-          { class: "hint" },
-          chips.length ? `and ${others} lighter` : "Every group is still almost empty.",
-        )
-      : "";
-    const bounds = range(
-      { value: lower, text: `at least ${fixed(Math.floor(lower * 1000 + 1e-9) / 1000)}` },
-      { value: upper, text: `at most ${fixed(Math.ceil(upper * 1000 - 1e-9) / 1000)}` },
-      optimum && {
-        value: optimum.error.value,
-        text: `▲ exact ${optimum.error} ≈ ${fixed(optimum.error.value)}`,
-      },
-    );
-    const proof = `${isRounded ? "The rounded attack and the potentials prove" : "Rounded now, the attack and the potentials would prove"} this range for the error. Less blur ends in a narrower one.`;
-    page.parts.body.replaceChildren(
-      ledger(page, iterate, path[step - 1], isRounded),
-      html("p", { class: "hint" }, proof),
-      bounds,
-      html("div", { class: "row" }, ...chips, rest),
-    );
+    else page.say(whatHappened(page, path, step), whatIsNext(path, step));
 
-    const moves = heavy.filter(({ group }) => group & (group - 1));
-    const drawn = moves.length > MOST_DRAWN ? `the ${MOST_DRAWN} heaviest groups` : "all but the faintest";
-    return {
-      attack: moves
-        .slice(0, MOST_DRAWN)
-        .map((move) => ({ ...move, text: moves.length > MOST_LABELLED ? "" : fixed(move.mass) })),
-      potentials: iterate.potentials.map((value) => fixed(Number(value.toFixed(2))).slice(0, -1)),
-      caption: `The blur puts some mass on every group. Arrows show ${drawn}.`,
-      last: path.length,
-    };
+    const attack = (isRounded ? found.rounded : found.masses)
+      .map((mass, at) => ({ group: problem.groups[at], mass, text: short(mass) }))
+      .sort((a, b) => b.mass - a.mass);
+    const spent = isRounded ? iterate.spent.map(() => 1 / problem.points.length) : iterate.spent;
+    const body = () => [
+      ledger(page, { ...iterate, spent }, isRounded ? undefined : path[step - 1]),
+      isRounded ? "" : hint("If it stopped and rounded now:"),
+      bracket(
+        page,
+        new Fraction(Math.floor(found.lower * 1000 + 1e-9), 1000),
+        new Fraction(Math.ceil(found.upper * 1000 - 1e-9), 1000),
+        ({ value }) => fixed(value),
+      ),
+      masses(page, attack),
+    ];
+    const potentials = iterate.potentials.map((value) => fixed(value, 2));
+    return { ...moves(page, attack), body, potentials, last: path.length };
   };
 }

@@ -39,18 +39,14 @@ export class Stepper {
   draw(last) {
     const { parts, state } = this.page;
     this.#last = last ?? 0;
-    parts.stepper.hidden = last === undefined;
-    parts.blur.hidden = state.tab !== "sinkhorn";
     // Not `disabled`, which would drop the keyboard's focus.
     for (const name of ["step", "end"]) parts[name].setAttribute("aria-disabled", this.#step === last);
     for (const name of ["back", "reset"]) parts[name].setAttribute("aria-disabled", this.#step === 0);
     setText(parts.play, this.#timer ? "Pause" : "Play");
-    parts.lead.setAttribute("aria-live", this.#timer ? "off" : "polite");
-    place(
-      parts.eta,
-      BLURS.findIndex((eta) => eta >= state.eta),
-      String(state.eta),
-    );
+    for (const words of [parts.lead, parts.next])
+      words.setAttribute("aria-live", this.#timer ? "off" : "polite");
+    const notch = BLURS.findIndex((eta) => eta >= state.eta);
+    place(parts.eta, notch, String(state.eta));
     setText(parts["eta-value"], String(state.eta));
   }
 
