@@ -2,7 +2,7 @@
 
 import csv
 import io
-import re
+import itertools
 import sys
 from argparse import Namespace
 from collections import Counter
@@ -85,12 +85,15 @@ def _rows(text: str, is_table: bool) -> tuple[list[str], list[tuple[int, list[st
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    """A line of one word that follows a link may be its wrapped end, and stays with it."""
-    first, row = 0, ""
-    for number, line in enumerate([*text.splitlines(), ""], start=1):
-        if "://" in row and re.fullmatch(r"[\s>]*[\w%+=&?./*~-]+\s*", line):
-            row += f"\n{line}"
-            continue
+    """The lines that follow a link stay with it only if they mend it. Otherwise one may be the next name."""
+    lines, at = text.splitlines(), 0
+    while at < len(lines):
+        most = hand_ins.MOST_PIECES if "://" in lines[at] else 0
+        tails = itertools.takewhile(
+            lambda line: line.strip() and "://" not in line, lines[at + 1 : at + most]
+        )
+        rows = itertools.accumulate(tails, "{}\n{}".format, initial=lines[at])
+        row = next(filter(hand_ins.is_whole, rows), lines[at])
         if row.strip():
-            yield first, row
-        first, row = number, line
+            yield at + 1, row
+        at += 1 + row.count("\n")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import quopri
 import textwrap
 from urllib.parse import quote
 
@@ -82,6 +83,18 @@ def test_what_mail_does_to_a_link(marked, good):
     rows = marked("\n\n".join([*whole, *broken]))
     assert [row["verdict"] for row in rows] == ["holds"] * 7
     assert ["wrapped" in row["reason"] for row in rows] == [False] * 4 + [True] * 3
+
+
+def test_a_link_is_mended_wherever_it_is_wrapped_and_leaves_the_next_name_alone(marked, good):
+    wrapped = [f"{good[:at]}\n{good[at:]} Thanks" for at in range(9, len(good))]
+    source = quopri.encodestring(good.encode()).decode()
+    rows = marked("\n".join([*wrapped, source, good, "Bob", good[:-5], "Cy"]))
+    assert [row["verdict"] for row in rows[:-3]] == ["holds"] * (len(wrapped) + 2)
+    assert [(row["text"], row["verdict"]) for row in rows[-3:]] == [
+        ("Bob", "no link"),
+        (good[:-5], "unreadable"),
+        ("Cy", "no link"),
+    ]
 
 
 def test_nothing_that_a_link_claims_is_trusted(marked, good):

@@ -1,6 +1,8 @@
 """Students' links, rechecked against the lecturer's own exercises. Nothing that a link claims is trusted."""
 
+import contextlib
 import html
+import itertools
 import re
 import zlib
 from collections import Counter
@@ -20,11 +22,12 @@ from advlab.studies.sources import Sources
 
 HOLDS, FAILS, UNREADABLE, NO_LINK = "holds", "does not hold", "unreadable", "no link"
 
-_START = re.compile(r"[?&]lesson=")
+_BREAK = r"\s[\s>]*"  # with the marks of a quoted mail
+_START = re.compile(f"(?:{_BREAK})?".join(["[?&]", *"lesson="]))
 _QUERY = re.compile(r"[\w%+=&.*~-]*")
 _ENTRY = re.compile(r"([a-l]+|[A-L])(?:(-?\d{1,60})(?:_([1-9]\d{0,60}))?)?")
-_CUT = "The link is cut short or damaged. Ask for it again, in an attached file if mail breaks it."
-_MOST_PIECES = 40
+_CUT = "The link is cut short or damaged, or holds no work. Ask for it again, in a file if mail breaks it."
+MOST_PIECES = 60
 
 
 class Verdict(NamedTuple):
@@ -34,58 +37,76 @@ class Verdict(NamedTuple):
     reason: str
 
 
+class _Link(NamedTuple):
+    """One that is damaged has no `drawn` points."""
+
+    query: dict[str, str]
+    wrapped: bool = False
+    drawn: Dataset | None = None
+
+
 def verdicts(text: str, lessons: Mapping[str, Lesson], sources: Sources) -> list[Verdict]:
     """One for each link in `text`. A link that is there twice, as in HTML, counts once."""
-    found = [_mended(rest, lessons, sources) for rest in _START.split(_unwrapped(text))[1:]]
+    found = []
+    for link in _links(text):
+        verdict, reason = _judge(link, lessons, sources)
+        reason += " The link was wrapped, and is mended." * link.wrapped
+        found.append(Verdict(link.query.get("lesson", ""), link.query.get("step", ""), verdict, reason))
     reason = (
         "There is a link, but to no exercise. It may be cut short." if "://" in text else "There is none."
     )
     return list(dict.fromkeys(found)) or [Verdict("", "", NO_LINK, reason)]
 
 
-def _unwrapped(text: str) -> str:
-    """Without the escapes of HTML, and of a mail service that checks links."""
+def is_whole(text: str) -> bool:
+    """Whether `text` ends with a link to an exercise whose checks hold."""
+    return any(link.drawn for link in _links(text)[-1:])
+
+
+def _links(text: str) -> list[_Link]:
+    """Without the escapes of a mail's source, of HTML, and of a mail service that checks links."""
+    text = re.sub(r"=\r?\n", "", text).replace("=3D", "=") if "=3D" in text else text
     text = html.unescape(text) if "&amp;" in text else text
-    return unquote(text) if re.search("%3Flesson%3D", text, re.IGNORECASE) else text
+    text = unquote(text) if re.search("%3Flesson%3D", text, re.IGNORECASE) else text
+    return [_mended(rest) for rest in _START.split(text)[1:]]
 
 
-def _mended(rest: str, lessons: Mapping[str, Lesson], sources: Sources) -> Verdict:
+def _mended(rest: str) -> _Link:
     """A link that was broken across lines is joined again, if its checks then hold."""
-    query, first = "lesson=", None
-    for count, piece in enumerate(re.split(r"=?\s[\s>]*(?<=\n)[\s>]*|\s+", rest, maxsplit=_MOST_PIECES)):
-        query += _QUERY.match(piece)[0]  # type: ignore[index]  # it also matches nothing
-        found = _judge(dict(parse_qsl(query.rstrip("."))), lessons, sources)
-        first = first or found
-        if found.verdict != UNREADABLE:
-            return found._replace(reason=found.reason + " The link was wrapped, and is mended." * bool(count))
-    assert first
-    return first
+    pieces = [_QUERY.match(piece)[0] for piece in re.split(_BREAK, rest, maxsplit=MOST_PIECES)]  # type: ignore[index]
+    queries = [dict(parse_qsl(text.rstrip("."))) for text in itertools.accumulate(pieces, initial="lesson=")]
+    for count, query in enumerate(queries[1:]):
+        with contextlib.suppress(ValueError):
+            if query.get("points", "").startswith("2."):  # the format that has a check
+                drawn = drawing.decode(query["points"])
+                _work(query.get("work"), len(drawn.y))
+                return _Link(query, count > 0, drawn)
+    return _Link(queries[1])
 
 
-def _judge(query: dict[str, str], lessons: Mapping[str, Lesson], sources: Sources) -> Verdict:
-    name, number = query.get("lesson", ""), query.get("step", "")
-    steps = dict(enumerate(lessons[name].steps, 1)) if name in lessons else {}
-    step = steps.get(int(number) if re.fullmatch("[0-9]{1,4}", number) else 0)
-    try:
-        points = query.get("points", "")
-        drawn = drawing.decode(points if points.startswith("2.") else "")
-        masses, potentials = _work(query.get("work"), len(drawn.y))
-    except ValueError:
-        return Verdict(name, number, UNREADABLE, _CUT)
+def _judge(link: _Link, lessons: Mapping[str, Lesson], sources: Sources) -> tuple[str, str]:
+    query, drawn = link.query, link.drawn
+    if drawn is None:
+        return UNREADABLE, _CUT
+    lesson = lessons.get(query.get("lesson", ""))
+    step = {str(at): step for at, step in enumerate(lesson.steps if lesson else (), 1)}.get(
+        query.get("step", "")
+    )
     if step is None or step.exercise is None:
-        return Verdict(name, number, UNREADABLE, "There is no such exercise. Is --lessons the right folder?")
+        return UNREADABLE, "There is no such exercise. Is --lessons the right folder?"
     given = sources.resolve(step.controls)
     data = given.data if step.exercise.find else drawn
     if not len(data.y):
-        return Verdict(name, number, FAILS, "The drawing has no points.")
+        return FAILS, "The drawing has no points."
     problem = make_problem(data.X, data.y, given.eps, given.norm, given.order)
     if not step.exercise.find:
         fault = fault_in_drawing(step.exercise, problem)
-    elif points != drawing.copy_of(data, keep_classes=True):
+    elif query["points"] != drawing.copy_of(data, keep_classes=True):
         fault = "It was made for other points than the exercise's."
     else:
+        masses, potentials = _work(query.get("work"), len(drawn.y))
         fault = fault_in_work(step.exercise.find, problem, _names(drawn), masses, potentials)
-    return Verdict(name, number, FAILS if fault else HOLDS, fault or "It meets the exercise.")
+    return (FAILS, fault) if fault else (HOLDS, "It meets the exercise.")
 
 
 def _work(text: str | None, size: int) -> tuple[dict[frozenset[int], Fraction], list[Fraction]]:
