@@ -61,6 +61,19 @@ def test_a_faulty_lesson_leaves_the_earlier_site(build, tmp_path, old, new, word
     assert status == 1 and words in said and held(tmp_path) == before
 
 
+def test_a_file_that_cannot_be_replaced_leaves_the_earlier_site(build, tmp_path, monkeypatch):
+    build()
+    before, replace = held(tmp_path), Path.replace
+
+    def failing(path, target):
+        if path.name == "index.html":
+            raise PermissionError(13, "It is open in another program", str(path))
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", failing)
+    assert build(OWN.replace("It is", "It comes to"))[0] == 1 and held(tmp_path) == before
+
+
 @pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(28, "No space left on device")])
 def test_a_stop_while_writing_leaves_the_earlier_site(build, tmp_path, monkeypatch, failure):
     build()

@@ -2,9 +2,10 @@
 
 import hashlib
 import json
+import os
 import tempfile
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from advlab.core.signals import signals_held
@@ -16,6 +17,9 @@ def check(folder: Path, names: Iterable[str]) -> dict[str, str]:
     """The files that are ours and unchanged. Raises a ValueError if any of the `names` is someone else's."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is not a folder")
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise ValueError(f"cannot save to {folder}: {nearest} is not a folder that can be written")
     listed = {}
     if (folder / _RECORD).exists():
         try:
@@ -52,11 +56,21 @@ def write(folder: Path, files: Mapping[str, bytes]) -> None:
         for name, path in staged.items():
             path.write_bytes(changed[name])
         with signals_held():
-            for name, path in staged.items():
-                path.replace(folder / name)
+            _swap(folder, staged, Path(staging))
             for name in earlier.keys() - files.keys():
                 with suppress(OSError):
                     (folder / name).unlink()
+
+
+def _swap(folder: Path, staged: Mapping[str, Path], aside: Path) -> None:
+    """If one file cannot be replaced, as on Windows while it is open, the others are put back."""
+    with ExitStack() as undo:
+        for name, path in staged.items():
+            if (folder / name).exists():
+                old = (folder / name).replace(aside / f"old {path.name}")
+                undo.callback(old.replace, folder / name)
+            undo.callback(path.replace(folder / name).unlink)
+        undo.pop_all()
 
 
 def _mark(content: bytes) -> str:

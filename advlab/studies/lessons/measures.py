@@ -1,7 +1,7 @@
 """The numbers that a lesson can ask for. Each is computed when its step is revealed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -20,6 +20,7 @@ from advlab.adversarial.solution import Solution
 from advlab.core import checks
 from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Monitor
+from advlab.engine.disk.keys import Public
 from advlab.engine.kernels import Kernels
 from advlab.engine.task import Budget, Task
 from advlab.engine.work import Work
@@ -122,7 +123,7 @@ def lesson_problem(values: Controls, sources: Sources) -> Settings:
     problem = sources.resolve(values)
     if len(problem.data.y) > MAX_POINTS:
         raise TooLarge(f"a lesson can use at most {MAX_POINTS:,} points; lower n")
-    return problem
+    return replace(problem, data_key=Public(problem.data_key))  # a lesson's points are no visitor's secret
 
 
 def _meetings(subject: Subject) -> int:
@@ -216,8 +217,12 @@ def _network_score(subject: Subject) -> Score:
 
 def _attacked_error(subject: Subject) -> float:
     run = _training_run(subject)
-    attack = subject.untruncated and subject.attack
-    return loss_on_attacked(run.network(run.recipe.steps, subject.work), subject.labels, attack)
+    work, attack, labels = subject.work, subject.untruncated and subject.attack, subject.labels
+    key = "lesson attacked error", run.key, run.recipe.steps, attack.least_effort
+    if (kept := work.peek(key)) is not None:  # a network is not on disk, and would be trained again
+        return kept
+    network = run.network(run.recipe.steps, work)
+    return work.get(Task(key, lambda _: loss_on_attacked(network, labels, attack)))
 
 
 def _cross_entropy(subject: Subject) -> float:
