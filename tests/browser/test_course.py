@@ -1,5 +1,10 @@
 """A posted course, opened from disk. It has four of the lessons and one small explorer."""
 
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import quote
+
 import pytest
 from playwright.sync_api import expect
 
@@ -77,22 +82,36 @@ def test_an_exercise_survives_and_its_link_is_marked(student, tmp_path, capsys):
     assert "exercises,1,holds" in capsys.readouterr().out
 
 
-def test_an_explorers_address_holds_its_state_and_hides_parts_in_a_frame(student, course):
-    app = student("triangle.html?eps=0.6&show=barycenter")
+def test_an_explorers_address_holds_its_state_and_its_numbers_are_text(student):
+    app = student("triangle.html?eps=0.6&show=barycenter&hide=all")
     expect(Live(app).headline).to_contain_text("1 meeting point forces 66.6% error at ε = 0.6")
+    expect(app.page.get_by_role("alert")).to_contain_text("holds nothing for hide=all")
+    app.page.get_by_text("The numbers as text").press("Enter")
+    expect(app.page.get_by_role("row", name="1 (A), 2 (B), 3 (C) 0.333")).to_be_visible()
     Live(app).slider(EPS).press("End")
-    app.page.wait_for_url("**eps=1&*")
-    frames = ("triangle.html?eps=0.6&hide=controls,answer", "index.html?lesson=program")
-    (course / "slide.html").write_text(
-        "".join(
-            f'<iframe sandbox="allow-scripts" src="{src}" width=1200 height=600></iframe>' for src in frames
-        )
-    )
-    app.page.goto((course / "slide.html").as_uri())
-    question = app.page.frame_locator("iframe").first
-    expect(question.locator("#headline")).to_have_text("3 points in 3 classes, ε = 0.6 in ℓ2")
-    expect(question.get_by_role("slider")).to_have_count(0)
-    assert "%" not in question.locator("body").inner_text()
+    app.page.wait_for_url("**?eps=1&show=barycenter")
+    app.page.get_by_role("link", name="All lessons").click()
+    expect(button(app, "Start lesson 1")).to_be_visible()
+
+
+def test_it_works_under_a_path_in_a_platforms_sandboxed_frame(student, course):
+    frames = ("triangle.html?eps=0.6&hide=controls,answer", "index.html?lesson=exercises")
+    frame = '<iframe sandbox="allow-scripts" src="{}" width=1200 height=600></iframe>'
+    (course / "slide.html").write_text("".join(map(frame.format, frames)))
+    handler = partial(SimpleHTTPRequestHandler, directory=course.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        app = student("glossary.html")
+        app.url = f"http://127.0.0.1:{server.server_port}/{quote(course.name)}"
+        app.page.goto(f"{app.url}/slide.html")
+        question, lesson = (app.page.frame_locator("iframe").nth(k) for k in range(2))
+        expect(question.locator("#headline")).to_have_text("3 points in 3 classes, ε = 0.6 in ℓ2")
+        expect(question.get_by_role("slider")).to_have_count(0)
+        assert "%" not in question.locator("body").inner_text()
+        lesson.get_by_role("navigation", name="Steps").get_by_role("button", name="4").click()
+        expect(lesson.get_by_text("step 4 of 10")).to_be_visible()
+        expect(lesson.get_by_text("Nothing can be stored here")).to_be_visible()
+        server.shutdown()
 
 
 @pytest.mark.parametrize("dark", [False, True])

@@ -16,16 +16,15 @@ from advlab.live.views.training import TrainingView
 from advlab.studies.lessons.files import LessonStep
 from advlab.studies.problem import UPLOAD, Settings
 
-_SMALL_VALUES = 100  # points times features, up to which every step of the slider is stored
+_TINY, _SMALL = 100, 2000  # points times features, up to which every order and every step are stored
 _BUDGETS, _CHECKPOINTS = 13, (0, 10, 40, 100, 200, 400)
 
 
 def recorded(step: LessonStep, problem: Settings, work: Work) -> tuple[str, Fields]:
     """The scene and its frames as a pack, and the picture's other fields. `work` times each frame."""
     kind = AttackView if step.picture == "attack" else TrainingView
-    view: ProblemView = kind(
-        replace(problem, source=UPLOAD), step.controls.view
-    )  # a drawing cannot be edited
+    fixed = replace(problem, source=UPLOAD)  # a drawing cannot be edited
+    view: ProblemView = kind(fixed, step.controls.view)
     values: Fields = {"eps": problem.eps, "order": problem.order, "view": step.controls.view}
     values |= {"layers": step.controls.layers, "picture": step.controls.picture}
     at = view.position(values | vars(step.network))
@@ -43,11 +42,11 @@ def _offered(view: ProblemView, at: Position) -> dict[str, Sequence[Any]]:
     more: dict[str, Sequence[Any]]
     if "steps" in at:
         more = {"steps": _CHECKPOINTS, "test": controls["test"].steps}
-    elif view.data.X.size <= _SMALL_VALUES:
-        more = {"eps": grid.values, "order": controls["order"].steps}
     else:
-        near = sorted(grid.values, key=lambda eps: abs(eps - at["eps"]))[:5]
-        more = {"eps": (*grid.spread(_BUDGETS), *near), "order": (2, 3, None)}
+        more = {
+            "eps": grid.values if view.data.X.size <= _SMALL else grid.spread(_BUDGETS),
+            "order": controls["order"].steps if view.data.X.size <= _TINY else (2, 3, None),
+        }
     offered = {}
     for name, control in controls.items():
         wanted = {*more.get(name, ()), at[name]}

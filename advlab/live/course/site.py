@@ -36,51 +36,55 @@ PAGES = (
 )
 EXPLORER_SECONDS = 45.0
 _FRAME_SECONDS = 0.5  # for a step of a lesson's slider; the step's own frame is solved for its numbers
-_AROUND = 'style="--around: 1.8rem; padding-top: 0.8rem"'
+_HOME = '<a class="home" href="index.html">All lessons</a>'
 
 
 def build(lessons: Mapping[str, Lesson], report: Report) -> Files:
     """Raises a ValueError for a step that cannot be worked out, or whose claims fail."""
     files, scripts, parts = dict[str, bytes](), {}, len(lessons) + len(EXPLORERS)
 
-    def watch(done: int, title: str) -> Watch:
+    def watch(done: float, title: str) -> Watch:
         report(done / parts, title)
         return lambda task, job: report(done / parts, f"{title}: {status(task, job)}")
 
     for done, (name, lesson) in enumerate(lessons.items()):
-        scripts[name] = _script(files, _screens(lessons, lesson, files, watch(done, lesson.title)))
+        places, found = list(screens.places(lesson)), []
+        for count, place in enumerate(places):
+            with Work(
+                "course", measures.SECONDS, watch=watch(done + count / len(places), lesson.title)
+            ) as work:
+                found.append(_screen(lessons, place, files, work))
+        scripts[name] = _script(files, found)
     for done, (name, title) in enumerate(EXPLORERS.items(), start=len(lessons)):
         with Work("course", watch=watch(done, title)) as work:
             problem = Sources(work.get).resolve(Controls(data=name))
             key = "course explorer", problem.key, EXPLORER_SECONDS
             made = work.get(Task(key, partial(_explorer, problem), "Its explorer", kernels.EFFORT))
-        files[f"{name}.html"] = made.encode()
-    pages = {"by-hand": "By hand", "glossary": "Glossary"} | {n: f"Explore {t}" for n, t in EXPLORERS.items()}
-    contents = screens.contents(lessons, []) | {"pages": [(f"{n}.html", t) for n, t in pages.items()]}
-    body = f"<main {_AROUND}>{screens.HTML}<noscript>The lessons need scripts.</noscript></main>"
+        files[f"{name}.html"] = made.replace("<nav>", f"<nav>{_HOME}", 1).encode()
+    pages = [("index.html?lesson=exercises", "Exercises")] * ("exercises" in lessons)
+    pages += [("by-hand.html", "By hand"), ("glossary.html", "Glossary")]
+    pages += [(f"{name}.html", f"Explore {title}") for name, title in EXPLORERS.items()]
+    contents = screens.contents(lessons, []) | {"pages": pages}
+    body = f'<main class="padded">{screens.HTML}<noscript>The lessons need scripts.</noscript></main>'
     body += standalone.stored("course", {"contents": contents, "scripts": scripts})
     glossary = as_html((DATA / "glossary.md").read_text(encoding="utf-8"))
-    back = '<p><a href="index.html">All lessons</a></p>'
     return files | {
-        "by-hand.html": by_hand.file(),
-        "glossary.html": standalone.page("Glossary", "", "", f'<main class="prose">{back}{glossary}</main>'),
+        "by-hand.html": by_hand.file().replace(b"<body>", f"<body>{_HOME}".encode(), 1),
+        "glossary.html": standalone.page("Glossary", "", "", f'{_HOME}<main class="prose">{glossary}</main>'),
         "plotly.min.js": assets.plotly_js(),
         "index.html": standalone.page("Lessons", screens.CSS, "course/static/site.js", body, neighbours=True),
     }
 
 
-def _screens(lessons: Mapping[str, Lesson], lesson: Lesson, files: Files, watch: Watch) -> list[Fields]:
-    found = []
-    for place in screens.places(lesson):
-        with Work("course", measures.SECONDS, watch=watch) as work:
-            found.append(screen := screens.screen(lessons, place, work))
-            if screen["warnings"]:
-                raise ValueError(f"{lesson.file}, step {place.step}: {screen['warnings'][0]}")
-            if screen["picture"] == {"kind": "live"}:
-                step, work.seconds = lesson.steps[place.step - 1], _FRAME_SECONDS
-                pack, fields = recorded(step, measures.lesson_problem(step.controls, Sources(work.get)), work)
-                screen["picture"] |= fields | {"script": _script(files, pack)}
-    return found
+def _screen(lessons: Mapping[str, Lesson], place: screens.Place, files: Files, work: Work) -> Fields:
+    lesson, screen = lessons[place.lesson], screens.screen(lessons, place, work)
+    if screen["warnings"]:
+        raise ValueError(f"{lesson.file}, step {place.step}: {screen['warnings'][0]}")
+    if screen["picture"] == {"kind": "live"}:
+        step, work.seconds = lesson.steps[place.step - 1], _FRAME_SECONDS
+        pack, fields = recorded(step, measures.lesson_problem(step.controls, Sources(work.get)), work)
+        screen["picture"] |= fields | {"script": _script(files, pack)}
+    return screen
 
 
 def _script(files: Files, value: object) -> str:

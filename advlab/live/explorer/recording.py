@@ -1,11 +1,11 @@
 """Makes the file: solves the settings, packs their frames, and thins them until the page fits."""
 
 import html
-import itertools
 import json
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from importlib import metadata
 from string import Template
 
@@ -23,6 +23,7 @@ from advlab.live.explorer.solves import Block, Report, Solves
 from advlab.live.view import Fields
 from advlab.live.views.attack import Attack, AttackView
 from advlab.live.views.barycenter import BarycenterView
+from advlab.plots.common.meetings import Meetings
 from advlab.studies import solving
 from advlab.studies.grids import Grid
 from advlab.studies.parameters import USUAL, Controls
@@ -35,7 +36,15 @@ class _SmallBarycenterView(BarycenterView):
     images_a_page = 16  # images are most of a file's size
 
 
-VIEWS = (AttackView, _SmallBarycenterView)  # they share the first one's scene
+class _BothViews(AttackView):
+    """The two differ only in their galleries, so one frame holds both."""
+
+    @cached_property
+    def barycenter(self) -> BarycenterView:
+        return _SmallBarycenterView(self.settings, self.features)
+
+    def gallery(self, found: Meetings, page: int) -> Fields:
+        return {"attack": super().gallery(found, page), "barycenter": self.barycenter.gallery(found, page)}
 
 
 def record(
@@ -58,15 +67,18 @@ def record(
     problem = replace(
         problem, source=UPLOAD, order=None, grid=Grid(problem.grid.including(problem.eps), problem.eps)
     )
-    views = [kind(problem, seen.view) for kind in VIEWS]
-    scene = json.loads(views[0].message) | {"opening": opening}
+    view, premises = (
+        _BothViews(problem, seen.view),
+        {k.renderer: k.premise for k in (AttackView, BarycenterView)},
+    )
+    scene = json.loads(view.message) | {"opening": opening, "premises": premises}
     if Pack([json.dumps(scene)]).size > MAX_BYTES:
         raise _too_large("the points alone")
     solved = Solves(problem, seconds, clock, report, known).run(opening["order"])
     first = solving.closest(problem).run(Budget())
 
     def frames(block: Block) -> Iterator[str]:
-        for ((eps, order), found), view in itertools.product(block.items(), views):
+        for (eps, order), found in block.items():
             if report(1.0, "storing the frames"):
                 raise Stopped
             at = view.position({"eps": eps, "order": order})
@@ -75,7 +87,7 @@ def record(
                 if isinstance(found, str)
                 else view.frame(at, Attack(found, None if found.risk else first))
             )
-            yield view.frame_message(at, renderer=view.renderer, final=True, **fields)
+            yield view.frame_message(at, final=True, **fields)
 
     pack, packed = Pack(frames(solved[0])), 1
     while packed < len(solved) and pack.size < MAX_BYTES:
@@ -94,7 +106,7 @@ def _assemble(problem: Settings, scene: Fields, contents: Contents, frames: str)
     data, scene = problem.data, offering(scene, {"eps": contents.steps, "order": contents.orders})
     sizes = zip((*data.X.shape, len(data.classes)), ("point", "feature", "class"), strict=True)
     entry = ENTRIES.get(data.name) if data.source_rows is None else None
-    name, premises = entry.title if entry else data.name, {kind.renderer: kind.premise for kind in VIEWS}
+    name = entry.title if entry else data.name
     body = Template(assets.read("explorer/static/page.html")).substitute(
         name=html.escape(name),
         subject=f"{', '.join(counted(*size) for size in sizes)}, {NORMS[problem.norm].symbol}",
@@ -102,7 +114,7 @@ def _assemble(problem: Settings, scene: Fields, contents: Contents, frames: str)
         notes="".join(f"<li>{html.escape(note)}</li>" for note in contents.notes),
         version=metadata.version("advlab"),
         component=assets.HTML,
-        scene=Pack([json.dumps(scene | {"premises": premises})]).text(),
+        scene=Pack([json.dumps(scene)]).text(),
         frames=frames,
     )
     css = assets.CSS + assets.read("explorer/static/page.css")

@@ -16,6 +16,7 @@ from advlab.live.views.attack import AttackView
 from advlab.live.views.figures import plain
 from advlab.plots.brackets import brackets_figure
 from advlab.plots.common.meetings import class_positions
+from advlab.plots.common.style import percent_down, percent_up
 from advlab.plots.curve import risk_curve
 from advlab.plots.gallery import tiles_figure
 from advlab.studies import drawing, maps, solving
@@ -34,9 +35,8 @@ def picture(step: LessonStep, problem: Settings, revealed: bool, work: Work) -> 
         return _points(step, problem, work)
     if step.picture in ("attack", "training"):
         return {"kind": "live"}
-    return {"classifier": _classifier, "orders": _orders, "sinkhorn": _sinkhorn}[step.picture](
-        step, problem, work
-    )
+    figures = {"classifier": _classifier, "orders": _orders, "sinkhorn": _sinkhorn}
+    return figures[step.picture](step, problem, work)
 
 
 def _figure(figure: go.Figure, description: str, caption: str) -> Fields:
@@ -71,20 +71,13 @@ def _by_hand(step: LessonStep, problem: Settings, revealed: bool) -> Fields:
     query, fields = by_hand.query_for(problem, step.controls), dict[str, object]()
     if revealed:
         query |= {**step.by_hand, "optimum": "shown"}
-    elif exercise is None:
-        query, fields = (
-            query | {"optimum": "hidden"},
-            {"tabs": ["program", "turn"], "secret": True, "locked": True},
-        )
-    else:
+    elif exercise:
         goals = [asdict(goal) | {"error": str(goal.error)} for goal in exercise.goals]
-        given = {"given": drawing.copy_of(data, keep_classes=True)}
-        fields = {"exercise": asdict(exercise) | {"goals": goals} | given}
-        if exercise.find:
-            query, fields = (
-                query | {"tab": "turn"},
-                fields | {"tabs": ["program", "turn"], "secret": True, "locked": True},
-            )
+        given = drawing.copy_of(data, keep_classes=True)
+        fields["exercise"] = asdict(exercise) | {"goals": goals, "given": given}
+    if not revealed and not (exercise and exercise.goals):
+        query |= {"tab": "turn"} if exercise else {"optimum": "hidden"}
+        fields |= {"tabs": ["program", "turn"], "secret": True, "locked": True}
     return {"kind": "by-hand", "query": urlencode(query), **by_hand.host(), **fields}
 
 
@@ -114,5 +107,9 @@ def _sinkhorn(step: LessonStep, problem: Settings, work: Work) -> Fields:
     runs = {float(number.eta): number for number in step.numbers.values() if number.eta is not None}
     solutions = {eta: Subject(runs[eta], work).solution for eta in sorted(runs, reverse=True)}
     figure = brackets_figure(solutions, solving.solution(problem, work))
+    ranges = [
+        f"η = {eta:g}: {percent_down(s.risk)} to {percent_up(s.risk + s.gap)}" for eta, s in solutions.items()
+    ]
+    figure.update_traces(hovertext=ranges)
     caption = "The foot of a bar is the error that Sinkhorn's attack forces. Its top is a proven ceiling."
     return _figure(figure, "What Sinkhorn proves for each η, around the exact value", caption)

@@ -44,8 +44,8 @@ def places(lesson: Lesson) -> Iterator[Place]:
 
 def contents(lessons: Mapping[str, Lesson], faults: Sequence[str]) -> Fields:
     cards = [
-        {"name": name, "title": lesson.title, "summary": as_html(lesson.summary), "steps": len(lesson.steps)}
-        for name, lesson in lessons.items()
+        {"name": name, "title": each.title, "summary": as_html(each.summary)}
+        for name, each in lessons.items()
     ]
     return {"lessons": cards, "warnings": faults}
 
@@ -58,6 +58,7 @@ def screen(lessons: Mapping[str, Lesson], here: Place, work: Work) -> Fields:
         "place": asdict(here),
         "title": lesson.title,
         "position": f"Lesson {list(lessons).index(here.lesson) + 1}, step {here.step} of {len(lesson.steps)}",
+        "steps": len(lesson.steps),
         "text": as_html(step.text),
         "question": as_html(" ".join(step.question.split()), inline=True),
         "choices": [as_html(choice, inline=True) for choice in step.choices],

@@ -2,6 +2,7 @@
 
 import functools
 import html
+import re
 from typing import Any
 
 import nh3
@@ -26,8 +27,10 @@ _CLEANER = nh3.Cleaner(
 
 
 def _formula(latex: str, options: dict[str, Any]) -> str:
-    try:  # the converter would pass a < in \text on as markup
-        return convert(latex.replace("<", r"\lt "), display="block" if options["display_mode"] else "inline")
+    # A number's % would begin a comment, and the converter would pass a < in \text on as markup.
+    known = re.sub(r"(?<=\d)%", r"\\%", latex).replace("<", r"\lt ").replace("{aligned}", "{align*}")
+    try:
+        return convert(known, display="block" if options["display_mode"] else "inline")
     except Exception:  # it has no common base for its errors
         return f"<code>{html.escape(latex)}</code>"
 

@@ -7,6 +7,7 @@ import { attachHelp } from "./dom.js";
 import * as figures from "./figures/renderer.js";
 import { Headline, stateOf } from "./headline.js";
 import { Player } from "./player.js";
+import { Readout } from "./readout.js";
 import { Store } from "./store.js";
 
 // A renderer has a <template> of its name and exports `parts(find, store)`. It may export its own `Store`,
@@ -41,6 +42,7 @@ export class Live {
       new Player(find, store),
       new Dials(find, store),
       ...renderer.parts(find, store),
+      Readout.of(root, store),
     ];
     this.observer = new ResizeObserver(redraw);
     for (const node of root.querySelectorAll("header, [data-resizes]")) this.observer.observe(node);

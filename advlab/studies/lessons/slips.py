@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 
 _MATHS = re.compile(r"\$\$.*?\$\$|\$[^$]+\$", re.DOTALL)
-_EATEN = {"\b": "b", "\f": "f", "\t": "t", "\r": "r"}
+_EATEN = {"\b": "b", "\f": "f", "\n": "n", "\t": "t", "\r": "r"}
+STEPS = "begin each step with [[steps]], in double brackets"
 _QUOTES = "put the text in ''' quotes, which keep backslashes"
 
 
@@ -17,7 +18,8 @@ def in_text(text: str, numbers: Collection[str]) -> Iterator[str]:
     for whole, name in re.findall(r"(\{\{\s*(\w+)\s*[:!|][^{}]*\}\})", prose):
         yield f"{whole} stays as it is; write {{{{{name}}}}}, since each number has its own format"
     eaten = re.findall(r"([\x08\f])([a-z]+)", prose)
-    eaten += re.findall(r"([\x08\f\t\r])([a-z]+)", " ".join(_MATHS.findall(text)))
+    maths = " ".join(_MATHS.findall(text))
+    eaten += re.findall(r"([\x08\f\t\r]|\n(?=(?:eq|abla|otin|u)\b))([a-z]+)", maths)
     for escape, rest in eaten:
         yield f"\\{_EATEN[escape]}{rest} has lost its backslash; {_QUOTES}"
 
@@ -33,6 +35,3 @@ def in_toml(text: str, error: Exception) -> str:
     elif re.search(r"\\|hex value", str(error)):
         cure = f"; {_QUOTES}"
     return f"{f'step {step}: ' if step else ''}it is not valid TOML: {error}{cure}"
-
-
-STEPS = "begin each step with [[steps]], in double brackets"

@@ -17,7 +17,7 @@ def unpack(text):
     return [line["message"] for line in lines if "message" in line]
 
 
-def stored(html, renderer="attack"):
-    """The scene, and one view's frames by ε and order."""
+def stored(html):
+    """The scene, and its frames by ε and order."""
     [scene], frames = map(unpack, re.findall(rb'id="stored-\w+">([^<]*)', html))
-    return scene, {(frame["eps"], frame["order"]): frame for frame in frames if frame["renderer"] == renderer}
+    return scene, {(frame["eps"], frame["order"]): frame for frame in frames}

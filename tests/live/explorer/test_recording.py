@@ -26,7 +26,6 @@ def full_grid(made):
     scene, frames = stored(made.html)
     steps, orders = (control["steps"] for control in scene["controls"][:2])
     assert frames.keys() == set(itertools.product(steps, orders)) and scene["steps"] == steps
-    assert stored(made.html, "barycenter")[1].keys() == frames.keys()
     return steps, orders
 
 

@@ -104,6 +104,7 @@ def test_a_step_that_is_wrong_or_too_large_says_so(folder, old, new, message):
         ("{{error}}", "{error}", "write {{error}}, with double braces", True),
         ("{{error}}", "{{error:.1%}}", "write {{error}}, since each number has its own format", True),
         ("How much?", r"$\frac{1}{3}$?", r"\frac has lost its backslash; put the text in '''", True),
+        ("How much?", r"$a \neq b$?", r"\neq has lost its backslash", True),
         ("How much?", r"$\sum$?", "put the text in '''", False),
         ("[2, 0, 1]", "[2, 0]", "point 2 is [2, 0]; points must be rows of x, y and class", False),
         ("[[steps]]", "[steps]", "begin each step with [[steps]]", False),
@@ -137,6 +138,11 @@ def test_a_slip_is_named_with_its_file_step_and_cure_and_harms_no_other_file(fol
 def test_text_stays_text(text):
     tags = " ".join(re.findall(r"<[^>]*>", as_html(text)))
     assert not re.search("script|onerror|onclick|<img", tags), json.dumps(tags)
+
+
+def test_a_formula_keeps_a_numbers_percent_sign_and_its_rows():
+    assert "<mi>x</mi>" in as_html("$33.3% = x$")
+    assert as_html(r"$$\begin{aligned} a &= b \\ c &= d \end{aligned}$$").count("<mtr>") == 2
 
 
 def test_links_that_make_no_sense_fall_back():

@@ -1,15 +1,14 @@
 // The lesson player in a posted course. The address holds the place, and scripts beside it the screens.
 
-import { readValues, writeValues } from "../../explorer/static/address.js";
+import { readValues, showStored } from "../../explorer/static/stored.js";
 import { unpack } from "../../explorer/static/unpack.js";
 import { Player } from "../../lessons/static/player.js";
 import { html, setAddress } from "../../static/dom.js";
-import { Live } from "../../static/main.js";
 
 const { contents, scripts } = JSON.parse(document.getElementById("course").textContent);
 /** @type {Map<string, Promise<any>>} */
 const loaded = new Map();
-let [query, turn] = [new URLSearchParams(location.search), 0];
+let turn = 0;
 
 /** @param {string} src */
 function load(src) {
@@ -28,11 +27,7 @@ function load(src) {
 
 /** @param {import("../../lessons/static/player.js").Place?} place */
 const queryOf = (place) =>
-  new URLSearchParams(
-    place
-      ? { lesson: place.lesson, step: String(place.step), ...(place.revealed && { show: "answer" }) }
-      : {},
-  );
+  place ? { lesson: place.lesson, step: String(place.step), ...(place.revealed && { show: "answer" }) } : {};
 
 async function screenFor(/** @type {URLSearchParams} */ wanted) {
   const name = wanted.get("lesson");
@@ -45,10 +40,10 @@ async function screenFor(/** @type {URLSearchParams} */ wanted) {
   const screen = step.at(wanted.get("show") === "answer" ? -1 : 0);
   const { picture, place } = screen;
   const messages = picture.script && (await unpack(await load(picture.script)));
-  return { ...screen, query: String(wanted), picture: { ...picture, messages, place } };
+  return { ...screen, query: String(wanted), picture: { ...picture, messages, place, wanted } };
 }
 
-async function open() {
+async function open(query = new URLSearchParams(location.search)) {
   const mine = ++turn;
   const screen = await screenFor(query).catch((error) => ({ ...contents, warnings: [error.message] }));
   if (mine !== turn) return;
@@ -58,20 +53,17 @@ async function open() {
 
 const player = new Player(document.querySelector(".lessons"), {
   go(place) {
-    setAddress(String((query = queryOf(place))), true);
-    open();
+    const query = new URLSearchParams(queryOf(place));
+    setAddress(String(query), true);
+    open(query);
   },
-  live(root, { renderer, messages, values: usual, place }) {
-    const { values, unused } = readValues(query, messages[0], usual);
-    if (unused) root.prepend(html("p", { role: "alert" }, unused));
-    const live = Live.stored(root.querySelector(".live"), renderer, messages, values);
-    live.store.onCommit = () =>
-      setAddress([queryOf(place), writeValues(live.store.values, usual)].filter(String).join("&"));
-    return live;
+  live(root, { renderer, messages, values: usual, place, wanted }) {
+    const own = new URLSearchParams(
+      [...wanted].filter(([name]) => !["lesson", "step", "show"].includes(name)),
+    );
+    const values = readValues(own, messages[0], usual, root);
+    return showStored(root.querySelector(".live"), renderer, messages, values, usual, queryOf(place));
   },
 });
-addEventListener("popstate", () => {
-  query = new URLSearchParams(location.search);
-  open();
-});
+addEventListener("popstate", () => open());
 open();

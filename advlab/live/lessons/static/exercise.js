@@ -35,10 +35,10 @@ export function judge({ find, goals, points: count, classes }, state) {
   has(classes, classesOf(state.points).length, "classes");
   for (const { error, ...setting } of goals) {
     const [found, { eps, norm, order }] = [least(setting), setting];
-    const where = `ε = ${epsText(eps)}, ${norm === "l2" ? "round" : "square"}${order ? `, order ${order}` : ""}`;
+    const balls = `${norm === "l2" ? "round" : "square"} balls${order ? `, order ${order}` : ""}`;
     lines.push([
       state.points.length > 0 && !found.compare(parseFraction(error)),
-      `${error} at ${where}: you have ${found}.`,
+      `An error of ${error} at ε = ${epsText(eps)} (${balls}): you have ${found}.`,
     ]);
   }
   return /** @type {[boolean, string][]} */ (lines);
@@ -86,6 +86,10 @@ export function setExercise(page, screen, place) {
   const hand = html("button", {}, "Copy the link to hand in");
   hand.onclick = () => copy(page, hand, `${location.href.split(/[?#]/)[0]}?${query()}`);
   place.append(list, hand);
+  if (!storage(() => true))
+    place.append(
+      html("p", {}, "Nothing can be stored here, so copy the link before you leave. It holds your work."),
+    );
   const show = () => {
     const lines = judge(exercise, page.state);
     if (!differs(String(lines))) return;
@@ -94,7 +98,7 @@ export function setExercise(page, screen, place) {
     const items = lines.map(([holds, text]) => html("p", {}, `${holds ? "✓" : "✗"} ${text}`));
     list.replaceChildren(html("b", {}, all ? "It holds." : "It does not hold yet."), ...items);
   };
-  let [timer, written] = [0, query()];
+  let [timer, written] = [0, saved === arrived || !saved.has("points") ? query() : ""];
   const write = () => {
     timer = 0;
     if (!place.isConnected || written === query()) return;
@@ -107,4 +111,5 @@ export function setExercise(page, screen, place) {
     if (!timer) write();
   };
   show();
+  write();
 }

@@ -4,6 +4,7 @@ import { ByHand } from "../../by_hand/static/main.js";
 import { html } from "../../static/dom.js";
 import { Chart } from "../../static/figures/chart.js";
 import { Live } from "../../static/main.js";
+import { figureTable, Readout } from "../../static/readout.js";
 import { setExercise } from "./exercise.js";
 
 /**
@@ -34,6 +35,7 @@ function figure(root, { figure, description, caption }) {
   const panel = html("section", { class: "card panel" });
   const note = Object.assign(html("div", { class: "caption" }), { innerHTML: caption });
   root.append(html("div", { class: "still" }, panel, note));
+  new Readout(root, () => [figureTable(description, figure)]);
   const draw = () => {
     if (!root.isConnected) return;
     chart.measure();

@@ -10,6 +10,8 @@ import { showPicture } from "./pictures.js";
  * @property {(root: ShadowRoot, picture: Values) => { update?(picture: Values): void, close(): void }} live
  */
 
+const FEW_STEPS = 3; // a longer lesson has a button for each
+
 /** @type {Map<string, number>} */
 const guesses = new Map();
 /** @type {Place?} */
@@ -107,6 +109,15 @@ export class Player {
   }
 
   /** @param {Values} screen */
+  #jumps({ place, steps }) {
+    const buttons = Array.from({ length: steps }, (_, at) => {
+      const button = this.#button(String(at + 1), () => ({ ...place, step: at + 1, revealed: false }));
+      return Object.assign(button, { ariaCurrent: at + 1 === place.step ? "step" : null });
+    });
+    return html("nav", { "aria-label": "Steps" }, ...buttons);
+  }
+
+  /** @param {Values} screen */
   #showStep(screen) {
     last = screen.place;
     const verdict = html("div", { class: "lesson-verdict" });
@@ -118,6 +129,7 @@ export class Player {
         this.#button("All lessons", () => null, "plain"),
       ),
       html("h1", { tabindex: -1 }, screen.title),
+      screen.steps > FEW_STEPS ? this.#jumps(screen) : "",
     );
     this.body.replaceChildren(
       marked("div", screen.text),
