@@ -25,6 +25,7 @@ class Interactions:
     groups: Ints
     radii: Floats
     eps: float
+    reach: Floats | None = None
 
     def counts(self, eps: float | None = None) -> dict[int, int]:
         """{order: count} at `eps`, which may be anything up to the ε of the list."""
@@ -118,7 +119,7 @@ def list_interactions(
     for table in listing.tables:
         groups[size : size + len(table), : table.shape[1]] = graph.points.astype(np.int32)[table]
         size += len(table)
-    return Interactions(groups, radii, problem.eps)
+    return Interactions(groups, radii, problem.eps, problem.reach)
 
 
 def _count_at(problem: Problem, budgets: list[float], monitor: Monitor) -> dict[float, dict[int, int]]:

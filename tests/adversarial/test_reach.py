@@ -1,3 +1,4 @@
+import importlib
 import io
 import pickle
 from dataclasses import replace
@@ -69,7 +70,8 @@ def test_each_set_of_fixed_values_is_a_problem_of_its_own(movable, classes, norm
     counts = [advlab.count_interactions(A, b, eps, norm=norm) for A, b, _ in parts]
     whole = {order: sum(each.get(order, 0) for each in counts) for order in set().union(*counts)}
     assert advlab.count_interactions(X, y, eps, **options) == whole
-    assert advlab.list_interactions(X, y, eps, **options).counts() == whole
+    listed = advlab.list_interactions(X, y, eps, **options)
+    assert listed.counts() == whole and np.array_equal(listed.reach, reach)
     assert advlab.sweep(X, y, [eps, 0, 2 * eps], **options)[0].risk == pytest.approx(found.risk)
     blurred = advlab.solve(X, y, eps, method="sinkhorn", eta=0.05, **options)
     assert blurred.risk - 1e-9 <= found.risk <= blurred.risk + blurred.gap + 1e-9
@@ -177,13 +179,27 @@ def test_the_least_budget_where_a_stopped_attack_is_thinned_below_the_risk():
     assert below < 0.5 <= at + 1e-10
 
 
+def test_the_least_budget_takes_ten_solves_on_average(monkeypatch):
+    module, calls = importlib.import_module("advlab.adversarial.least_budget"), []
+    real = module.solve_exactly
+    monkeypatch.setattr(module, "solve_exactly", lambda *given: calls.append(0) or real(*given))
+    cases = [(name, risk) for name in ("iris", "glass", "moons") for risk in (0.05, 0.1, 0.2, 0.3)]
+    for name, risk in cases:
+        data = advlab.datasets.load(name)
+        advlab.least_budget(data.X, data.y, risk)
+    assert len(calls) <= 10 * len(cases)
+
+
 def test_the_ends_of_the_least_budget():
     assert (
         advlab.least_budget([[0], [0], [5]], [0, 1, 1], 1 / 3) == advlab.least_budget(IRIS.X, IRIS.y, 0) == 0
     )
     assert advlab.least_budget([[0], [0], [5], [6]], [0, 1, 1, 0], 0.5) == pytest.approx(0.5)
+    assert advlab.least_budget([[0], [2e-90], [1], [2]], [0, 1, 1, 0], 0.25) == pytest.approx(1e-90, abs=0)
     for options, most in (({}, "0.666667"), ({"order": 2}, "0.5"), ({"reach": [1, 1, 1, 0]}, "0.04")):
         with pytest.raises(ValueError, match=f"the most that one can is {most}"):
             advlab.least_budget(IRIS.X, IRIS.y, 0.7, **options)
+    with pytest.raises(ValueError, match=r"of 0\.666667; the most that one can is 0\.666666666667"):
+        advlab.least_budget(IRIS.X, IRIS.y, 0.666667)
     with pytest.raises(advlab.Stopped, match="between"):
         advlab.least_budget(IRIS.X, IRIS.y, 0.1, time_limit=0)
