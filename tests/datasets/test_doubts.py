@@ -60,6 +60,8 @@ def holds(reading, points=X, labels=Y):
         ("cv_fold", rng.integers(5, size=ROWS)),
         ("trial", COUNT % 5 + 1),
         ("Rep", COUNT % 3),
+        ("trial", COUNT % 2 + 1),
+        ("held_out", BIT),
         ("run_no", np.concatenate([range(1, size) for size in (8, 5, 11, 10)])),
         ("record", RISING),
         ("accession", RISING[::-1] * 1001),
@@ -84,7 +86,10 @@ def test_what_measures_nothing_is_left_out_and_can_be_kept(name, values, place):
         ("slot", COUNT % 4 + 1, True),
         ("price", RISING, True),
         ("when", DAYS - 25_000, True),
-        ("month", COUNT % 12 + 1, False),
+        ("month", COUNT % 12 + 1, True),
+        ("lap", COUNT % 2 + 1, True),
+        ("training", BIT, True),
+        ("dataset", BIT, True),
         ("salary", DAYS, False),
         ("fee", DAYS // 50 * 50, False),
         ("test", rng.integers(20, 30, ROWS), False),
@@ -105,6 +110,7 @@ def test_a_sorted_table_and_one_of_large_numbers_lose_nothing():
 
 def test_a_column_of_train_and_test_is_no_label():
     assert holds(reading_of(csv(TABLE | {"what": KIND, "set": np.array(["train", "test"])[BIT]})))
+    assert holds(reading_of(csv(TABLE | {"what": Y, "Usage": np.array(["Training", "PublicTest"])[BIT]})))
     assert reading_of(csv(TABLE | {"test": Y})).label == "test"
 
 
@@ -115,8 +121,9 @@ def test_a_column_of_train_and_test_is_no_label():
         (TABLE | {"a": BIT + 1, "c": Y}, False, ("column 3",)),
         (TABLE | {"a": BIT, "c": np.array(["no", "yes"])[Y]}, True, ("a",)),
         (TABLE | {"a": BIT * 2 + OTHER_BIT, "c": rng.permutation(COUNT % 5)}, True, ("a",)),
+        (TABLE | {"a": rng.permutation(COUNT % 3), "training": Y}, True, ("a",)),
         (TABLE | {"a": BIT, "label": Y}, True, ()),
-        (TABLE | {"a": BIT, "churn": Y}, True, ()),
+        (TABLE | {"a": BIT, "churn": Y}, True, ("a",)),
     ],
 )
 def test_a_label_that_wins_only_by_its_place_names_the_others(columns, header, rivals):
@@ -146,6 +153,10 @@ def test_a_header_without_the_labels_name(separator, labels, first):
         lambda row: str(tuple(row)),
         "{{{0[0]},{0[1]}}}".format,
         "tensor({})".format,
+        "tensor({}, device='cuda:0')".format,
+        "DenseVector({})".format,
+        "<{0[0]}, {0[1]}>".format,
+        lambda row: str(list(map(str, row))),
         "{0[0]} {0[1]}".format,
         "{0[0]};{0[1]}".format,
     ],
@@ -169,6 +180,8 @@ def test_long_broken_and_uneven_lists():
     cells = [" ".join(map(str, row)) for row in pixels]
     assert holds(reading_of(csv({"emotion": Y, "pixels": cells})), pixels)
     refused(csv({"label": Y, "v": ["[1, 2]", *cells[1:]]}), 'row 2, column "v[0]" holds "[1, 2]"')
+    short = [" ".join(map(str, row)) for row in pixels[:, :3] % 100]
+    assert holds(reading_of(csv({"width": X[:, 0], "code": short, "kind": KIND})), X[:, :1])
     uneven = [str(list(range(2 + k % 3))) for k in range(ROWS)]
     assert holds(reading_of(csv(TABLE | {"tags": uneven, "label": Y})))
 
@@ -201,6 +214,16 @@ def test_long_broken_and_uneven_lists():
         (npz, {"data": np.c_[Y, X], "ids": RISING}, {}, []),
         (npz, {"data": np.c_[X[:, 0], Y, X[:, 1]]}, {"label": 1}, []),
         (npz, {"data": np.c_[X.astype(str), KIND]}, {}, []),
+        (npz, {"P": OTHER, "T": BIT, "Ptest": X, "Ttest": Y}, {"label": "Ttest"}, []),
+        (npz, {"data": np.c_[X, Y], "columns": ["a", "b", "kind"]}, {}, []),
+        (mat, {"data": np.c_[X, Y], "columns": ["a", "b", "c"]}, {}, []),
+        (mat, {"c": np.fromiter([X, Y], object)}, {}, []),
+        (
+            mat,
+            {"sets": np.array([(X, Y), (OTHER, BIT)], [("X", object), ("y", object)])},
+            {},
+            [("label", "sets.2.y")],
+        ),
         (mat, {"M": np.c_[COUNT, X, Y]}, {}, [("keep", "column 1")]),
         (mat, {"test": np.c_[OTHER, BIT], "train": np.c_[X, Y]}, {}, [("sheet", "test")]),
     ],
@@ -226,13 +249,15 @@ def test_weights_come_from_the_same_struct():
 @pytest.mark.parametrize(
     "name", ["{kind}.{k}", "{kind}_{k:03}", "{kind}{k}", "{k}-{kind}", "{y}_{k}", "img_{k}_{y}"]
 )
-@pytest.mark.parametrize("folders", [("train", "test"), ("Training", "val"), ("d/train2017", "d/test1")])
+@pytest.mark.parametrize(
+    "folders", [("train", "test"), ("Training", "val"), ("d/train2017", "d/test1"), ("train/all", "test/all")]
+)
 def test_folders_of_a_split_are_no_classes(name, folders):
     names = [name.format(kind=["ash", "elm"][k // 3], y=k // 3, k=k) for k in range(6)]
     files = {f"{folders[0]}/{name}.png": picture(pixels) for name, pixels in zip(names, PIXELS, strict=True)}
     content = zipped(files | {f"{folders[1]}/{k}.png": picture(PIXELS[k]) for k in range(3)})
     doubt = examine(content, "", Options()).error
-    assert (doubt.option, doubt.choices) == ("sheet", [folders[0].removeprefix("d/")])
+    assert (doubt.option, doubt.choices) == ("sheet", [folders[0].removeprefix("d/").removesuffix("/all")])
     assert holds(reading_of(content, sheet=doubt.choices[0]), PIXELS.reshape(6, -1) / 255, np.arange(6) // 3)
 
 
@@ -243,6 +268,13 @@ def test_folders_that_are_named_like_a_split_may_be_classes():
     refused(pictures("train", "test"), '"test" and "train" look like parts of a data set')
     assert read(pictures("train", "test"), "folder")[0].classes == ("test", "train")
     assert read(pictures("train", "bus"))[0].classes == ("bus", "train")
+
+
+def test_folders_with_the_same_names_of_files_may_be_parts_whatever_they_are_called():
+    names = [f"{folder}/{['ash', 'elm'][k // 3]}_{k}.png" for folder in ("fold1", "fold2") for k in range(6)]
+    content = zipped({name: picture(PIXELS[k % 6]) for k, name in enumerate(names)})
+    assert asked(reading_of(content)) == [("sheet", "fold1", "fold2")]
+    assert read(content, sheet="fold2")[0].classes == ("ash", "elm")
 
 
 def test_another_sheet_with_numbers():

@@ -42,6 +42,7 @@ SAME = {
     "sparse arff": HEADER + "{0 1.5}\n{0 3.5, 1 4.75, 2 1}\n{1 6.25}\n{0 7.5,1 8.75,2 1}\n{0 .5,1 .25,2 1}\n",
     "arff with comments": HEADER + "1.5,0,0%a,b\n3.5,4.75,1 % it's\n0,6.25,'0'%\n7.5,8.75,1\t%\n.5,.25,1\n",
     "arff with spaces": HEADER + "1.5 0 0\n3.5\t4.75\t1\n 0  6.25, 0 \n7.5 8.75 '1' % why\n.5,.25,1\n",
+    "arff with last commas": HEADER + "1.5,0,0,\n3.5,4.75,1,\n0,6.25,0\n7.5,8.75,1, \n.5,.25,1,\n",
     "sparse arff with both": HEADER
     + "{0 1.5}%a}\n{0 3.5 1 4.75 2 1}\n{1 6.25} % b\n{0 7.5,1 8.75,2 1}\n{0 .5 1 .25 2 1}\n",
     "libsvm": LIBSVM,
@@ -200,6 +201,12 @@ def tar():
         (zipped(PETS | {"dog/20.png": picture(PIXELS[0, :4])}), '"dog/20.png" is 10 × 4; resize'),
         (zipped({"a.zip": zipped({"a.csv": CSV})}), "holds another one"),
         (zipped({}), "holds no table"),
+        (
+            zipped({"i": b"\0\0\x08\x03" + bytes(9), "mapping.txt": "0 48"}),
+            '"i" in the zip archive is an IDX file',
+        ),
+        ("@dimensions 1\n@data\n1,2,3:a\n4,5,6:b\n", "the .ts format"),
+        ("@problemName A\n@data\n1,2,3:a\n4,5,6:b\n".encode("utf-16"), "the .ts format"),
         (ARFF + "1,2,0,9\n", "row 14 does not fit the 3 attributes"),
         (HEADER, "no rows below @data"),
         (LIBSVM + "1 2:1 1:1\n0 1:1\n", "row 7 is not in LIBSVM's form"),

@@ -55,6 +55,7 @@ def default(
         "it may only count the rows": [
             c for c in kept if identifiers.cycles(c) or identifiers.rises(c, label)
         ],
+        "it may only split the rows for training": [c for c in kept if identifiers.could_be_split(c)],
         "it may be a date": [c for c in kept if c.is_numeric and identifiers.could_be_date(c, columns)],
     }
     for suspicion, found in suspects.items() if len(kept) + len(vectors) + len(keep) > 1 else ():

@@ -106,21 +106,26 @@ def is_split(column: Column) -> bool:
         return False
     if column.is_text and not column.is_true_or_false:
         texts = column.cells.texts
-        return all(map(vocabulary.part_name, texts)) and any("train" in text.casefold() for text in texts)
+        return all(map(vocabulary.hints_at_split, texts)) and any("train" in text.lower() for text in texts)
     if not vocabulary.is_split_name(column.cells.title):
         return False
     return column.is_indicator if vocabulary.part_name(column.cells.title) else not (column.finite % 1).any()
 
 
+def could_be_split(column: Column) -> bool:
+    """Such as `training`, which may as well say who had some."""
+    is_few = column.distinct <= 5 and column.whole_numbers is not None
+    return is_few and vocabulary.hints_at_split(column.cells.title)
+
+
 def cycles(column: Column) -> bool:
     """Whether it counts 1, 2, 3 and then starts again, over and over."""
     rows = len(column.cells.codes)
-    if rows < 8 or not 2 < column.distinct < rows or column.whole_numbers is None:
+    if rows < 8 or not 1 < column.distinct < rows or column.whole_numbers is None:
         return False
-    values = column.values
-    follows = np.diff(values) == 1
-    in_step = follows | (values[1:] == column.span[0])
-    return bool(follows.mean() > 0.55 and in_step.mean() >= 0.9) and not _names_a_measure(column.cells.title)
+    values, steps = column.values, np.diff(column.values)
+    in_step = (steps == 1) | ((values[1:] == column.span[0]) & (steps < 0))
+    return bool(in_step.mean() >= 0.9) and not vocabulary.is_feature_name(column.cells.title)
 
 
 def rises(column: Column, label: Column) -> bool:

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from advlab.datasets.reading import vocabulary
+from advlab.datasets.reading import identifiers, vocabulary
 from advlab.datasets.reading.columns import Column
-from advlab.datasets.reading.identifiers import counts_within, cycles, is_date, is_identifier, is_split
 from advlab.datasets.reading.layout import Layout
 from advlab.datasets.reading.one_hot import Group
 from advlab.datasets.reading.options import MOST_CHOICES, Doubt, listed, quoted
@@ -106,11 +105,12 @@ class _Clues:
 
     def runners_up(self, label: Column) -> list[Column]:
         """The columns that look as much like classes, and lost only by their place in the table."""
+        most = label.distinct if label.is_numeric else 2 * (label.distinct == 2)
         rivals = [
             column
-            for column in (self.outcomes if label in self.outcomes else self.classlike)
+            for column in self.classlike
             if column is not label
-            and column.distinct <= (label.distinct if label.is_numeric else 2 * (label.distinct == 2))
+            and (column.distinct <= most or identifiers.could_be_split(label))
             and column not in self.doubtful
             and not vocabulary.is_feature_name(column.cells.title)
         ]
@@ -129,7 +129,7 @@ class _Clues:
             and column not in self.doubtful
             and not vocabulary.is_feature_name(column.cells.title)
             and not vocabulary.is_quantity_name(column.cells.title)
-            and not counts_within(column, text)
+            and not identifiers.counts_within(column, text)
         ]
 
     def _is_lone_binary(self, column: Column) -> bool:
@@ -170,10 +170,12 @@ class _Clues:
 def _is_no_label(column: Column, columns: Sequence[Column], has_header: bool) -> bool:
     title = column.cells.title
     return (
-        is_identifier(column, columns, has_header)
-        or is_date(column, columns)
-        or (is_split(column) and vocabulary.letters(title) != "test")  # a medical test is an outcome
-        or (cycles(column) and vocabulary.is_counter_name(title))
+        identifiers.is_identifier(column, columns, has_header)
+        or identifiers.is_date(column, columns)
+        or (
+            identifiers.is_split(column) and vocabulary.letters(title) != "test"
+        )  # a medical one is an outcome
+        or (identifiers.cycles(column) and vocabulary.is_counter_name(title))
         or bool(column.entries and not _repeats(column))
     )
 

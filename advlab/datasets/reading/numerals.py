@@ -31,8 +31,8 @@ _WITH_UNIT = re.compile(
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _BOOKKEEPING = re.compile(r"\((\d[^()]*)\)|(\d[^-]*)-")
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
-_BRACKETED = re.compile(r"(?:array\(|tensor\(|c(?=\())?[\[({]+([^\[\]{}]*)[\])}]+(?:, ?dtype=[\w.]+\))?")
-_NUMPY_SCALAR = re.compile(r"np\.\w+\(|\)")
+_BRACKETED = re.compile(r"(?:[\w.]+(?=\(\[)|c(?=\())?[\[({<]+([^\[\]{}<>]*)[\])}>]+(?:, ?\w+=[^()]+\))?")
+_AROUND_ENTRY = re.compile(r"""np\.\w+\(|[)'"]""")
 _ONLY_NUMBERS = re.compile(r"[-+\d.eE\s,;|]+")
 
 
@@ -48,7 +48,7 @@ def is_quantity(text: str) -> bool:
 def entries(text: str) -> list[str]:
     """The numbers in a list like "[1.5, 2]" or "1.5 2.5". Other text has none."""
     bracketed = _BRACKETED.fullmatch(text)
-    inner = _NUMPY_SCALAR.sub("", bracketed[1]) if bracketed else text
+    inner = _AROUND_ENTRY.sub("", bracketed[1]) if bracketed else text
     if not _ONLY_NUMBERS.fullmatch(inner) or is_number(text):
         return []
     found = re.findall(r"[^\s,;|]+", inner.replace(",", ".") if ";" in inner else inner)

@@ -20,10 +20,10 @@ def _any_word(pattern: str) -> Callable[[str], bool]:
     return lambda name: any(fits(word.casefold()) for word in _WORD_BREAK.split(name))
 
 
-_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=Date)")
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=Date|Train|Test)")
 _GROUPING = "type|category|group|kind|gruppe|kategorie"  # these name a feature about as often as the classes
 _TIME = "years?|yr|month|day|week|hours?|hr|time"
-_PART = "train(?:ing)?|test(?:ing)?|val(?:id(?:ation)?)?|dev|eval|holdout"
+_PART = "train(?:ing)?|test(?:ing)?|val(?:id(?:ation)?)?|dev|eval|holdout|held_?out"
 
 is_label_name = _whole(
     r"(class|target)?(label|class|target)(s|es|name|id)?|klasse|classe|clase|klasa|etiqueta|étiquette"
@@ -58,8 +58,9 @@ is_counter_name = _whole(
 )
 # The name of one part of a data set, and that of a column which says what part each row is in.
 part_name = re.compile(rf"(?i)(?:.*[_ .-])?({_PART})(?:[_ -]?(?:set|data|images))?[_ -]?\d*").fullmatch
+hints_at_split = _any_word(rf"{_PART}|tr|held(out)?|split|fold|partition|(data|sub)?set")
 is_split_name = _whole(
-    rf"(is|in|for|use[d]?(for|in)?)({_PART})(set|data|row|sample)?|train|test|validation|holdout"
+    rf"(is|in|for|use[d]?(for|in)?)({_PART})(set|data|row|sample)?|train|test|validation|holdout|heldout"
     rf"|({_PART})(set|flag|mask|split|indicator|(or|vs)?test(split|flag)?)"
     r"|(data|cv|k|strat)?(split|fold|partition|subset)s?(id|no|index|idx|flag)?"
 )

@@ -15,7 +15,7 @@ _DATA = re.compile(r"^[ \t]*@data\b.*\n?", re.IGNORECASE | re.MULTILINE)
 _ATTRIBUTE = re.compile(r"""\s*@attribute\s+('(?:\\.|[^'\\])*'|"[^"]*"|[^\s{]+)\s*(.*)""", re.IGNORECASE)
 _ROW = re.compile(r"^[ \t]*[^\s%]", re.MULTILINE)
 _QUOTED = r"""'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+\""""
-_SPACE_OR_COMMENT = re.compile(r"[\s%]")
+_SPACE_OR_COMMENT = re.compile(r"[\s%]|,$")
 
 
 def is_arff(text: str) -> bool:
@@ -71,7 +71,7 @@ def read_table(text: str, limits: Limits) -> Layout:
 
 
 def _with_commas(line: str, token: re.Pattern[str], width: int) -> str:
-    """Without its comment. Weka also takes spaces and tabs between values."""
+    """Without its comment. Weka also takes spaces and tabs between values, and a comma after the last."""
     if not _SPACE_OR_COMMENT.search(line):
         return line
     values = [value for value in token.findall(line) if value[0] != "%"]

@@ -14,7 +14,7 @@ from advlab.datasets.reading.result import Reading
 
 _POINTS = ("x", "images", "image", "imgs", "data", "features", "fea", "inputs")
 _LABELS = ("y", "labels", "label", "target", "targets", "gnd", "classes", "class")
-_TRAINING = re.compile(r"train|^tr$", re.IGNORECASE)
+_TRAINING = re.compile(r"train|learn|^trn?\b", re.IGNORECASE)
 _NAMED, _FITTING = 0, 1  # why two arrays are a pair
 
 Shapes = dict[str, tuple[int, ...]]
@@ -95,7 +95,8 @@ def _ranked_pairs(
     for y in shapes:
         of_labels = _parts(y, _LABELS)
         classlike = y in labels or (y in vectors and _could_be_classes(archive, y))
-        is_named = "" in of_labels or vocabulary.is_likely_label_name(y.rpartition(".")[2])
+        field = y.rpartition(".")[2]
+        is_named = "" in _parts(field, _LABELS) or vocabulary.is_likely_label_name(field)
         for X in shapes if of_labels or classlike else ():
             fits = bool(shapes[X]) and bool({shapes[X][0], shapes[X][-1]} & {*shapes[y]})
             shared = min(of_points[X].keys() & of_labels.keys(), key=len, default=None)
@@ -103,11 +104,15 @@ def _ranked_pairs(
                 words = of_points[X][shared], of_labels[shared], X, y.swapcase()
                 ranks[X, y] = _NAMED, _lateness(shared), X in vectors, *words
             elif y != X and classlike and fits and (X not in vectors or "" in of_points[X]):
-                # What both names hold tells their part, as in emb_test and kind_test.
-                common = {*re.split(r"[\W_]", X)} & {*re.split(r"[\W_]", y)}
-                together = len(common) + any(part and part in y.casefold() for part in of_points[X])
+                together = _kinship(X, y) + any(part and part in y.casefold() for part in of_points[X])
                 ranks[X, y] = _FITTING, -together, "" not in of_points[X], _lateness(X), not is_named
     return dict(sorted(ranks.items(), key=lambda item: item[1]))
+
+
+def _kinship(first: str, second: str) -> int:
+    """What both names hold tells their part, as in emb_test and kind_test, or Ptest and Ttest."""
+    words = {*re.split(r"[\W_]", first)} & {*re.split(r"[\W_]", second)}
+    return len(words) + (first[-3:] == second[-3:])
 
 
 def _lateness(part: str) -> int:
@@ -120,7 +125,10 @@ def _could_be_classes(archive: zipfile.ZipFile, name: str) -> bool:
         return False
     if vocabulary.is_id_name(name.removesuffix("s")) and not vocabulary.is_label_name(name):
         return False
-    return len(values) < 8 or len(np.unique(values)) <= 0.6 * len(values)
+    distinct = len(np.unique(values))
+    if values.dtype.kind in "US" and distinct == len(values):  # such as the names of the columns
+        return False
+    return len(values) < 8 or distinct <= 0.6 * len(values)
 
 
 def _best_pair(

@@ -122,5 +122,6 @@ def _fit(sample: list[str], delimiter: str) -> tuple[float, float]:
         return 0.0, 0.0
     usual = [row for row in rows if len(row) == lengths.most_common(1)[0][0]]
     cells = [text for row in usual for cell in row[:50] if (text := cell.strip())]
-    cells = [entry for cell in cells for entry in numerals.entries(cell)[:50] or [cell]]
+    if delimiter != SPACES:  # or the cells of "1.5,2 3" would count as a list
+        cells = [entry for cell in cells for entry in numerals.entries(cell)[:50] or [cell]]
     return len(usual) / len(rows), (sum(map(numerals.is_quantity, cells)) + 0.01) / (len(cells) + 1)

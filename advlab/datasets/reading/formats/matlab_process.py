@@ -15,15 +15,20 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+_MOST_PARTS = 8  # a longer array of structs or cells has an entry for each point, and not for each part
+
 
 def _leaves(variables: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """With the fields of single structs as variables of their own, such as train.X."""
+    """With what structs and cells hold as variables of their own, such as train.X or sets.2.X."""
     found: dict[str, Any] = {}
     for name, value in variables.items():
-        if type(value) is np.ndarray and value.dtype.names and value.size == 1:
+        if type(value) is not np.ndarray or _bytes_needed(value) is not None or value.size > _MOST_PARTS:
+            found |= {} if name.startswith("__") else {prefix + name: value}
+        elif value.dtype.names and value.size == 1:
             found |= _leaves({field: value[field].item() for field in value.dtype.names}, f"{prefix}{name}.")
-        elif not name.startswith("__"):
-            found[prefix + name] = value
+        else:
+            parts = value.reshape(-1, 1) if value.dtype.names else value.ravel()
+            found |= _leaves({str(k): part for k, part in enumerate(parts, 1)}, f"{prefix}{name}.")
     return found
 
 

@@ -17,7 +17,7 @@ from advlab.core.archives import damage_reported
 from advlab.core.memory import require_memory
 from advlab.datasets.reading.formats.decoding import names_encoding
 from advlab.datasets.reading.limits import SPARE, Limits
-from advlab.datasets.reading.options import Doubt, named, quoted
+from advlab.datasets.reading.options import quoted
 from advlab.datasets.reading.result import Reading
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[..., Any]]] = {
@@ -127,19 +127,3 @@ def _in_order(members: list[Member]) -> list[Member]:
 def data_files(members: Sequence[Member]) -> list[Member]:
     """Those that are not descriptions of the data."""
     return [member for member in members if not _PROSE.fullmatch(member.path.name)]
-
-
-def choose(members: Sequence[Member], wanted: str | None) -> Member:
-    if not members:
-        raise ValueError("the zip archive holds no table and no folders of pictures")
-    if len(members) == 1:
-        return members[0]
-    found = [member for member in members if wanted == str(member.path)]
-    found = found or [member for member in members if wanted == member.path.name]
-    if len(found) == 1:
-        return found[0]
-    names = [str(member.path) for member in members]
-    lack = "several files" if wanted is None else f"no single file {quoted(wanted)}"
-    raise Doubt(
-        f"the zip archive holds {lack}: {named(names)} could each be the table", "sheet", choices=names
-    )

@@ -1,9 +1,11 @@
 """Pictures in one subfolder for each class."""
 
 import io
+import itertools
 import math
 import os
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -28,11 +30,7 @@ _SUFFIX = re.compile(r"\.(png|jpe?g|jfif|bmp|gif|tiff?|webp|p[bgpn]m)", re.IGNOR
 _FOREIGN = re.compile(r"\.(hei[cf]|hif|avif|jxl|jp2|dcm)", re.IGNORECASE)
 _FOLDER = "folder"
 _LAYOUT = "pictures need one subfolder for each class, as in cats/1.png and dogs/1.png"
-_CLASS_IN_NAME = (
-    r"^[\W\d_]+|[\W_]*\d+[\W_]*$|[\W_]\d+(?=[\W_])",
-    r"[\W_].*",
-    r".*[\W_]",
-)  # what is around it
+_AROUND_CLASS = (r"^[\W\d_]+|[\W_]*\d+[\W_]*$|[\W_]\d+(?=[\W_])", r"[\W_].*", r".*[\W_]")  # in a file's name
 _GREY = ("1", "L", "LA", "I", "I;16", "I;16B", "I;16L", "F")
 
 
@@ -91,62 +89,74 @@ class _Unfit(ValueError):
     """A sound picture that cannot join the others."""
 
 
-def _below_common_folder(members: Sequence[Member]) -> dict[Member, tuple[str, ...]]:
-    common = len(os.path.commonprefix([member.path.parent.parts for member in members]))  # noqa: RUF071
-    return {member: member.path.parts[common:] for member in members}
+def _by_folder(members: Sequence[Member]) -> dict[str, list[Member]]:
+    """By their first folder below the one that all share. Those that lie in no such folder are left out."""
+    depth = len(os.path.commonprefix([member.path.parent.parts for member in members]))  # noqa: RUF071
+    folders = defaultdict(list)
+    for member in members:
+        if len(member.path.parts) > depth + 1:
+            folders[member.path.parts[depth]].append(member)
+    return dict(folders)
 
 
 def _classes(members: Sequence[Member], reading: Reading) -> dict[Member, str]:
-    foreign = {
-        member: member.path.suffix[1:].upper() for member in members if _FOREIGN.fullmatch(member.path.suffix)
-    }
+    foreign = {m: m.path.suffix[1:].upper() for m in members if _FOREIGN.fullmatch(m.path.suffix)}
     kinds = listed(sorted({*foreign.values()}))
-    paths = _below_common_folder([m for m in members if is_picture(m) and m not in foreign])
-    others = [member for member in members if len(paths.get(member, ())) < 2 and member not in foreign]
-    classes = {member: path[0] for member, path in paths.items() if len(path) > 1}
-    names = list(dict.fromkeys(classes.values()))
-    parts = [match[1].casefold() for name in names if (match := part_name(name))]
-    nested = any(len(path) > 2 for path in paths.values())
-    if (len({*parts}) > 1 or (nested and len(parts) == len(names))) and reading.options.label is None:
-        reading.sheets, reading.sheet_kind = names, "folder"
-        if not nested:
-            return _classes_in_names(classes, names, reading)
-        split = choose_part(names, reading.options.sheet, "folder", reading)
-        paths = _below_common_folder([member for member, name in classes.items() if name == split])
-        others += [member for member, path in paths.items() if len(path) < 2]
-        classes = {member: path[0] for member, path in paths.items() if len(path) > 1}
-    if len(set(classes.values())) < 2:
+    pictures = [member for member in members if _SUFFIX.fullmatch(member.path.suffix)]
+    folders = top = _by_folder(pictures)
+    if reading.options.label is None and len(top) > 1:
+        folders = _class_folders(top, reading)
+    if len(folders) < 2:
         if foreign:
             raise ValueError(f"{kinds} pictures cannot be read; convert them to PNG or JPEG")
-        raise ValueError(
-            _LAYOUT + ("" if paths else ", and no PNG, JPEG, BMP, GIF, TIFF, WebP or PGM file was found")
-        )
+        lack = "" if pictures else ", and no PNG, JPEG, BMP, GIF, TIFF, WebP or PGM file was found"
+        raise ValueError(_LAYOUT + lack)
+    classes = {member: name for name, group in folders.items() for member in group}
+    parts_not_read = (group for group in top.values() if classes.keys().isdisjoint(group))
+    known = {*classes, *foreign, *itertools.chain(*parts_not_read)}
+    others = [quoted(member.path, 80) for member in members if member not in known]
     reading.note(f"Left out, since {kinds} pictures cannot be read", [quoted(m.path, 80) for m in foreign])
-    reading.note("Left out as no picture in a class's folder", [quoted(member.path, 80) for member in others])
-    return classes
+    reading.note("Left out as no picture in a class's folder", others)
+    return {member: classes[member] for member in pictures if member in classes}
 
 
-def _classes_in_names(folders: dict[Member, str], parts: list[str], reading: Reading) -> dict[Member, str]:
-    """For train/cat.1.png, train/dog_2.png or train/7_3.png, where the folders are no classes."""
-    wanted, found = reading.options.sheet, {}
-    for part in parts:
-        stems = {member: member.path.stem for member, folder in folders.items() if folder == part}
-        for pattern in _CLASS_IN_NAME:
-            classes = {member: re.sub(pattern, "", stem) for member, stem in stems.items()}
-            if all(classes.values()) and 2 <= len({*classes.values()}) <= 0.7 * len(classes):
-                found[part] = classes
-                break
-    if wanted in found:
+def _class_folders(top: dict[str, list[Member]], reading: Reading) -> dict[str, list[Member]]:
+    """The pictures of each class. The `top` folders may be the classes, or else parts of the data set."""
+    names, wanted = list(top), reading.options.sheet
+    parts = [match[1].casefold() for name in names if (match := part_name(name))]
+    nested = any(len(_by_folder(group)) > 1 for group in top.values())
+    is_split = len({*parts}) > 1 or (nested and len(parts) == len(names))
+    by_name = {folder: found for folder, group in top.items() if (found := _by_file_name(group))}
+    is_repeated = len(by_name) == len(names) and len({frozenset(found) for found in by_name.values()}) == 1
+    if not (is_split or is_repeated):
+        return top
+    reading.sheets, reading.sheet_kind = names, "folder"
+    if is_split and nested:
+        return _by_folder(top[choose_part(names, wanted, "folder", reading)])
+    if wanted in by_name:
         reading.note(f"The classes were read from the names of the files in {quoted(wanted)}.")
-        return found[wanted]
-    cause = f"the folders {named(parts)} look like parts of a data set, and not like classes"
-    if not found:
-        raise Doubt(
-            f'{cause}: {_LAYOUT}. If they are classes, the label is "{_FOLDER}"', "label", choices=[_FOLDER]
-        )
-    raise Doubt(
-        f"{cause}: those seem to be in the names of the files in {named([*found])}", "sheet", choices=[*found]
-    )
+        return by_name[wanted]
+    cause = f"the folders {named(names)} look like parts of a data set, and not like classes"
+    if is_split and by_name:
+        cause += f": those seem to be in the names of the files in {named([*by_name])}"
+        raise Doubt(cause, "sheet", choices=[*by_name])
+    if is_split:
+        cause += f': {_LAYOUT}. If they are classes, the label is "{_FOLDER}"'
+        raise Doubt(cause, "label", choices=[_FOLDER])
+    guess = "The folders were taken for the classes, but the names of the files in {} could hold them too."
+    reading.doubt(guess, "sheet", names)
+    return top
+
+
+def _by_file_name(members: Sequence[Member]) -> dict[str, list[Member]]:
+    """By the class in names such as cat.1.png, dog_2.png or 7_3.png, if they have one."""
+    for pattern in _AROUND_CLASS:
+        classes = defaultdict(list)
+        for member in members:
+            classes[re.sub(pattern, "", member.path.stem)].append(member)
+        if "" not in classes and 2 <= len(classes) <= 0.7 * len(members):
+            return classes
+    return {}
 
 
 def _upright_size(image: Image.Image, limits: Limits) -> tuple[int, int]:

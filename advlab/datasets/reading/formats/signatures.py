@@ -47,7 +47,8 @@ _REFUSED = (
     ),
     (rb".{4}ftyp(hei[cx]|m[is]f1|avif)", "a HEIC or AVIF picture", "convert the pictures to PNG or JPEG"),
     (
-        rb"(\s*+[#%][^\n]*+)*+\s*+@(?i:problemname|timestamps|univariate|classlabel|targetlabel)\s",
+        rb"(\s*+[#%][^\n]*+)*+\s*+@(?i:problemname|timestamps|missing|univariate|dimensions?|equallength"
+        rb"|serieslength|classlabel|targetlabel)\s",
         "in the .ts format for time series",
         "save a table with one row for each series, and one column for each time",
     ),
@@ -69,6 +70,11 @@ def known_kind(content: bytes) -> str | None:
     """Such as "a PDF", with what to do about it."""
     head = content[:100_000].removeprefix(b"\xef\xbb\xbf")
     return next((f"{kind}; {cure}" for start, kind, cure in _REFUSED if re.match(start, head, re.S)), None)
+
+
+def refuse_known(content: bytes) -> None:
+    if kind := known_kind(content):
+        raise ValueError(f"the file is {kind}")
 
 
 def refuse_known_zip(members: list[str]) -> None:
