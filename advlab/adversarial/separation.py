@@ -1,12 +1,10 @@
 """How far apart the classes lie, and which feature keeps them apart."""
 
 import math
-import time
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from advlab.adversarial.enumeration.textbook import list_groups
@@ -16,10 +14,9 @@ from advlab.adversarial.interactions import list_interactions
 from advlab.adversarial.problem import make_problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.errors import Stopped, TooLarge
+from advlab.core.progress import Monitor
 
 _FIRST_SAMPLE, _GROWTH = 200, 8
-_TREE_FEATURES = 8  # beyond this, the solver's own search for pairs beats a k-d tree
-_QUERIES_A_PIECE = 4096
 _BELOW = 1 - 1e-8  # clear of the solver's tolerance, so that pairs which tie with the best are not listed
 
 _PAIRS, _MOST_VALUES = 2000, 2**20
@@ -53,21 +50,20 @@ def first_meeting(
         return None
     pair = by_cell[rivals[0] : rivals[0] + 2]  # every sample then has two points that can meet
     rows, inner = np.append(pair, rows[~np.isin(rows, pair)]), divided(X, reach)
-    by_trees = inner.shape[1] <= _TREE_FEATURES and NORMS[norm].p and cells is None
-    if not by_trees and len(rows) > _FIRST_SAMPLE:
+    if len(rows) > _FIRST_SAMPLE:
         list_interactions([[0], [1]], [0, 1], 1, norm=norm)  # compiles, which no time limit counts
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
-    size, first = _FIRST_SAMPLE, rows[:_FIRST_SAMPLE]
+    clock, size, first = Monitor(None, time_limit), _FIRST_SAMPLE, rows[:_FIRST_SAMPLE]
     unit, apart = _unit(inner[first]), (pdist(labels[first, None]) > 0) & (pdist(alike[first, None]) == 0)
     best = float(pdist(inner[first] / unit, NORMS[norm].metric)[apart].min()) / 2 * unit
     try:
         while best > 0 and size < len(rows):
             size *= _GROWTH
             sample = slice(None) if size >= len(rows) == len(y) else rows[:size]
-            if by_trees:
-                best = _search_trees(inner[sample], labels[sample], norm, best, deadline)
-            else:
-                best = _search_blocks(X[sample], labels[sample], norm, reach, best, deadline)
+            left = None if time_limit is None else clock.seconds_left
+            listed = list_interactions(
+                X[sample], labels[sample], best * _BELOW, norm=norm, order=2, reach=reach, time_limit=left
+            )
+            best = float(listed.radii[(listed.groups >= 0).sum(axis=1) == 2].min(initial=best))
     except (Stopped, TooLarge):
         return None
     return best
@@ -83,29 +79,6 @@ def closest_pair(
     else:
         groups = list_interactions(X[rows], y[rows], eps, norm=norm, order=2, reach=reach).groups
     return sorted(rows[groups[-1][groups[-1] >= 0]].tolist())
-
-
-def _search_trees(X: Floats, labels: Ints, norm: str, best: float, deadline: float) -> float:
-    unit = _unit(X)
-    X = X / unit
-    for bit in range(int(labels.max()).bit_length()):  # any two labels differ in some bit
-        side = (labels >> bit & 1).astype(bool)
-        tree, queries = KDTree(X[side], balanced_tree=False), X[~side]
-        for at in range(0, len(queries), _QUERIES_A_PIECE):
-            if time.monotonic() > deadline:
-                raise Stopped
-            piece = queries[at : at + _QUERIES_A_PIECE]
-            distances = tree.query(piece, p=NORMS[norm].p, distance_upper_bound=best / unit * 2)[0]
-            best = min(best, float(np.min(distances)) / 2 * unit)
-    return best
-
-
-def _search_blocks(
-    X: Floats, labels: Ints, norm: str, reach: Floats | None, best: float, deadline: float
-) -> float:
-    left = None if deadline == math.inf else max(0.0, deadline - time.monotonic())
-    listed = list_interactions(X, labels, best * _BELOW, norm=norm, order=2, reach=reach, time_limit=left)
-    return float(listed.radii[(listed.groups >= 0).sum(axis=1) == 2].min(initial=best))
 
 
 def dominant_feature(X: Floats, y: NDArray, norm: str, reach: Floats | None = None) -> int | None:

@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from advlab.cli.arguments import parse
-from advlab.cli.terminal import INTERRUPTED, say
+from advlab.cli.terminal import INTERRUPTED, say, status
 from advlab.core.files import folder_from
 from advlab.core.signals import ending_as_interrupt
 
@@ -50,6 +50,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             say(f"advlab: error: {error}")
     except ValueError as error:
         say(f"advlab: error: {error}")
+    finally:
+        status.clear()
     return 1
 
 
@@ -69,6 +71,7 @@ def _prepare(arguments: Namespace) -> int:
 def _verify(arguments: Namespace) -> int:
     from advlab.adversarial import losses, storage, verification
     from advlab.cli.table import rounded_down, rounded_up
+    from advlab.export.records import reach_text
 
     try:
         solution = storage.load(Path(arguments.file))
@@ -77,9 +80,9 @@ def _verify(arguments: Namespace) -> int:
         raise ValueError(f"not verified: {error}") from None
     points, features = solution.X.shape
     where = "" if solution.order is None else f" at order {solution.order}"
-    print(
-        f"Verified on {points:,} points with {features:,} features, {solution.norm}, eps {solution.eps:.12g}."
-    )
+    attacker = f"{solution.norm}, eps {solution.eps:.12g}"
+    attacker += "" if solution.reach is None else f", reach {reach_text(solution.reach)}"
+    print(f"Verified on {points:,} points with {features:,} features, {attacker}.")
     loss = losses.loss_of(solution)
     name, lower, proof = loss.name, loss.lower(solution), loss.proof
     print(f"The attack proves that the {name} is at least {rounded_down(lower)}.")

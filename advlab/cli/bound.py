@@ -1,6 +1,5 @@
 """`advlab bound`: the risk or the cross-entropy at each budget, printed as it is found."""
 
-import json
 import time
 import warnings
 from argparse import Namespace
@@ -9,21 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import advlab
-from advlab.adversarial.geometry.reach import divided
 from advlab.adversarial.least_budget import most_risk
 from advlab.adversarial.losses import LOSSES
-from advlab.adversarial.problem import make_problem
+from advlab.adversarial.problem import Problem, make_problem
 from advlab.adversarial.separation import first_meeting
 from advlab.adversarial.solution import CrossEntropy, Solution
-from advlab.cli import advice, cluster, new_data, sources, table
+from advlab.cli import advice, cluster, sources, table
 from advlab.cli.arguments import SUGGESTED_SECONDS
 from advlab.cli.budgets import suggest_budgets
-from advlab.cli.terminal import INTERRUPTED, StatusLine, printing_beside, say
+from advlab.cli.terminal import INTERRUPTED, printing_beside, say, status
 from advlab.core.errors import TooLarge
 from advlab.core.files import output_file, writable_path
 from advlab.core.progress import Step
 from advlab.datasets import Dataset
-from advlab.datasets.entries import NAMES
 from advlab.datasets.reading.reach import meaning
 from advlab.export.records import record
 
@@ -32,47 +29,38 @@ _MEETING_SECONDS = 10  # to find where the first classes meet, or as long as the
 
 
 def run(arguments: Namespace) -> int:
-    with printing_beside(
-        _save_paths(arguments.save, arguments.eps or [0.0, 1.0][: 1 + (arguments.risk is None)])
-    ):
+    # Budgets that are still to be chosen may be several, or the one for --risk.
+    likely = arguments.eps or ([0.0, 1.0] if arguments.risk is None else [0.0])
+    with printing_beside(_save_paths(arguments.save, likely)):
         return _run(arguments)
 
 
 def _run(arguments: Namespace) -> int:
     data = sources.load(arguments)
-    from_file = arguments.source not in NAMES
-    if from_file:
-        advice.name_features(data)
-    advice.warn_of_dominance(data, arguments.norm, from_file)
+    problem = make_problem(data.X, data.y, 0, arguments.norm, arguments.order, data.weights, data.reach)
     flags = _COMMON_FLAGS + _SINKHORN_FLAGS if arguments.loss == "0-1" else _COMMON_FLAGS
     options = {name: getattr(arguments, name) for name in flags} | {"reach": data.reach}
-    status = StatusLine()
-    status.show("Starting the solver. The first run compiles it, which takes a while.")
+    least = None if arguments.risk is None else [_least_budget(data, arguments)]
+    budgets = least or arguments.eps or _choose_budgets(problem, options)
+    if options["time_limit"] is None and arguments.loss == "0-1":
+        advice.warn_of_long_solves(problem, budgets)
+    report, began = table.Report(budgets, arguments.json), time.monotonic()
     try:
-        least = None if arguments.risk is None else [_least_budget(data, arguments, status)]
-        budgets = least or arguments.eps or _choose_budgets(data, options, status)
-        if options["time_limit"] is None and arguments.loss == "0-1":
-            status.clear()
-            advice.warn_of_long_solves(data, budgets, arguments.norm, arguments.order)
-        report, began = _Report(budgets, arguments.json), time.monotonic()
-        try:
-            if not _solve(data, options, arguments, report, status):
-                return INTERRUPTED
-        except TooLarge as error:
-            if arguments.eps or not report.records:
-                raise
-            say(f"note: The larger budgets are left out. {error}")
-        rows = [row for _, row in sorted(report.records.items())]
-        if not arguments.json:
-            new_data.explain(rows, data, arguments)
-        if arguments.eps and any(row["converged"] and table.lower_bound(row)[1] == 0 for row in rows):
-            _explain_zero(data, arguments, max(_MEETING_SECONDS, time.monotonic() - began), status)
-    finally:
-        status.clear()
+        if not _solve(data, options, arguments, report):
+            return INTERRUPTED
+    except TooLarge as error:
+        if arguments.eps or not report.records:
+            raise
+        say(f"note: The larger budgets are left out. {error}")
+    if not arguments.json:
+        advice.explain_new_data(report.rows, data, arguments)
+    has_zero = any(row["converged"] and table.lower_bound(row)[1] == 0 for row in report.rows)
+    if arguments.eps and has_zero and most_risk(problem):
+        _first_meeting(problem, time.monotonic() - began)
     return 0
 
 
-def _least_budget(data: Dataset, arguments: Namespace, status: StatusLine) -> float:
+def _least_budget(data: Dataset, arguments: Namespace) -> float:
     settings = arguments.risk, arguments.norm, arguments.order, data.weights, data.reach
     try:
         eps = advlab.least_budget(
@@ -84,22 +72,17 @@ def _least_budget(data: Dataset, arguments: Namespace, status: StatusLine) -> fl
         )
     except advlab.Stopped as error:
         raise ValueError(f"{error}; raise --time-limit") from None
-    status.clear()
     eps = advice.rounded_up(eps)
-    say(f"note: A risk of {arguments.risk:g} takes eps {eps:.6g}: {meaning(data, eps, arguments.norm)}.")
+    means = meaning(data, eps, arguments.norm)
+    say(f"note: A risk of {arguments.risk:g} takes eps {eps:.6g}, which means {means}.")
     return eps
 
 
-def _choose_budgets(data: Dataset, options: dict[str, Any], status: StatusLine) -> list[float]:
+def _choose_budgets(problem: Problem, options: dict[str, Any]) -> list[float]:
     """Also sets a time limit in `options`, since nobody has asked for a budget that takes hours."""
     if options["time_limit"] is None:
         options["time_limit"] = SUGGESTED_SECONDS
-    seconds = max(_MEETING_SECONDS, options["time_limit"])
-    first = first_meeting(data.X, data.y, options["norm"], data.weights, seconds, data.reach)
-    budgets = suggest_budgets(divided(data.X, data.reach), data.y, options["norm"], data.weights, first)
-    status.clear()
-    if first is not None:
-        advice.name_first_meeting(first)
+    budgets = suggest_budgets(problem, _first_meeting(problem, options["time_limit"]))
     say(
         "note: These budgets run to about where the risk levels off, with at most "
         f"{options['time_limit']:g} s for each. Choose others with --eps and --time-limit."
@@ -107,36 +90,35 @@ def _choose_budgets(data: Dataset, options: dict[str, Any], status: StatusLine) 
     return budgets
 
 
-def _explain_zero(data: Dataset, arguments: Namespace, seconds: float, status: StatusLine) -> None:
-    if not most_risk(
-        make_problem(data.X, data.y, 0, arguments.norm, arguments.order, data.weights, data.reach)
-    ):
-        return  # no points may meet at any budget
+def _first_meeting(problem: Problem, solving_seconds: float) -> float | None:
+    """Also says where it is."""
+    seconds = max(_MEETING_SECONDS, solving_seconds)
     status.show("Looking for the eps at which the first classes meet.")
-    first = first_meeting(data.X, data.y, arguments.norm, data.weights, seconds, data.reach)
-    status.clear()
-    if first is None:
+    eps = first_meeting(problem.given, problem.y, problem.norm, problem.weights, seconds, problem.reach)
+    if eps == 0:
+        say("note: Points of different classes coincide, so the first classes meet at eps 0.")
+    elif eps:
+        say(f"note: The first classes meet at eps {advice.rounded_up(eps):.6g}. Below that, the bound is 0.")
+    elif most_risk(problem):
         say(f"note: The eps at which the first classes meet was not found in {seconds:.0f} s.")
-    else:
-        advice.name_first_meeting(first)
+    return eps
 
 
-def _solve(
-    data: Dataset, options: dict[str, Any], arguments: Namespace, report: "_Report", status: StatusLine
-) -> bool:
+def _solve(data: Dataset, options: dict[str, Any], arguments: Namespace, report: table.Report) -> bool:
     """False after Ctrl-C, or a signal that acts like it."""
     budgets = report.budgets
     targets = _save_paths(arguments.save, budgets)
     unfinished = ""
-    loss = LOSSES[arguments.loss]
+    loss, left_out = LOSSES[arguments.loss], {"left_out": data.left_out} if data.left_out else {}
 
     def finished(index: int, solution: Solution | CrossEntropy) -> None:
         # Signals wait for the file, and it comes before any printing, which fails once a terminal is closed.
         with output_file(targets[index]) if targets else nullcontext() as file:
-            report.records[index] = record(solution) | new_data.fields(solution, data, arguments)
+            report.records[index] = (
+                record(solution) | left_out | advice.new_data_fields(solution, data, arguments)
+            )
             if file:
                 advlab.save(solution, file)
-        status.clear()
         report.print_ready()
         working()
 
@@ -164,46 +146,13 @@ def _solve(
                 **options,
             )
     except KeyboardInterrupt:
-        status.clear()
         say(f"advlab: interrupted after {len(report.records)} of {len(budgets)} budgets{unfinished}")
         return False
     finally:
-        status.clear()
         report.close()
     for message in dict.fromkeys(str(warning.message) for warning in caught):
         say(f"warning: {message}")
     return True
-
-
-class _Report:
-    """Prints rows in the order that they were asked for, each as soon as those before it are known."""
-
-    def __init__(self, budgets: list[float], as_json: bool) -> None:
-        self.budgets = budgets
-        self.records: dict[int, dict[str, Any]] = {}
-        self._waiting = list(range(len(budgets)))
-        self._as_json = as_json
-        self._begun = False
-
-    def print_ready(self) -> None:
-        while not self._as_json and self._waiting and self._waiting[0] in self.records:
-            self._print(self._waiting.pop(0))
-
-    def close(self) -> None:
-        """Print whatever has been found, also after a failure."""
-        rest = [index for index in self._waiting if index in self.records]
-        if not self._as_json:
-            for index in rest:
-                self._print(index)
-        elif rest:
-            print(json.dumps([self.records[index] for index in rest], indent=2), flush=True)
-
-    def _print(self, index: int) -> None:
-        width = table.eps_width(self.budgets)
-        if not self._begun:
-            print(table.heading(self.records[index], width))
-        self._begun = True
-        print(table.line(self.records[index], width), flush=True)
 
 
 def _save_paths(pattern: str | None, budgets: list[float]) -> list[Path]:

@@ -4,13 +4,11 @@ import itertools
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from advlab.adversarial.geometry.norms import NORMS
+from advlab.adversarial.least_budget import most_risk
+from advlab.adversarial.problem import Problem, make_problem
 from advlab.adversarial.separation import first_meeting
 from advlab.adversarial.solver import solve
-from advlab.core.arrays import Floats
-from advlab.core.checks import probabilities
 
 _SAMPLE = 200  # points, on which the curve is sketched
 _SECONDS = 0.5  # for one solve of the sketch
@@ -19,18 +17,19 @@ _LEVEL = 0.97  # the share of its ceiling at which the risk has levelled off
 _FINEST = 1 / 50  # of the range: a jump in the curve must not draw all of the budgets to itself
 
 
-def suggest_budgets(
-    X: Floats, y: NDArray, norm: str, weights: Floats | None, first: float | None, count: int = 10
-) -> list[float]:
+def suggest_budgets(problem: Problem, first: float | None, count: int = 10) -> list[float]:
     """Up to `count` rising budgets from `first`, the `first_meeting` if known, to where the risk levels off.
 
     They lie closer where the risk rises faster. That is judged on a sample, so it is a guide and no bound.
     """
-    sketch = _Sketch(X, y, norm, weights)
+    if len(np.unique(problem.labels[problem.weights > 0])) < 2:
+        raise ValueError("there is only one class, so the risk is 0 at every budget")
+    sample = _sample(problem)
+    sketch = _Sketch(sample)
     if sketch.radius == 0:
         return [0.0]
     if first is None:
-        first = first_meeting(sketch.X, sketch.y, norm) or 0.0
+        first = first_meeting(sample.given, sample.y, sample.norm, reach=sample.reach) or 0.0
     top = sketch.plateau(first)
     if top - first <= 1e-3 * top:  # the curve is one step
         first, top = top / 2, top * 1.5
@@ -51,41 +50,45 @@ def suggest_budgets(
     return budgets
 
 
-class _Sketch:
-    """The curve of a small sample in which each class keeps its mass."""
+def _sample(problem: Problem) -> Problem:
+    """A few points, in which each class keeps its mass. They come cell by cell, or few could meet."""
+    rows = np.random.default_rng(0).permutation(np.flatnonzero(problem.weights > 0))
+    if problem.cells is not None:
+        cells, kinds = problem.cells[rows], problem.kinds[rows]
+        classes = np.bincount(cells[np.unique(kinds, return_index=True)[1]])
+        rows = rows[np.lexsort((cells, -classes[cells]))]
+    masses = np.bincount(problem.labels, problem.weights)
+    picks = [rows[problem.labels[rows] == k][: math.ceil(_SAMPLE * mass)] for k, mass in enumerate(masses)]
+    rows = np.concatenate(picks)
+    y, weights = problem.labels[rows], problem.weights[rows]
+    weights = weights / np.bincount(y, weights)[y] * masses[y]
+    return make_problem(problem.given[rows], y, 0, problem.norm, None, weights, problem.reach)
 
-    def __init__(self, X: Floats, y: NDArray, norm: str, weights: Floats | None) -> None:
-        weights = probabilities("weights", np.ones(len(y)) if weights is None else weights, len(y))
-        labels = np.unique(y, return_inverse=True)[1].ravel()
-        masses, random = np.bincount(labels, weights), np.random.default_rng(0)
-        if np.count_nonzero(masses) < 2:
-            raise ValueError("there is only one class, so the risk is 0 at every budget")
-        picks = []
-        for label in np.flatnonzero(masses):
-            members = np.flatnonzero((labels == label) & (weights > 0))
-            picks.append(random.permutation(members)[: math.ceil(_SAMPLE * masses[label])])
-        rows = np.concatenate(picks)
-        self.X, self.y, self._norm = X[rows], labels[rows], norm
-        self._weights = weights[rows] / np.bincount(self.y, weights[rows])[self.y] * masses[self.y]
-        self._ceiling = 1 - masses.max()  # the error of always naming the heaviest class
+
+class _Sketch:
+    """The curve of a small problem."""
+
+    def __init__(self, sample: Problem) -> None:
+        self._sample, self._ceiling = sample, most_risk(sample)
         self._shares: dict[float, float] = {}
-        offsets = self.X - (self.X.min(axis=0) / 2 + self.X.max(axis=0) / 2)
-        self.radius = float(NORMS[norm].lengths(offsets).max())  # of a ball that holds every point
+        offsets = sample.X - (sample.X.min(axis=0) / 2 + sample.X.max(axis=0) / 2)
+        self.radius = float(sample.geometry.lengths(offsets).max())  # of a ball that holds every point
 
     def share(self, eps: float) -> float:
         """The risk at `eps`, as a share of the most that it can be."""
-        if eps not in self._shares:
+        if eps not in self._shares and self._ceiling:
             found = solve(
-                self.X,
-                self.y,
+                self._sample.given,
+                self._sample.y,
                 eps,
-                norm=self._norm,
-                weights=self._weights,
+                norm=self._sample.norm,
+                weights=self._sample.weights,
+                reach=self._sample.reach,
                 time_limit=_SECONDS,
                 callback=lambda step: step.upper - step.lower <= _SHARP * self._ceiling,
             )
             self._shares[eps] = min(1.0, (found.risk + found.gap / 2) / self._ceiling)
-        return self._shares[eps]
+        return self._shares.get(eps, 1.0)
 
     def plateau(self, first: float) -> float:
         """Where the risk levels off, by bisection."""

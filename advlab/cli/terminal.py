@@ -20,6 +20,7 @@ def say(message: str) -> None:
     line = "".join(
         char if char.isprintable() else " " if char.isspace() else repr(char)[1:-1] for char in message
     )
+    status.clear()
     _to_stderr(line + "\n")
 
 
@@ -34,23 +35,23 @@ def printing_beside(files: Iterable[Path]) -> AbstractContextManager[object]:
 
 
 class StatusLine:
-    """A line that is rewritten in place. It shows only on a terminal."""
+    """A line that is rewritten in place. It shows only on a terminal, and gives way to what is said."""
+
+    _width = 0  # shared by all, since a terminal has one last line
 
     def __init__(self) -> None:
-        self._enabled = sys.stderr.isatty()
-        self._width = 0
         self._next_draw = 0.0
         self._logged = time.monotonic()
 
     def show(self, text: str) -> None:
-        if self._enabled and time.monotonic() >= self._next_draw:
+        if sys.stderr.isatty() and time.monotonic() >= self._next_draw:
             self._write(text[: shutil.get_terminal_size().columns - 1])
             self._next_draw = time.monotonic() + _REDRAW_SECONDS
 
     def report(self, text: str) -> None:
         """Like `show`, for long work. Without a terminal, it prints a line now and then."""
         self.show(text)
-        if not self._enabled and time.monotonic() - self._logged >= _LOG_SECONDS:
+        if not sys.stderr.isatty() and time.monotonic() - self._logged >= _LOG_SECONDS:
             say(text)
             self._logged = time.monotonic()
 
@@ -61,7 +62,10 @@ class StatusLine:
 
     def _write(self, text: str) -> None:
         _to_stderr(f"\r{text:<{self._width}}\r")
-        self._width = len(text)
+        StatusLine._width = len(text)
+
+
+status = StatusLine()
 
 
 class ProgressBar(StatusLine):

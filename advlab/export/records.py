@@ -1,5 +1,6 @@
 """A solution as one row of a table."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from advlab.adversarial.bracket import EXACT
@@ -16,10 +17,14 @@ def record(solution: Solution | CrossEntropy) -> dict[str, Any]:
         "norm": solution.norm,
         "order": solution.order,
         **{name: getattr(solution, name) for name in loss.details},
-        **({} if solution.reach is None else {"reach": " ".join(f"{each:.12g}" for each in solution.reach)}),
+        **({} if solution.reach is None else {"reach": reach_text(solution.reach)}),
         "converged": bool(solution.converged),
         "status": status(solution),
     }
+
+
+def reach_text(reach: Iterable[float]) -> str:
+    return " ".join(f"{each:.12g}" for each in reach)
 
 
 def status(solution: Solution | CrossEntropy) -> str:

@@ -180,7 +180,7 @@ def test_saved_solutions_verify(run):
         ("bound pairs.csv --eps 1 --label \x1b[2J\nx", r'no column "\x1b[2J\nx"'),
         (
             "bound holes.csv --eps 1",
-            'row 3, column "size" is empty; correct the file, or leave such rows out with --drop-bad-rows',
+            'row 3, column "size" is empty; use --drop-bad-rows (keeps 3 of 4 rows)',
         ),
         ("bound cases.csv --eps 1", "use --similar-labels merge or"),
         ("verify missing.npz", "missing.npz: No such file"),

@@ -22,7 +22,10 @@ def bound(capsys):
 
 def test_the_label_is_asked_for(bound):
     risk, err = bound(SAMPLES / "one_table.csv.zip")
-    assert risk is None and '"side" and "passed" could each hold the classes; choose with --label' in err
+    assert (
+        risk is None
+        and '"side" and "passed" could each hold the classes; use --label side or --label passed' in err
+    )
     assert bound(SAMPLES / "one_table.csv.zip", "--label", "passed")[0] == pytest.approx(0.2)
 
 
@@ -30,7 +33,7 @@ def test_bad_cells_come_with_both_cures_and_their_cost(bound, tmp_path):
     path = tmp_path / "holes.csv"
     path.write_text("v,w (cm),kind\n0.5,1,a\n1.5,lost,b\n8.5,3,a\n5.5,4,b\n")
     _, err = bound(path)
-    advice = re.search(r"--drop-bad-rows \(keeps 3 of 4 rows\), or use (.*) \(keeps 4 of 4 rows\)", err)
+    advice = re.search(r"--drop-bad-rows \(keeps 3 of 4 rows\) or (.*) \(keeps 4 of 4 rows\)", err)
     assert bound(path, *shlex.split(advice[1]))[0] == pytest.approx(0.25)
     assert bound(path, "--drop-bad-rows")[0] == 0
 
@@ -38,7 +41,11 @@ def test_bad_cells_come_with_both_cures_and_their_cost(bound, tmp_path):
 @pytest.mark.parametrize(
     ("command", "expected", "said"),
     [
-        ("split_folders.zip", None, 'names of the files in "test" and "train"; choose with --sheet'),
+        (
+            "split_folders.zip",
+            None,
+            'names of the files in "test" and "train"; use --sheet test or --sheet train',
+        ),
         ("single_precision.npz --norm linf --eps 0.15", 0.125, ""),
         ("label_of_other_split.mat --label yval", 0.208333, '"Xval" was read as points'),
         ("two_structs.mat", 0.291667, "use --label test.y"),

@@ -84,12 +84,36 @@ def test_the_command_says_what_is_left_out_and_what_is_dull(tmp_path, capsys):
 
     row, said = bound("--eps", "10")
     assert row["risk"] == 0.5 and "sees only these columns" in said and "--fixed sex smokes" in said
+    assert row["left_out"] == ["id", "sex", "smokes"]
     row, said = bound("--risk", "0.25", "--norm", "linf", "--reach", "glucose=10", "3=2", "--fixed", "sex")
     assert (row["eps"], row["risk"]) == (0.9, 0.25) and "up to ±9 glucose, ±1.8 bmi; sex is fixed" in said
     assert "dull reason" in bound("--eps", "1", "--fixed", "id")[1]
     assert "the most that one can is 0.25" in bound("--risk", "0.4", "--fixed", "sex")[1]
 
 
-def test_a_built_in_set_takes_a_reach(capsys):
-    assert main(["bound", "iris", "--eps", "0.5", "--fixed", "4"]) == 0
+def test_a_built_in_set_takes_a_reach_and_its_proof_names_it(tmp_path, capsys):
+    assert main(["bound", "iris", "--eps", "0.5", "--fixed", "4", "--save", str(tmp_path / "s.npz")]) == 0
     assert "0.026666" in capsys.readouterr().out
+    assert main(["verify", str(tmp_path / "s.npz")]) == 0
+    assert "eps 0.5, reach 1 1 1 0." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--fixed 1 --reach 1=2", "named twice"),
+        ("--reach 1=2 1=0", "named twice"),
+        ("--fixed 9", "with --fixed"),
+    ],
+)
+def test_a_built_in_set_refuses_what_a_file_does(flags, words, capsys):
+    assert main(["bound", "iris", "--eps", "0.5", *flags.split()]) == 1
+    assert words in capsys.readouterr().err
+
+
+def test_chosen_budgets_reach_the_most_risk_that_the_fixed_columns_leave(tmp_path, capsys):
+    """The rows of one site are 100 times farther apart than the classes of different sites."""
+    rng, site = np.random.default_rng(0), np.arange(600) // 2
+    np.savez(tmp_path / "sites.npz", X=np.c_[100 * rng.normal(size=600), site], y=np.arange(600) % 2)
+    assert main(["bound", str(tmp_path / "sites.npz"), "--fixed", "2", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)[-1]["risk"] > 0.45

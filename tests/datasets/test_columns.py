@@ -169,7 +169,7 @@ def test_a_table_of_categories_needs_dummies():
 
 def test_bad_cells_offer_the_rows_or_the_column():
     columns = {"v": V, "w": np.where(COUNT % 5 < 2, "lost", W), "tree": TREE}
-    refused(csv(columns), "(keeps 36 of 60 rows), or pass leave_out=['w'] (keeps 60 of 60 rows)")
+    refused(csv(columns), "(keeps 36 of 60 rows) or leave_out=['w'] (keeps 60 of 60 rows)")
     assert understood(columns, leave_out=("w",)) == ("tree", "v")
     assert read(csv(columns), leave_out=1)[0].feature_names == ("v",)
     refused(csv(columns), "every feature is left out", features=["w"], leave_out=["w"])

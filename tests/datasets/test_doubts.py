@@ -104,8 +104,20 @@ def test_what_may_measure_something_is_kept(name, values, doubted):
 def test_a_sorted_table_and_one_of_large_numbers_lose_nothing():
     sorted_table = {"attendance": RISING, "effort": RISING / 7 + X[:, 0], "marks": 5 * RISING, "label": Y}
     assert reading_of(csv(sorted_table)).features == ["attendance", "effort", "marks"]
+    panel = {
+        "kind": KIND,
+        "year": 1950 + COUNT % 15 * 5,
+        "pop": RISING * 10 ** (3 - 2 * Y) + 1,
+        "width": X[:, 0],
+    }
+    assert reading_of(csv(panel), label="kind").features == ["year", "pop", "width"]
     spectra = np.c_[rng.integers(40_000, 45_000, (ROWS, 3)), rng.integers(100, 60_000, (ROWS, 3)), Y]
     assert holds(reading_of(csv(spectra, header=False)), spectra[:, :-1])
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_largest_numbers_raise_no_warning():
+    assert reading_of(csv({"v": (-1.0) ** COUNT * (1e308 - COUNT * 1e300), "kind": KIND})).features == ["v"]
 
 
 def test_a_column_of_train_and_test_is_no_label():

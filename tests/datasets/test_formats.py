@@ -112,7 +112,7 @@ def test_parquet_with_categories_and_holes():
 
 def test_a_zip_of_several_tables_asks_which():
     content = zipped({"d/train.csv": CSV, "d/test.csv": table(X[:4], Y[:4])})
-    refused(content, '"d/test.csv" and "d/train.csv" could each be the table; choose one with sheet=')
+    refused(content, '"d/test.csv" and "d/train.csv" could each be the table; use sheet=')
     assert [len(read(content, sheet=name)[0].y) for name in ("d/train.csv", "test.csv")] == [5, 4]
 
 

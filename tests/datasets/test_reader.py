@@ -108,7 +108,7 @@ def test_a_point_that_could_mark_thousands_gets_a_notice():
 
 @pytest.mark.parametrize("text", ["v\tc\n1,234\ta\n987\tb\n", "v;c\n1,234;a\n987;b\n"])
 def test_a_number_that_reads_two_ways_is_asked_about(text):
-    refused(text, '"1,234" in column "v" could be 1.234 or 1234; pass decimal=')
+    refused(text, '"1,234" in column "v" could be 1.234 or 1234; use decimal=')
     assert read(text, decimal=",")[0].X[0, 0] == 1.234
     assert read(text, decimal=".")[0].X[0, 0] == 1234
 
@@ -214,7 +214,7 @@ def test_the_label_column_is_told_by_name_or_contents(text, label):
     ],
 )
 def test_a_label_column_that_cannot_be_told_is_asked_for(text):
-    refused(text, '"a" and "b" could each hold the classes; name the label column with label=')
+    refused(text, '"a" and "b" could each hold the classes; use label=')
     by_name = read(text, "b")[0].y.tolist()
     assert by_name[0] == by_name[2] != by_name[1]
     assert all(read(text, label)[0].y.tolist() == by_name for label in (2, -1, "3", " B "))

@@ -11,7 +11,7 @@ from advlab.datasets.dataset import Dataset
 from advlab.datasets.reading import labels
 from advlab.datasets.reading.columns import Column, locate
 from advlab.datasets.reading.options import Doubt, Options, counted, listed, quoted, rows_listed
-from advlab.datasets.reading.reach import uniqueness_notice, with_reach
+from advlab.datasets.reading.reach import given_amounts, uniqueness_notice, with_reach
 from advlab.datasets.reading.result import Reading
 from advlab.datasets.scaling import rescale
 
@@ -78,12 +78,8 @@ def assemble(name: str, parts: Parts, reading: Reading) -> Dataset:
 
 def named_amounts(data: Dataset, options: Options) -> dict[str, float]:
     """The options' reach for features that are no columns of a table."""
-    given = [*((name, 0.0) for name in options.fixed or ()), *(options.reach or ())]
-    numbers = range(1, data.X.shape[1] + 1)
-    return {
-        data.feature_names[locate(data.feature_names, [name], "reach", numbers)[0]]: amount
-        for name, amount in given
-    }
+    names = data.feature_names
+    return given_amounts(options, lambda name, option: names[locate(names, [name], option)[0]])
 
 
 def _scaled(data: Dataset, about_scale: str, reading: Reading) -> Dataset:

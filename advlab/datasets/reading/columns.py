@@ -167,11 +167,11 @@ def _unique_names(table: Sequence[Cells]) -> list[str]:
 
 
 def locate(
-    names: Sequence[str], wanted: Sequence[ColumnRef], option: str, numbers: Sequence[int]
+    names: Sequence[str], wanted: Sequence[ColumnRef], option: str, numbers: Sequence[int] = ()
 ) -> list[int]:
     """Each column's position in `names`: by name, by Python index, or by its file number as text."""
     known: dict[ColumnRef, int] = {}
-    for position, number in enumerate(numbers):
+    for position, number in enumerate(numbers or range(1, len(names) + 1)):
         known |= {position: position, position - len(names): position, str(number): position}
     known |= {name.casefold(): position for position, name in reversed(list(enumerate(names)))}
     exact = {name: position for position, name in enumerate(names)}

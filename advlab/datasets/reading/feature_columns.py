@@ -84,11 +84,10 @@ def _reason(column: Column, label: Column, columns: Sequence[Column], has_header
         return "a row number within each class"
     if identifiers.cycles(column) and vocabulary.is_counter_name(title):
         return "a counter that starts again"
-    return (
-        _ID
-        if identifiers.rises(column, label) and not identifiers.could_be_sorted_by(column, columns)
-        else ""
+    only_rises = identifiers.rises(column, label) and not identifiers.could_be_sorted_by(
+        column, label, columns
     )
+    return _ID if only_rises else ""
 
 
 def _is_named_id(column: Column) -> bool:

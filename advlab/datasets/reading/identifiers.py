@@ -140,13 +140,12 @@ def rises(column: Column, label: Column) -> bool:
     return bool(max((steps > 0).mean(), (steps < 0).mean()) >= 0.95)
 
 
-def could_be_sorted_by(column: Column, columns: Sequence[Column]) -> bool:
+def could_be_sorted_by(column: Column, label: Column, columns: Sequence[Column]) -> bool:
     """Whether it may rise as a measure does in a sorted table: by its name, or with another measure."""
     if vocabulary.is_quantity_name(column.cells.title) or _is_round(column):
         return True
     others = (c for c in columns[:_FEW_COLUMNS] if c is not column and c.is_numeric and c.distinct > 4)
-    with np.errstate(all="ignore"):
-        alike = [c for c in others if abs(np.corrcoef(column.values, c.values)[0, 1]) > 0.9]
+    alike = [c for c in others if rises(c, label) or abs(np.corrcoef(column.values, c.values)[0, 1]) > 0.9]
     return any(not (is_identifier(c, columns, True) or is_date(c, columns)) for c in alike)
 
 

@@ -1,8 +1,8 @@
 """What the user may tell the reader, and how the reader answers back."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 ColumnRef = str | int
 
@@ -27,26 +27,20 @@ class Options:
     reach: tuple[tuple[ColumnRef, float], ...] | None = None
     fixed: tuple[ColumnRef, ...] | None = None
 
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From a caller's arguments of these names, where one column may stand for a list of them."""
+        given = {field.name: arguments[field.name] for field in fields(cls)}
+        for name in ("features", "leave_out", "keep", "fixed", "reach"):
+            if (columns := given[name]) is not None:
+                given[name] = (columns,) if isinstance(columns, str | int) else tuple(columns)
+        return cls(**given)
+
 
 class ReadWarning(UserWarning):
     """The reader left something out or made a guess."""
 
 
-_REMEDIES = {
-    "label": "name the label column with label=",
-    "features": "choose the columns with features=",
-    "leave_out": "choose the columns with leave_out=",
-    "keep": "choose the columns with keep=",
-    "fixed": "choose the columns with fixed=",
-    "reach": "choose the columns with reach=",
-    "weights": "name the weight column with weights=",
-    "drop_bad_rows": "correct the file, or pass drop_bad_rows=True to leave such rows out",
-    "similar_labels": 'pass similar_labels="merge" or "keep"',
-    "decimal": 'pass decimal="." or ","',
-    "encoding": "name the file's encoding with encoding=",
-    "delimiter": "name the separator with delimiter=",
-    "sheet": "choose one with sheet=",
-}
 _CHOOSING = {"label": "Label: {}", "sheet": "Read {}", "encoding": "Read as {}"}
 _ANSWERS: dict[str, dict[str, object]] = {
     "drop_bad_rows": {"Drop these rows": True},
@@ -56,6 +50,10 @@ _ANSWERS: dict[str, dict[str, object]] = {
     "scaling": {"Scale each pixel from 0 to 1": "0-1"},
 }
 MOST_CHOICES = 8
+
+
+def _as_argument(option: str, value: object) -> str:
+    return f"{option}=" if value is None else f"{option}={value!r}"
 
 
 @dataclass(eq=False)
@@ -75,33 +73,32 @@ class Doubt(ValueError):
     kept: Sequence[str] = ("", "")
 
     def __str__(self) -> str:
-        return self.worded(_REMEDIES[self.option], f"pass leave_out={list(self.choices)!r}")
+        return self.worded()
 
     @property
     def answers(self) -> dict[str, tuple[str, Any]]:
         """Each way to choose, in words, with the option and the value that it sets."""
-        option, choices = self.option, self.choices
+        return {words + kept: (option, value) for words, option, value, kept in self._ways()}
+
+    def worded(self, spell: Callable[[str, Any], str] = _as_argument, recorded: bool = False) -> str:
+        """With the ways to choose. `spell` writes an option and any value as the caller takes them."""
+        ways = " or ".join(spell(option, value) + kept for _, option, value, kept in self._ways())
+        remedy = (
+            f"use {ways[:400]}{'…' * (len(ways) > 400)}"
+            if ways
+            else f"choose with {spell(self.option, None)}"
+        )
+        return f"{self.cause} To choose otherwise, {remedy}" if recorded else f"{self.cause}; {remedy}"
+
+    def _ways(self) -> Iterator[tuple[str, str, Any, str]]:
+        option, choices = self.option, list(self.choices)
+        rows, columns = (f" ({kept})" if kept else "" for kept in self.kept)
+        yield from ((words, option, value, rows) for words, value in _ANSWERS.get(option, {}).items())
         if option in _CHOOSING:
-            return {_CHOOSING[option].format(name): (option, name) for name in choices[:MOST_CHOICES]}
-        rows, columns = (f" ({kept})" if kept else "" for kept in self.kept)
-        answers = {text + rows: (option, value) for text, value in _ANSWERS.get(option, {}).items()}
-        if choices:
+            yield from ((_CHOOSING[option].format(name), option, name, "") for name in choices[:MOST_CHOICES])
+        elif choices:
             verb, option = ("Keep", option) if option == "keep" else ("Leave out", "leave_out")
-            answers[f"{verb} {listed(choices)}{columns}"] = option, list(choices)
-        return answers
-
-    def noted(self, spell: Callable[[str, Any], str] = "{}={!r}".format) -> str:
-        """A recorded doubt as a note. `spell` writes an option with its value, as the caller takes them."""
-        ways = " or ".join(spell(*answer) for answer in self.answers.values())
-        return f"{self.cause} To choose otherwise, use {ways[:400]}{'…' * (len(ways) > 400)}"
-
-    def worded(self, remedy: str, leaving_out: str) -> str:
-        """A raised doubt, in the caller's words for setting the option and for leaving out the `choices`."""
-        rows, columns = (f" ({kept})" if kept else "" for kept in self.kept)
-        remedies = [] if self.option == "leave_out" and self.choices else [remedy + rows]
-        if self.choices and self.option in ("drop_bad_rows", "leave_out"):
-            remedies.append(leaving_out + columns)
-        return f"{self.cause}; {', or '.join(remedies)}"
+            yield f"{verb} {listed(choices)}", option, choices, columns
 
 
 def quoted(text: object, most: int = 40) -> str:

@@ -1,17 +1,31 @@
 """How far each column may move, in the file's own units and in words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from advlab.core import checks
 from advlab.core.arrays import Floats
 from advlab.datasets.dataset import Dataset
-from advlab.datasets.reading.options import listed, named, quoted
+from advlab.datasets.reading.options import ColumnRef, Options, listed, named, quoted
 
+T = TypeVar("T")
 _MOST_NAMED = 8
 _NEARLY_ALL = 0.9
+
+
+def given_amounts(options: Options, find: Callable[[ColumnRef, str], T]) -> dict[T, float]:
+    """Each column that is fixed or has a reach. `find` looks a column up for the option that names it."""
+    given = [(name, "fixed", 0.0) for name in options.fixed or ()]
+    given += [(name, "reach", amount) for name, amount in options.reach or ()]
+    amounts: dict[T, float] = {}
+    for name, option, amount in given:
+        checked = checks.non_negative(f"the reach of {quoted(name)}", amount)
+        if amounts.setdefault(find(name, option), checked) != checked:
+            raise ValueError(f"column {quoted(name)} is named twice, with different amounts")
+    return amounts
 
 
 def with_reach(data: Dataset, amounts: Mapping[str, float]) -> Dataset:
@@ -36,14 +50,12 @@ def amounts_of(data: Dataset) -> Floats:
 
 def meaning(data: Dataset, eps: float, norm: str) -> str:
     """Such as "up to ±10 glucose, ±2 BMI; age is fixed"."""
-    if not eps:
+    amounts = amounts_of(data)
+    count, names = int(np.count_nonzero(amounts)), [name[:24] for name in data.feature_names]
+    if not (eps and count):
         return "that nothing moves"
-    amounts = dict(zip(data.feature_names, amounts_of(data).tolist(), strict=True))
-    moving = {name[:24]: f"±{float(f'{eps * amount:.3g}'):g}" for name, amount in amounts.items() if amount}
-    fixed, count = (
-        [name[:24] for name, amount in amounts.items() if not amount],
-        int(np.count_nonzero(amounts_of(data))),
-    )
+    moving = {names[k]: f"±{float(f'{eps * amounts[k]:.3g}'):g}" for k in np.flatnonzero(amounts).tolist()}
+    fixed = [names[k] for k in np.flatnonzero(amounts == 0).tolist()]
     if count > 1 and len(set(moving.values())) == 1 and (not fixed or count > _MOST_NAMED):
         kind = "pixel" if data.image_shape else "other feature" if fixed else "feature"
         moves = f"up to {next(iter(moving.values()))} in any {kind}"
@@ -52,7 +64,7 @@ def meaning(data: Dataset, eps: float, norm: str) -> str:
         moves = f"up to {', '.join(parts)}" + f" and {count - len(parts):,} more" * (count > len(parts))
     moves += ", and less if several move" * bool(count > 1 and norm != "linf")
     held = f"{listed(fixed, 4)} {'is' if len(fixed) == 1 else 'are'} fixed"
-    return "; ".join([moves] * bool(count) + [held] * bool(fixed))
+    return f"{moves}; {held}" if fixed else moves
 
 
 def left_out_notice(data: Dataset, most: int = 3) -> str:

@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from advlab.core.checks import one_of
 from advlab.core.errors import TooLarge
+from advlab.core.files import user_path
 from advlab.core.memory import require_memory
 from advlab.datasets.dataset import Dataset
 from advlab.datasets.reading.assembly import assemble
@@ -57,27 +58,10 @@ def read(
     """
     if reach is not None and not isinstance(reach, Mapping):
         raise ValueError(f"reach must give an amount for each column, such as {{'age': 2}}, not {reach!r}")
-    options = Options(
-        label,
-        _several(features),
-        weights,
-        scaling,
-        drop_bad_rows,
-        similar_labels,
-        sheet,
-        header,
-        delimiter,
-        decimal,
-        encoding,
-        _several(leave_out),
-        _several(keep),
-        tuple(reach.items()) if reach else None,
-        _several(fixed),
-    )
-    reading = examine_source(source, options)
+    reading = examine_source(source, Options.among(locals() | {"reach": reach.items() if reach else None}))
     if reading.data is None:
         raise reading.error or ValueError("the file cannot be read")
-    for notice in (*(doubt.noted() for doubt in reading.doubts), *reading.notices):
+    for notice in (*(doubt.worded(recorded=True) for doubt in reading.doubts), *reading.notices):
         warnings.warn(notice, ReadWarning, stacklevel=2)
     return reading.data
 
@@ -88,7 +72,7 @@ def examine_source(source: str | os.PathLike[str] | IO[Any], options: Options) -
         if not hasattr(source, "read"):
             raise ValueError(f"source must be a path or an open file, not {type(source).__name__}")
         return _examine_stream(source, options)
-    path = Path(source).expanduser()
+    path = user_path(source)
     if path.is_dir():
         return examine(path, path.resolve().name, options, FILE_LIMITS)
     size = path.stat().st_size
@@ -125,9 +109,3 @@ def examine(source: bytes | Path, name: str, options: Options, limits: Limits = 
         error.__context__ = error.__cause__ = None
         reading.error = error.with_traceback(None)
     return reading
-
-
-def _several(columns: Iterable[ColumnRef] | None) -> tuple[ColumnRef, ...] | None:
-    if isinstance(columns, str | int):
-        return (columns,)
-    return None if columns is None else tuple(columns)

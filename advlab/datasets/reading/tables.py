@@ -11,11 +11,13 @@ from advlab.datasets.reading.columns import Column, interpret, locate
 from advlab.datasets.reading.identifiers import is_identifier
 from advlab.datasets.reading.layout import Layout
 from advlab.datasets.reading.options import ColumnRef, Doubt, Options, counted, listed, quoted, rows_listed
+from advlab.datasets.reading.reach import given_amounts
 from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Profile, Reading
 
 MOST_PROFILES = 200
 
 
+@np.errstate(all="ignore")  # the guesses do sums on any numbers, also on the largest that there are
 def read_parts(table: Layout, reading: Reading) -> Parts:
     columns = interpret(table, reading)
     reading.columns = [column.name for column in columns]
@@ -80,8 +82,7 @@ def _profile(column: Column, columns: list[Column], table: Layout) -> Profile:
     )
     if column.is_text:
         return Profile(kind, f"{counted(column.distinct, 'text')}, such as {column.cells.text(0)[:24]}")
-    with np.errstate(all="ignore"):
-        return Profile(kind, "{:,.8g} to {:,.8g}".format(*column.span), float(np.nanstd(column.values)))
+    return Profile(kind, "{:,.8g} to {:,.8g}".format(*column.span), float(np.nanstd(column.values)))
 
 
 def _roles(
@@ -90,8 +91,9 @@ def _roles(
     options = reading.options
     entries: dict[ColumnRef, Column] = {entry.name: entry for column in columns for entry in column.entries}
 
+    numbers = [column.cells.position + 1 for column in columns]
+
     def find(wanted: Sequence[ColumnRef], option: str) -> list[Column]:
-        numbers = [column.cells.position + 1 for column in columns]
         whole = [ref for ref in wanted if ref not in entries]
         found = [columns[k] for k in locate(reading.columns, whole, option, numbers)] if whole else []
         return found + [entries[ref] for ref in wanted if ref in entries]
@@ -102,13 +104,9 @@ def _roles(
         raise ValueError("every feature is left out")
     weights = [] if options.weights is None else find([options.weights], "weights")
     _check_formulas(features or [column for column in columns if column not in unwanted], table, options)
-    amounts = dict.fromkeys(find(options.fixed or (), "fixed"), 0.0)
-    for reference, amount in options.reach or ():
-        (column,) = find([reference], "reach")
-        if amount and (column in amounts or (column.is_text and not column.is_true_or_false)):
-            cause = "is named twice" if column in amounts else "holds text, so it can only be fixed"
-            raise ValueError(f"column {quoted(column.name)} {cause}")
-        amounts[column] = amount
+    amounts = given_amounts(options, lambda name, option: find([name], option)[0])
+    if texts := [c.name for c, amount in amounts.items() if amount and c.as_numbers.is_text]:
+        raise ValueError(f"column {quoted(texts[0])} holds text, so it can only be fixed")
     if both := [column.name for column in amounts if column in unwanted]:
         raise ValueError(f"column {quoted(both[0])} is left out, so it cannot be fixed or have a reach")
     spoken_for = {*features, *weights, *unwanted, *amounts}

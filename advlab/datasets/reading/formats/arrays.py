@@ -79,10 +79,9 @@ def matrix_parts(
     are_pixels = image_shape and np.fmin.reduce(X, axis=None) >= 0
     names = images.pixel_names(image_shape or ()) if are_pixels else [f"x{k + 1}" for k in range(X.shape[1])]
     if options.features is not None or options.leave_out:
-        numbers = range(1, len(names) + 1)
         wanted = range(len(names)) if options.features is None else options.features
-        unwanted = set(locate(names, options.leave_out or (), "leave_out", numbers))
-        chosen = [k for k in locate(names, wanted, "features", numbers) if k not in unwanted]
+        unwanted = set(locate(names, options.leave_out or (), "leave_out"))
+        chosen = [k for k in locate(names, wanted, "features") if k not in unwanted]
         if not chosen:
             raise ValueError("every feature is left out")
         X, names, image_shape = np.ascontiguousarray(X[:, chosen]), [names[k] for k in chosen], None
