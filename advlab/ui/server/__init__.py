@@ -1,1 +1,1 @@
-"""Start-up, middleware, and all that touches Streamlit's internals."""
+"""Start-up, routes, middleware, and visits without a browser."""

@@ -14,9 +14,7 @@ from starlette.routing import BaseRoute
 from advlab import launcher
 from advlab.ui import loading
 from advlab.ui.server import routes as live_routes
-from advlab.ui.server.no_delay import NoDelay
-from advlab.ui.server.static_files import RememberStaticFiles
-from advlab.ui.server.waiting import AnnounceWaiting
+from advlab.ui.server.middleware import announce_waiting, no_delay, remember_static_files
 
 SHELL = Path(__file__).parents[1] / "shell.py"
 
@@ -39,7 +37,7 @@ def routes() -> list[BaseRoute]:
 
 
 def middleware() -> list[Middleware]:
-    return [Middleware(NoDelay), Middleware(RememberStaticFiles), Middleware(AnnounceWaiting)]
+    return [Middleware(each) for each in (no_delay, remember_static_files, announce_waiting)]
 
 
 def explain(error: Exception) -> bool:
