@@ -51,7 +51,11 @@ def project(data: Dataset, features: Sequence[int] | None = None) -> Projection:
     features : (int, int), optional
         The two features to show. By default, more than two are shown by PCA.
     """
-    return replace(_view(data, features), reach=data.reach)
+    view = replace(_view(data, features), reach=data.reach)
+    if data.unit is None or not set(view.titles) <= {*data.feature_names, ""}:
+        return view
+    across, up = (title and f"{title} (scaled)" for title in view.titles)
+    return replace(view, titles=(across, up))
 
 
 def _view(data: Dataset, features: Sequence[int] | None) -> Projection:

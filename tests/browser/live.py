@@ -6,7 +6,7 @@ import re
 from playwright.sync_api import expect
 
 EPS, ORDER, TRAVEL = "Attack budget ε", "Truncation order", "Carry out the attack"
-THUMB_PIXELS = 18
+THUMB_PIXELS = 16
 
 
 class Live:

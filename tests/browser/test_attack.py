@@ -133,7 +133,7 @@ def test_marks_explain_themselves_to_mouse_and_keyboard(app):
             break
     expect(live.tip).to_contain_text("A and B each bring 50% of the data here")
     live.canvas.press("n")
-    expect(live.tip).to_have_text("Class A, at (-0.5, 0), row 1It moves to meet B. Click for the rows.")
+    expect(live.tip).to_have_text("Row 1, class A, at (-0.5, 0)It moves to meet B. Click for the rows.")
 
 
 def test_any_two_features_can_replace_pca(app):

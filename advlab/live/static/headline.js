@@ -15,8 +15,15 @@ const BADGES = {
   offline: "Offline",
 };
 
+const WARNINGS = ["offline", "bracket", "partial", "estimate", "refused"];
+
+/** A bound for a file with columns left out says nothing of a classifier that sees them. */
+export const qualified = (/** @type {string} */ text, /** @type {boolean} */ leftOut) =>
+  leftOut ? text.replace(/\b(No|The best) classifier\b/, "$& that sees only these columns") : text;
+
 export class Headline {
   #changed = changeDetector();
+  #roomChanged = changeDetector();
 
   /** `describe` gives a frame's `title`, `caveat` and `sentence`, in which ** marks bold text. */
   constructor(find, store, describe = (_, frame) => frame) {
@@ -30,8 +37,8 @@ export class Headline {
     const { find, store } = this;
     if (!store.scene && !store.outage) return;
     const { frame } = store;
-    const meaning = (!store.late && store.shown?.frame.meaning) || "";
-    setText(find("#meaning"), (find("#meaning").title = meaning));
+    const width = find("header").clientWidth;
+    this.#explainBudget(width);
     const button = find("#go-on");
     button.hidden = frame?.final !== false || frame.provisional;
     button.disabled = store.working;
@@ -39,15 +46,25 @@ export class Headline {
       button.title = `Work on this setting for up to ${frame.moreSeconds - frame.seconds} more seconds`;
     }
     const { state, title, badge = BADGES[state], caveat = "", sentence = "", footnote = "" } = this.#words();
-    const width = find("header").clientWidth;
+    find("#badge").dataset.warns = WARNINGS.includes(stateOf(store));
     if (!this.#changed(store.scene, title, badge, caveat, sentence, footnote, button.hidden, width)) return;
     setText(find("#premise"), store.scene?.premise ?? "");
-    find("#headline").replaceChildren(...rich(title));
+    find("#headline").replaceChildren(...rich(qualified(title, store.scene?.leftOut)));
     setText(find("#badge"), badge);
     setText(find("#caveat"), caveat);
     setText(find("#footnote"), footnote);
-    if (find("#sentence").textContent !== sentence) find("#sentence").replaceChildren(...rich(sentence));
+    const words = qualified(sentence, store.scene?.leftOut);
+    if (find("#sentence").textContent !== words) find("#sentence").replaceChildren(...rich(words));
     for (const part of ["#premise", "#headline", ".verdict"]) fitText(find(part));
+  }
+
+  /** The line keeps the most room that it has needed, or the pictures would jump as ε moves. */
+  #explainBudget(/** @type {number} */ width) {
+    const [line, { late, shown, scene }] = [this.find("#meaning"), this.store];
+    const text = (!late && shown?.frame.meaning) || "";
+    if (this.#roomChanged(scene?.id, width)) line.style.minHeight = "";
+    else if (line.textContent !== text) line.style.minHeight = `${line.getBoundingClientRect().height}px`;
+    setText(line, text);
   }
 
   #words() {
@@ -74,12 +91,9 @@ export class Headline {
       return { state: "pending", title, sentence: progressText(store.progress) };
     }
     const { frame } = store.shown;
-    const { title, badge, caveat, sentence } = this.describe(store, frame);
+    const words = { state: frame.state, footnote: frame.footnote, ...this.describe(store, frame) };
     const going = frame === store.frame && store.working && !frame.provisional;
-    return {
-      ...{ state: frame.state, title, badge, caveat, footnote: frame.footnote },
-      sentence: going ? `${sentence} ${progressText(store.progress)}` : sentence,
-    };
+    return going ? { ...words, sentence: `${words.sentence} ${progressText(store.progress)}` } : words;
   }
 }
 

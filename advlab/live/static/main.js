@@ -20,10 +20,15 @@ export class Live {
 
   constructor(root, name, /** @type {Source} */ source) {
     const renderer = RENDERERS[name];
-    const copy = (id) => root.getRootNode().querySelector(`template#${id}`).content.cloneNode(true);
     const find = (selector) => root.querySelector(selector);
-    root.replaceChildren(copy("shared"));
-    for (const node of [...copy(name).children]) (find(node.dataset.into) ?? root).append(node);
+    const add = (/** @type {string} */ id) => {
+      const { content, dataset } = root.getRootNode().querySelector(`template#${id}`);
+      if (id !== "shared") add(dataset.upon ?? "shared");
+      for (const node of [...content.cloneNode(true).children])
+        (find(node.dataset.into) ?? root).append(node);
+    };
+    root.replaceChildren();
+    add(name);
     Object.assign(root.dataset, { renderer: name, state: "pending", late: true, working: true });
 
     const redraw = () => (this.#scheduled ??= requestAnimationFrame(() => this.#draw()));

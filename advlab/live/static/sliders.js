@@ -6,7 +6,6 @@ export const KEY_PAUSE_MS = 250; // a held arrow key makes one entry in the brow
 
 export function place(slider, value, text) {
   slider.value = value;
-  slider.style.setProperty("--filled", (value - slider.min) / (slider.max - slider.min || 1));
   slider.setAttribute("aria-valuetext", text);
 }
 

@@ -6,16 +6,14 @@ import { Socket } from "./socket.js";
 
 const mounted = new WeakMap();
 
-// The Download menu is made by Streamlit, for the values that it knows. So opening it ends Play.
-document.addEventListener(
-  "click",
-  ({ target }) => {
-    if (!(target instanceof Element) || !target.closest(".st-key-downloads")) return;
-    for (const host of document.querySelectorAll(".st-key-live *"))
-      for (const part of mounted.get(host.shadowRoot)?.live.parts ?? []) part.rest?.();
-  },
-  { capture: true },
-);
+/** What Streamlit shows is made for the values that it knows. So asking for it ends Play. */
+const rest = (/** @type {Live?} */ live) => live?.parts.forEach((part) => part.rest?.());
+
+function onClick(/** @type {Event} */ { target }) {
+  if (!(target instanceof Element) || !target.closest(".st-key-downloads")) return;
+  for (const host of document.querySelectorAll(".st-key-live *")) rest(mounted.get(host.shadowRoot)?.live);
+}
+document.addEventListener("click", onClick, true);
 
 export function update({ parentElement, data, setStateValue, setTriggerValue = null }) {
   const root = parentElement.querySelector(".live");
@@ -31,7 +29,11 @@ export function update({ parentElement, data, setStateValue, setTriggerValue = n
   store.onCommit = (edit) => setStateValue("edit", { ...edit, token: data.token });
   // What the page shows below the component is stale from the first move until Streamlit has run again.
   store.onUnconfirmed = (stale) => document.documentElement.toggleAttribute("data-live-moved", stale);
-  store.onRows = data.rows ? (rows) => setTriggerValue("rows", rows) : null;
+  const showRows = (/** @type {number[]} */ rows) => {
+    rest(here.live);
+    setTriggerValue("rows", rows);
+  };
+  store.onRows = data.rows ? showRows : null;
   here.socket.connect(data.token);
   store.follow(data);
 }

@@ -66,7 +66,6 @@ class AttackView(ProblemView):
             "units": _axis_units(data, projection),
             "mostRisk": len(data.y)
             and most_risk(make_problem(data.X, data.y, 0, "l2", None, data.weights, data.reach)),
-            "leftOut": bool(data.left_out),
             "titles": projection.titles,
             "note": projection.note,
             "ball": None if len(ball) > 4 and np.allclose(np.hypot(*ball.T), 1) else ball.tolist(),
@@ -151,7 +150,8 @@ def _axis_units(data: Dataset, projection: Projection) -> list[Fields] | None:
     origin, ends = data.unscale(np.zeros(data.X.shape[1])), data.unscale(projection.axes)
     return [
         {"origin": origin[at], "unit": end[at] - origin[at], "texts": data.categories and data.categories[at]}
-        for end, at in zip(ends, projection.axes.argmax(axis=1), strict=True)
+        | {"title": data.feature_names[at] * bool(axis.any())}
+        for end, axis, at in zip(ends, projection.axes, projection.axes.argmax(axis=1), strict=True)
     ]
 
 

@@ -81,7 +81,8 @@ class ProblemView(View):
 
     def scene(self) -> Fields:
         norm = NORMS[self.settings.norm].symbol
-        return {"classCount": len(self.data.classes), "norm": norm, "imageShape": self.data.image_shape}
+        data = {"classCount": len(self.data.classes), "leftOut": bool(self.data.left_out)}
+        return data | {"norm": norm, "imageShape": self.data.image_shape}
 
 
 def state_of(solution: Solution) -> str:

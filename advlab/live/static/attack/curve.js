@@ -1,22 +1,28 @@
 // Risk against ε. Each of the slider's steps takes the same width, so a stretch where much happens is wide.
 
 import { changeDetector, html, svg } from "../dom.js";
-import { clamp, ticks } from "../numbers.js";
+import { clamp, short, ticks } from "../numbers.js";
 import { EDGE } from "../stage/slide.js";
 /** @import { StageStore } from "../stage/store.js" */
 
 const MARGIN = { left: 34, right: 12, top: 10, bottom: 32 };
 const LABEL_PIXELS = 44;
 const SLIDE_WIDTH = 720;
-const SVG_STYLES = [
-  "fill",
-  "stroke",
-  "stroke-width",
-  "stroke-linecap",
-  "stroke-dasharray",
-  "opacity",
-  "font",
-];
+// Not in the style sheet, to which a saved image has no access.
+const [PRIMARY, MUTED] = ["var(--st-primary-color)", "var(--muted)"];
+const LOOKS = {
+  grid: "stroke: var(--st-border-color)",
+  line: "stroke-width: 1.5",
+  dots: "stroke-width: 3.5",
+  brackets: "stroke-width: 3; opacity: 0.35",
+  untruncated: `stroke: ${MUTED}; opacity: 0.5`,
+  cursor: `stroke: ${MUTED}; opacity: 0.5; stroke-dasharray: 3 3`,
+  marker: `fill: ${PRIMARY}; stroke: var(--st-background-color); stroke-width: 2`,
+};
+const COLORS = ["--muted", "--st-primary-color", "--st-border-color", "--st-background-color"];
+
+const mark = (tag, name, attributes, ...children) =>
+  svg(tag, { class: name, style: LOOKS[name], ...attributes }, ...children);
 
 export class Curve {
   #changed = changeDetector();
@@ -24,6 +30,7 @@ export class Curve {
   constructor(/** @type {Find} */ find, /** @type {StageStore} */ store) {
     this.store = store;
     this.node = find("#curve");
+    this.node.style = `fill: none; stroke: ${PRIMARY}; stroke-linecap: round; font-size: 12px`;
     this.node.onpointerdown = (event) => {
       this.node.setPointerCapture(event.pointerId);
       this.#pick(event);
@@ -52,22 +59,19 @@ export class Curve {
     const levels = ticks(0, top, (top * 26) / Math.max(bottom - MARGIN.top, 26));
     const even = isEven(steps);
     const parts = [
-      svg("path", {
-        class: "grid",
-        d: levels.map((level) => `M${MARGIN.left} ${y(level)}H${right}`).join(""),
-      }),
-      ...levels.map((level) => label(MARGIN.left - 5, y(level) + 4, "end", `${Math.round(100 * level)}%`)),
+      mark("path", "grid", { d: levels.map((level) => `M${MARGIN.left} ${y(level)}H${right}`).join("") }),
+      ...levels.map((level) => label(MARGIN.left - 5, y(level) + 4, "end", `${short(100 * level)}%`)),
       ...marks(steps, even, right - MARGIN.left).map((eps) => label(x(eps), bottom + 14, "middle", eps)),
       label(right, height - 3, "end", even ? "ε" : "ε, in uneven steps"),
     ];
     if (order !== null) {
-      parts.push(svg("g", { class: "untruncated" }, ...this.#series(null, x, y)));
+      parts.push(mark("g", "untruncated", {}, ...this.#series(null, x, y)));
       parts.push(label(MARGIN.left, height - 3, "start", "grey: untruncated"));
     }
     parts.push(...this.#series(order, x, y));
-    parts.push(svg("path", { class: "cursor", d: `M${x(values.eps)} ${MARGIN.top}V${bottom}` }));
+    parts.push(mark("path", "cursor", { d: `M${x(values.eps)} ${MARGIN.top}V${bottom}` }));
     if (frame && !frame.error)
-      parts.push(svg("circle", { class: "marker", cx: x(frame.eps), cy: y(frame.risk), r: 6 }));
+      parts.push(mark("circle", "marker", { cx: x(frame.eps), cy: y(frame.risk), r: 6 }));
     this.node.replaceChildren(...parts);
   }
 
@@ -89,7 +93,7 @@ export class Curve {
       }
       joined = solved && frame.converged;
     }
-    return Object.entries(paths).map(([name, d]) => svg("path", { class: name, d }));
+    return Object.entries(paths).map(([name, d]) => mark("path", name, { d }));
   }
 
   #pick(event) {
@@ -105,12 +109,8 @@ export async function drawCurve(make, curve) {
   const shape = { width: slide.width - 2 * EDGE, height: slide.height - EDGE };
   curve.plot(shape.width, shape.height);
   const copy = curve.node.cloneNode(true);
-  const originals = curve.node.querySelectorAll("*");
-  // An image has no access to the page's style sheet.
-  copy.querySelectorAll("*").forEach((node, k) => {
-    const style = getComputedStyle(originals[k]);
-    for (const name of SVG_STYLES) node.style.setProperty(name, style.getPropertyValue(name));
-  });
+  const style = getComputedStyle(curve.node);
+  for (const name of [...COLORS, "font-family"]) copy.style.setProperty(name, style.getPropertyValue(name));
   curve.plot();
   for (const [name, size] of Object.entries(shape)) copy.setAttribute(name, size);
   const image = html("img", {
@@ -121,15 +121,13 @@ export async function drawCurve(make, curve) {
   return slide;
 }
 
-const label = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor }, String(text));
+const label = (x, y, anchor, text) =>
+  svg("text", { x, y, "text-anchor": anchor, style: `fill: ${MUTED}; stroke: none` }, String(text));
 
 /** The index of `eps` among the steps, with a fraction if it lies between two. */
 function position(steps, eps) {
-  const next = clamp(
-    steps.findIndex((step) => step >= eps),
-    1,
-    steps.length - 1,
-  );
+  const beyond = steps.findIndex((step) => step >= eps);
+  const next = clamp(beyond, 1, steps.length - 1);
   return next - (steps[next] - eps) / (steps[next] - steps[next - 1]);
 }
 

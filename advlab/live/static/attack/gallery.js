@@ -1,14 +1,11 @@
 // The attack on images: the originals, what is added to each, and the one image that they become.
 
-import { changeDetector, html } from "../dom.js";
-import { short } from "../numbers.js";
-import { decode, Gallery, Tile } from "../stage/gallery.js";
-import { markerIcon } from "../stage/markers.js";
+import { changeDetector } from "../dom.js";
+import { Gallery, meetingCard } from "../stage/gallery.js";
 import { describeMeeting } from "../stage/words.js";
 
 export class AttackGallery extends Gallery {
   #travelChanged = changeDetector();
-  #movers = [];
 
   /** Which of the meetings are shown, in words. */
   get caption() {
@@ -21,20 +18,14 @@ export class AttackGallery extends Gallery {
   draw() {
     super.draw();
     const { attack, travel, showsImages } = this.store;
-    if (showsImages && this.#travelChanged(attack, travel)) for (const move of this.#movers) move(travel);
+    if (!showsImages || !this.#travelChanged(attack, travel)) return;
+    for (const card of this.node.children) card.move?.(travel);
   }
 
-  cards(attack) {
-    this.#movers = [];
-    const { scene, frame, meetings } = attack;
-    if (frame.closest) {
-      const title = "The closest pair of different classes, and where it would meet";
-      return [this.#card(scene, frame.closest.rows, frame.closest, title, "would become")];
-    }
+  cards({ scene, frame, meetings }) {
     return frame.gallery.cards.map((card) => {
-      const { members } = meetings[card.meeting];
-      const title = describeMeeting(scene, meetings[card.meeting]);
-      const node = this.#card(
+      const [{ members }, title] = [meetings[card.meeting], describeMeeting(scene, meetings[card.meeting])];
+      const node = meetingCard(
         scene,
         members,
         card,
@@ -43,38 +34,5 @@ export class AttackGallery extends Gallery {
       );
       return Object.assign(node, { onclick: () => this.store.onRows?.(members) });
     });
-  }
-
-  #card(scene, rows, card, title, fate) {
-    const center = decode(card.center);
-    const tile = (description) => new Tile(scene.imageShape, description);
-    const members = rows.map((row, k) => {
-      const [entry, original] = [scene.classes[scene.labels[row]], decode(card.originals[k])];
-      const [image, change] = [
-        tile(`An original of class ${entry.name}`),
-        tile("What the attack adds to it"),
-      ];
-      this.#movers.push((travel) => image.show((at) => original[at] + travel * (center[at] - original[at])));
-      change.showChange((at) => (center[at] - original[at]) / 128);
-      const name = html("span", {}, markerIcon(entry), entry.name);
-      return html(
-        "div",
-        { class: "member" },
-        name,
-        image.canvas,
-        change.canvas,
-        html("span", {}, short(card.sizes[k])),
-      );
-    });
-    const result = tile("The one image that they all become");
-    result.show((at) => center[at]);
-    const node = html(
-      "div",
-      { class: "meeting", title },
-      html("div", { class: "members" }, ...members),
-      html("span", { "aria-hidden": "true" }, "→"),
-      html("div", { class: "result" }, result.canvas, html("span", {}, fate)),
-    );
-    return Object.assign(node, { labels: rows.map((row) => scene.labels[row]) });
   }
 }

@@ -12,27 +12,15 @@ const HINTS = {
   drawing: "drag two points of different classes together until they meet.",
 };
 
-export class Key {
-  constructor(/** @type {Find} */ find, /** @type {StageStore} */ store, map) {
-    this.find = find;
-    this.store = store;
-    this.map = map;
-    this.switches = [...find("#map-key").querySelectorAll("input")];
-    for (const box of this.switches) {
-      box.onchange = () =>
-        store.set({ layers: this.switches.filter((on) => on.checked).map((on) => on.name) });
-    }
-  }
-
-  draw() {
-    const { find, store, map } = this;
-    const { values, showsImages, drawing } = store;
-    for (const box of this.switches) box.checked = values.layers.includes(box.name);
-    if (!store.scene) return;
-    find("#map-key").hidden = showsImages;
-    find("#gallery-key").hidden = !showsImages;
+export function key(/** @type {Find} */ find, /** @type {StageStore} */ store, map) {
+  const switches = [...find("#map-key").querySelectorAll("input")];
+  find("#map-key").onchange = () =>
+    store.set({ layers: switches.filter((on) => on.checked).map((on) => on.name) });
+  const draw = () => {
+    const { scene, values, showsImages, drawing } = store;
+    for (const box of switches) box.checked = values.layers.includes(box.name);
     const hint = showsImages ? "images" : drawing ? "drawing" : map.painter?.bundled ? "bundles" : "map";
-    const lonely = store.scene.classCount === 1;
-    setText(find("#hint"), `Try this: ${HINTS[lonely ? "lonely" : hint]}`);
-  }
+    setText(find("#hint"), `Try this: ${HINTS[scene?.classCount === 1 ? "lonely" : hint]}`);
+  };
+  return { draw };
 }

@@ -49,15 +49,6 @@ export class AttackPainter extends Painter {
     if (this.showsMoves && this.all.meetings === this.meetings && !subject)
       this.arrows(this.glide.returning, 0.78 * strength * (1 - this.glide.progress));
     if (!dotsBelow) this.dots(this.parts, this.travel > 0 ? 0.8 : 1);
-    if (!this.stale && this.attack?.frame.closest) this.#closest(this.attack.frame.closest.rows);
-  }
-
-  /** Where nothing meets yet, the pair that will be the first. */
-  #closest(rows) {
-    const [from, to] = rows.map((row) => this.viewport.toScreen(this.points[row]));
-    const path = new Path2D(`M${from}L${to}`);
-    for (const end of [from, to]) traceCircle(path, end, this.size + 6);
-    this.stroke(path, this.theme.primary, 1, 2);
   }
 
   #attack(flow, opacity, options) {

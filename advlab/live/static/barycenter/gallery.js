@@ -17,9 +17,8 @@ function pictured({ frame, sets, meetings }) {
 }
 
 function canvasOf(scene, card) {
-  const [tile, pixels] = [new Tile(scene.imageShape, "A meeting point"), decode(card.center)];
-  tile.show((at) => pixels[at]);
-  return tile.canvas;
+  const pixels = decode(card.center);
+  return new Tile(scene.imageShape, "A meeting point").show((at) => pixels[at]);
 }
 
 export class AtomGallery extends Gallery {
@@ -45,24 +44,21 @@ export class AtomGallery extends Gallery {
         earlier.delete(card.center);
         this.#canvases.set(card.center, canvas);
         const title = describeMeeting(scene, meetings[card.meeting]);
-        return Object.assign(canvas, { title, ariaLabel: `A meeting point of ${names(scene, labels)}` });
+        const onclick = () => this.store.onRows?.(meetings[card.meeting].members);
+        return Object.assign(canvas, {
+          title,
+          onclick,
+          ariaLabel: `A meeting point of ${names(scene, labels)}`,
+        });
       });
       const more = set.meetings.length - cards.length;
       const name = setName(scene, labels, 40) ?? setName(scene, labels, Infinity);
       const icons = labels.length > 4 ? [] : labels.map((label) => markerIcon(scene.classes[label]));
-      const heading = html(
-        "h3",
-        {
-          title: `${percent(arriving(set))} of the data arrives at ${counted(set.meetings.length, "meeting point")}`,
-        },
-        ...icons,
-        html("b", {}, name),
-        html("span", {}, percent(arriving(set))),
-      );
-      const rest = more
-        ? [html("span", { title: `${counted(more, "more meeting point")}` }, `+${number(more)}`)]
-        : [];
-      const node = html("div", { class: "set" }, heading, html("div", { class: "atoms" }, ...tiles, ...rest));
+      const share = percent(arriving(set));
+      const title = `${share} of the data arrives at ${counted(set.meetings.length, "meeting point")}`;
+      const heading = html("h3", { title }, ...icons, html("b", {}, name), html("span", {}, share));
+      if (more) tiles.push(html("span", { title: counted(more, "more meeting point") }, `+${number(more)}`));
+      const node = html("div", { class: "set" }, heading, html("div", { class: "atoms" }, ...tiles));
       return Object.assign(node, { labels });
     });
   }

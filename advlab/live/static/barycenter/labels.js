@@ -23,12 +23,8 @@ export class Room {
         for (const angle of DIRECTIONS) {
           const x = disc.x + Math.cos(angle) * (disc.radius + gap + width / 2);
           const y = disc.y - Math.sin(angle) * (disc.radius + gap + height / 2);
-          const box = {
-            left: x - width / 2,
-            top: y - height / 2,
-            right: x + width / 2,
-            bottom: y + height / 2,
-          };
+          const [left, top] = [x - width / 2, y - height / 2];
+          const box = { left, top, right: left + width, bottom: top + height };
           if (!this.#isFree(box)) continue;
           this.take(box);
           return { ...box, disc };
@@ -48,12 +44,9 @@ export class Room {
   #rows({ left, top, right, bottom }) {
     const cell = (pixel) => Math.floor(pixel / CELL);
     const [from, to] = [cell(Math.max(left, 0)), cell(Math.min(right, this.bounds.right)) + 1];
+    const [first, last] = [cell(Math.max(top, 0)), cell(Math.min(bottom, this.bounds.bottom))];
     const rows = [];
-    for (
-      let row = cell(Math.max(top, 0));
-      from < to && row <= cell(Math.min(bottom, this.bounds.bottom));
-      row++
-    )
+    for (let row = first; from < to && row <= last; row++)
       rows.push([row * this.columns + from, row * this.columns + to]);
     return rows;
   }

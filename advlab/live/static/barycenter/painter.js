@@ -55,19 +55,16 @@ export class BarycenterPainter extends Painter {
     const { attack, subject, arrived } = this;
     const strength = this.faded ? FADED : 1;
     const progress = attack ? this.travel : 0;
-    if (progress < 1) this.#regions(this.scene, 1 - progress, () => this.#dataSites());
-    if (progress > 0) this.#regions(attack, progress * strength, () => this.#atomSites());
+    if (progress < 1) this.#regions(this.scene, 1 - progress, () => dataSites(this.scene));
+    if (progress > 0) this.#regions(attack, progress * strength, () => atomSites(attack));
     const staying = arrived && this.fits ? this.staying : [];
     if (arrived && !this.faded && !focus) this.#labels(staying);
     if (arrived && this.drawn) this.dots(this.whole, 0.35);
     if (subject) this.#movesOfSubject(strength);
     if (!arrived) return this.dots(this.parts, progress > 0 ? 0.8 : 1);
     this.dots(staying, 0.75 * strength);
-    if (subject)
-      this.#pies(
-        this.meetings.filter(({ labels }) => !covers(subject, labels)),
-        FADED * strength,
-      );
+    const others = this.meetings.filter(({ labels }) => !covers(subject, labels));
+    this.#pies(others, FADED * strength);
     this.#pies(this.chosen, strength);
   }
 
@@ -112,17 +109,12 @@ export class BarycenterPainter extends Painter {
 
   /** The heaviest sets are named beside their atoms, if there is room. */
   #labels(staying) {
-    const { context, viewport, theme } = this;
+    const { context, viewport, theme, left, bottom } = this;
     const discOf = (place, radius) => {
       const [x, y] = viewport.toScreen(place);
       return { x, y, radius };
     };
-    const room = new Room({
-      left: this.left,
-      top: TOP_PIXELS,
-      right: viewport.width - 4,
-      bottom: this.bottom,
-    });
+    const room = new Room({ left, top: TOP_PIXELS, right: viewport.width - 4, bottom });
     const discs = [
       ...this.meetings.map((meeting) => discOf(meeting.center, this.radiusOf(meeting) + 1)),
       ...staying.map((dot) => discOf(this.points[dot.row], 1.4 * this.dotSize(dot.mass))),
@@ -159,19 +151,6 @@ export class BarycenterPainter extends Painter {
     });
   }
 
-  #dataSites() {
-    return this.scene.points.map((place, row) => ({ place, labels: [this.scene.labels[row]] }));
-  }
-
-  #atomSites() {
-    const { scene, staying, meetings } = this.attack;
-    const alone = scene.points.map((place, row) => ({ place, labels: [scene.labels[row]] }));
-    return [
-      ...alone.filter((_, row) => staying[row] > 0),
-      ...meetings.map(({ center, labels }) => ({ place: center, labels })),
-    ];
-  }
-
   /** The regions are found once for their `owner`, in units of their reach from the first point. */
   #regions(owner, opacity, sitesOf) {
     const { points } = owner.scene ?? owner;
@@ -199,6 +178,14 @@ export class BarycenterPainter extends Painter {
     context.restore();
   }
 }
+
+const dataSites = (/** @type {Scene} */ { points, labels }) =>
+  points.map((place, row) => ({ place, labels: [labels[row]] }));
+
+const atomSites = ({ scene, staying, meetings }) => [
+  ...dataSites(scene).filter((_, row) => staying[row] > 0),
+  ...meetings.map(({ center, labels }) => ({ place: center, labels })),
+];
 
 /** How far a region reaches from its atom: far enough to close the usual gaps between points. */
 function reachOf(points) {

@@ -78,12 +78,8 @@ export class Confusion extends Pointers {
     const heading = (label, named) => {
       const entry = scene.classes[label];
       const name = named ? [html("span", {}, entry.name)] : [];
-      return html(
-        "span",
-        { class: "heading", title: entry.name, "aria-hidden": true },
-        markerIcon(entry),
-        ...name,
-      );
+      const attributes = { class: "heading", title: entry.name, "aria-hidden": true };
+      return html("span", attributes, markerIcon(entry), ...name);
     };
     this.columns = kept.length;
     this.node.style.setProperty("--classes", kept.length);
@@ -120,14 +116,9 @@ export class Sets extends Pointers {
     const rows = ranked.slice(0, MOST_SETS).map((set) => {
       const { labels, meetings } = set;
       const row = this.button(subjectOf(labels, labels.length));
-      const stripes = labels.map((label) =>
-        html("i", { style: `background: ${scene.classes[label].color}` }),
-      );
-      const bar = html(
-        "span",
-        { class: "stripes", style: `width: ${(100 * errorOf(set)) / (errorOf(ranked[0]) || 1)}%` },
-        ...stripes,
-      );
+      const stripe = (label) => html("i", { style: `background: ${scene.classes[label].color}` });
+      const style = `width: ${(100 * errorOf(set)) / (errorOf(ranked[0]) || 1)}%`;
+      const bar = html("span", { class: "stripes", style }, ...labels.map(stripe));
       const text = setName(scene, labels, 22);
       const icons = text ? [] : labels.map((label) => markerIcon(scene.classes[label]));
       const name = [...icons, text ?? html("span", { class: "in-full" }, setName(scene, labels, Infinity))];

@@ -31,12 +31,8 @@ function listenToPointer(map) {
     if (event.button !== 0 || !event.isPrimary || !store.scene) return;
     const pixel = pixelOf(event);
     canvas.setPointerCapture(event.pointerId);
-    press = {
-      pixel,
-      row: rowAt(map, pixel, event.pointerType === "touch" ? FINGER_PIXELS : 0),
-      moved: false,
-      focus: map.focus,
-    };
+    const row = rowAt(map, pixel, event.pointerType === "touch" ? FINGER_PIXELS : 0);
+    press = { pixel, row, moved: false, focus: map.focus };
     map.point(pixel);
   };
 
@@ -57,15 +53,11 @@ function listenToPointer(map) {
   };
 
   canvas.onpointerup = () => {
+    if (!press || press.moved) return;
     // A finger's first tap only explains the mark.
-    if (
-      press &&
-      !press.moved &&
-      map.opens(press.focus) &&
-      String(press.focus.rows) === String(map.focus?.rows)
-    )
-      store.onRows(press.focus.rows);
-    if (!press || press.moved || !store.drawing) return;
+    const rows = map.opens(press.focus) && press.focus.rows;
+    if (rows && String(rows) === String(map.focus?.rows)) store.onRows(rows);
+    if (!store.drawing) return;
     if (press.row != null && editor.erasing) editor.remove(press.row);
     if (press.row == null && !editor.erasing) editor.add(map.viewport.toPlane(press.pixel), map.viewport);
     if (press.row == null) map.point(null);
@@ -87,15 +79,11 @@ function listenToPointer(map) {
     editor.remove(row);
   };
 
-  canvas.addEventListener(
-    "wheel",
-    (event) => {
-      event.preventDefault();
-      const pixels = event.deltaMode ? 30 * event.deltaY : event.deltaY;
-      map.zoomBy(Math.exp(-clamp(pixels, -200, 200) / (event.ctrlKey ? 100 : 500)), pixelOf(event));
-    },
-    { passive: false },
-  );
+  canvas.onwheel = (event) => {
+    event.preventDefault();
+    const pixels = event.deltaMode ? 30 * event.deltaY : event.deltaY;
+    map.zoomBy(Math.exp(-clamp(pixels, -200, 200) / (event.ctrlKey ? 100 : 500)), pixelOf(event));
+  };
 }
 
 function listenToKeys(map) {

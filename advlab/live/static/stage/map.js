@@ -49,7 +49,6 @@ export class PlaneMap {
 
   draw() {
     const { store, canvas, viewport, find } = this;
-    find("#map").hidden = store.showsImages;
     if (!store.scene || store.showsImages) return;
     viewport.resize(canvas.clientWidth, canvas.clientHeight);
     this.framing.follow();
@@ -60,41 +59,31 @@ export class PlaneMap {
     find("#fit-moves").disabled = !store.attack?.moves.length;
     if (gliding) store.redraw();
     const picture = this.picture();
-    const { scene, attack, faded, stale, eps, layers, travel, subject, theme } = picture;
-    const marks = [
-      scene,
-      store.drawing,
-      attack,
-      progress,
-      faded,
-      stale,
-      eps,
-      String(layers),
-      travel,
-      subject,
-    ];
-    if (this.#changed(...marks, theme.background, viewport.signature, devicePixelRatio))
+    // The picture's values, with what stands for those that are made anew each time.
+    const marks = {
+      ...picture,
+      labels: null,
+      layers: String(picture.layers),
+      theme: picture.theme.background,
+    };
+    if (this.#changed(...Object.values(marks), progress, viewport.signature, devicePixelRatio))
       this.painter = new this.Painter(canvas.getContext("2d"), viewport, picture);
     const focus = this.pointer && markAt(this.painter, this.pointer);
     // A pointer that stays on one mark, or on none, changes nothing in the picture.
     if (this.#lookChanged(this.painter, focus?.place, this.byKeyboard && this.pointer)) {
       const context = this.#clear();
       this.painter.paint(focus);
-      if (this.byKeyboard) paintCursor(context, this.pointer, theme.primary);
+      if (this.byKeyboard) paintCursor(context, this.pointer, picture.theme.primary);
     }
     this.focus = focus;
     this.#explain(focus);
     const release = store.pinned ? " Click again, or press Esc, to show all." : "";
     setText(find("#remark"), (this.remarkOn(this.painter) + release).trim());
-    find("#map").dataset.keyboard = this.byKeyboard;
+    find("#keys").hidden = !this.byKeyboard;
     setText(find("#keys"), store.drawing ? `${KEYS} ${DRAWING_KEYS}` : KEYS);
-    canvas.style.cursor = store.drawing
-      ? focus
-        ? this.editor.erasing
-          ? "pointer"
-          : "move"
-        : "crosshair"
-      : "grab";
+    const onMark = this.editor.erasing || this.opens(focus) ? "pointer" : "move";
+    canvas.style.cursor =
+      focus && (store.drawing || this.opens(focus)) ? onMark : store.drawing ? "crosshair" : "grab";
     // Until it is zoomed or drawn on, a finger on the picture scrolls the page.
     canvas.style.touchAction = store.drawing || viewport.zoom > 1 ? "none" : "pan-y";
   }
@@ -110,7 +99,9 @@ export class PlaneMap {
   picture() {
     const { scene, drawing, attack, late, values, travel, frame, subject } = this.store;
     const style = getComputedStyle(this.canvas);
-    const color = (name) => style.getPropertyValue(`--st-${name}-color`);
+    const colors = ["text", "background", "primary"].map((name) =>
+      style.getPropertyValue(`--st-${name}-color`),
+    );
     return {
       scene,
       points: drawing ?? scene.points,
@@ -123,12 +114,7 @@ export class PlaneMap {
       layers: values.layers,
       travel,
       subject,
-      theme: {
-        text: color("text"),
-        background: color("background"),
-        primary: color("primary"),
-        font: style.fontFamily,
-      },
+      theme: { text: colors[0], background: colors[1], primary: colors[2], font: style.fontFamily },
     };
   }
 
@@ -153,12 +139,8 @@ export class PlaneMap {
     const tip = this.find("#tip");
     tip.hidden = !focus;
     if (!focus) return;
-    if (this.#tipChanged(focus.title, focus.text))
-      tip.replaceChildren(
-        html("b", {}, focus.title),
-        focus.text,
-        this.opens(focus) ? " Click for the rows." : "",
-      );
+    const text = focus.text + (this.opens(focus) ? " Click for the rows." : "");
+    if (this.#tipChanged(focus.title, text)) tip.replaceChildren(html("b", {}, focus.title), text);
     const [x, y] = this.pointer;
     const { width, height } = this.viewport;
     const room = Math.max(width - tip.offsetWidth, 0);

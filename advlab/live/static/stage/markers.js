@@ -2,44 +2,26 @@
 
 import { svg } from "../dom.js";
 
-function ring(count, radius, turn = 0) {
+/** Corners evenly around the origin, which take the `radii` in turn. */
+function ring(/** @type {number} */ count, /** @type {number[]} */ radii, turn = 0) {
   return Array.from({ length: count }, (_, k) => {
-    const angle = (2 * Math.PI * (k + turn)) / count;
-    const length = typeof radius === "function" ? radius(k) : radius;
-    return [length * Math.sin(angle), -length * Math.cos(angle)];
+    const [angle, radius] = [(2 * Math.PI * (k + turn)) / count, radii[k % radii.length]];
+    return [radius * Math.sin(angle), -radius * Math.cos(angle)];
   });
 }
 
-const ARM = [
-  [-0.42, -1.2],
-  [0.42, -1.2],
-  [0.42, -0.42],
-];
-const turned = (corners, angle) =>
-  corners.map(([x, y]) => [
-    x * Math.cos(angle) - y * Math.sin(angle),
-    x * Math.sin(angle) + y * Math.cos(angle),
-  ]);
-const CROSS = [0, 1, 2, 3].flatMap((quarter) => turned(ARM, (quarter * Math.PI) / 2));
-
+const CROSS = [1.27, 0.59, 1.27]; // an arm's corner, the notch, and the next arm's corner
 const OUTLINES = {
-  circle: ring(16, 1),
-  square: ring(4, 1.25, 0.5),
-  "triangle-up": ring(3, 1.45),
-  diamond: ring(4, 1.3),
-  "triangle-down": ring(3, 1.45, 0.5),
-  cross: CROSS,
-  pentagon: ring(5, 1.15),
-  x: turned(CROSS, Math.PI / 4),
-  star: ring(10, (k) => (k % 2 ? 0.65 : 1.5)),
-  hourglass: [
-    [-1.1, -1.1],
-    [1.1, -1.1],
-    [0.15, 0],
-    [1.1, 1.1],
-    [-1.1, 1.1],
-    [-0.15, 0],
-  ],
+  circle: ring(16, [1]),
+  square: ring(4, [1.25], 0.5),
+  "triangle-up": ring(3, [1.45]),
+  diamond: ring(4, [1.3]),
+  "triangle-down": ring(3, [1.45], 0.5),
+  cross: ring(12, CROSS, 0.5),
+  pentagon: ring(5, [1.15]),
+  x: ring(12, CROSS, 2),
+  star: ring(10, [1.5, 0.65]),
+  hourglass: ring(8, [1.1, 1.55, 0.15, 1.55]),
 };
 
 /** Adds a closed outline, scaled and moved, to a canvas path. */

@@ -8,66 +8,60 @@ import { counted, describeMeeting, names, rowName } from "./words.js";
 const REACH_PIXELS = 6;
 const MOST_LISTED = 4;
 
-/** The index of the nearest of `places` that the pixel touches, with its distance; or null. */
-function nearest(places, viewport, [x, y], radiusOf) {
+/** The nearest of the `marks` that the pixel touches, with its index and distance; or null. */
+function nearest(marks, placeOf, radiusOf, viewport, [x, y]) {
   let best = null;
-  places.forEach((place, index) => {
-    const [across, down] = viewport.toScreen(place);
+  marks.forEach((mark, index) => {
+    const [across, down] = viewport.toScreen(placeOf(mark));
     const distance = Math.hypot(across - x, down - y);
-    if (distance <= radiusOf(index) + REACH_PIXELS && !(best?.distance < distance))
-      best = { index, distance };
+    if (distance <= radiusOf(mark) + REACH_PIXELS && !(best?.distance < distance))
+      best = { mark, index, distance };
   });
   return best;
 }
 
 export function pointAt(points, viewport, pixel, extra = 0) {
   const radius = markerSize(points.length, viewport) + extra;
-  return nearest(points, viewport, pixel, () => radius);
+  const [placeOf, radiusOf] = [(point) => point, () => radius];
+  return nearest(points, placeOf, radiusOf, viewport, pixel);
 }
 
 /** The mark at a pixel: its `place` and `radius`, the `meetings` that it has a part in, a `title` and a `text`. */
 export function markAt(painter, pixel) {
   const { viewport, scene, size } = painter;
   const current = painter.fits && !painter.stale;
-  const [atoms, rows] = [current ? painter.atoms : [], painter.rowsInPlace];
-  const radiusOf = (k) => atoms[k].radius ?? painter.radiusOf(atoms[k]);
-  const atom = nearest(
-    atoms.map(({ center }) => center),
-    viewport,
-    pixel,
-    radiusOf,
-  );
-  const point = nearest(
-    rows.map((row) => painter.points[row]),
-    viewport,
-    pixel,
-    () => size,
-  );
-  const bundled = atom && atoms[atom.index].meetings;
+  const radiusOf = (atom) => atom.radius ?? painter.radiusOf(atom);
+  const atom = nearest(current ? painter.atoms : [], ({ center }) => center, radiusOf, viewport, pixel);
+  const [placeOf, sizeOf] = [(row) => painter.points[row], () => size];
+  const point = nearest(painter.rowsInPlace, placeOf, sizeOf, viewport, pixel);
+  const [found, bundled] = [atom?.mark, atom?.mark.meetings];
   if (!atom || (!bundled && painter.travel < 1 && point?.distance <= atom.distance))
-    return (
-      point && { ...pointMark(painter, current, rows[point.index]), radius: size, rows: [rows[point.index]] }
-    );
-  const found = atoms[atom.index];
+    return point && { ...pointMark(painter, current, point.mark), radius: size, rows: [point.mark] };
   return {
     place: found.center,
-    radius: radiusOf(atom.index),
+    radius: radiusOf(found),
     meetings: bundled ?? [found],
     bundled: Boolean(bundled),
     rows: bundled ? null : found.members,
-    title: bundled ? `A bundle of ${counted(bundled.length, "group")}` : "Meeting point",
+    title: bundled
+      ? `A bundle of ${counted(bundled.length, "group")}`
+      : `Meeting point${at(scene, found.center)}`,
     text: describeMeeting(scene, found),
   };
 }
 
+/** Where a place lies, in the file's units. Empty unless the axes are features. */
+function at(/** @type {Scene} */ { units }, /** @type {number[]} */ place) {
+  const values = units?.flatMap(({ origin, unit, texts, title }, axis) => {
+    const value = origin + unit * place[axis];
+    return title ? (texts[Math.round(value)] ?? short(Math.abs(value) < 1e-5 * unit ? 0 : value, 5)) : [];
+  });
+  return values ? `, at (${values.join(", ")})` : "";
+}
+
 function pointMark({ scene, points, labels, attack }, current, row) {
   const place = points[row];
-  const inFile = scene.units?.map(({ origin, unit, texts }, axis) => {
-    const value = origin + unit * place[axis];
-    return texts[Math.round(value)] ?? short(Math.abs(value) < 1e-5 * unit ? 0 : value, 4);
-  });
-  const where = inFile ? `, at (${(scene.titles[1] ? inFile : inFile.slice(0, 1)).join(", ")})` : "";
-  const title = `Class ${scene.classes[labels[row]].name}${where}, row ${rowName(scene, row)}`;
+  const title = `Row ${rowName(scene, row)}, class ${scene.classes[labels[row]].name}${at(scene, place)}`;
   if (!current) return { place, meetings: [], title, text: "" };
   const meetings = attack.moves.filter((move) => move.row === row).map((move) => move.meeting);
   const moves = meetings.slice(0, MOST_LISTED).map((meeting) => {

@@ -1,13 +1,12 @@
 // What the pictures of an attack and of its barycenter share: the frame, the dots, the moves and the highlights.
 
-import { clamp, percent, ticks } from "../numbers.js";
+import { clamp, percent } from "../numbers.js";
 import { bundlesOf, MOST_SINGLE_MOVES, sampleOf } from "./bundles.js";
 import { traceMarker, traceOutline } from "./markers.js";
 import { arriving, between, meanPlace, sum, weightOf } from "./meetings.js";
 import { covers, coversMove } from "./pointing.js";
 import { number } from "./words.js";
 
-const TICK_PIXELS = 56;
 const ROW_LABELS_LEFT = 22;
 const COLUMN_LABELS_HEIGHT = 36;
 const CLOSE_ZOOM = 2.5; // from here on, bundles would reach far out of the view
@@ -47,15 +46,11 @@ export class Painter {
     this.outline = this.scene.ball?.map(([across, up]) => [-across, up]);
     this.meetings = this.attack?.meetings ?? [];
     context.font = this.font = `12px ${picture.theme.font}`;
-    const [left, top] = viewport.toPlane([0, 0]);
-    const [right, bottom] = viewport.toPlane([viewport.width, viewport.height]);
-    const gap = TICK_PIXELS / viewport.scale;
-    this.columns = ticks(left, right, gap).map((x) => [x, viewport.toScreen([x, 0])[0]]);
-    this.rows = this.scene.titles[1]
-      ? ticks(bottom, top, gap).map((y) => [y, viewport.toScreen([0, y])[1]])
-      : [];
+    this.titles = this.scene.units?.map(({ title }) => title) ?? this.scene.titles;
+    this.columns = viewport.ticks(0, this.scene.units?.[0]);
+    this.rows = this.titles[1] ? viewport.ticks(1, this.scene.units?.[1]) : [];
     // The grid stops short of the labels.
-    const widths = this.rows.map(([value]) => context.measureText(String(value)).width);
+    const widths = this.rows.map(([text]) => context.measureText(text).width);
     this.left = ROW_LABELS_LEFT + Math.max(0, ...widths) + 5;
     this.bottom = viewport.height - COLUMN_LABELS_HEIGHT;
     this.columns = this.columns.filter(([, x]) => x > this.left && x < viewport.width - 16);
@@ -72,9 +67,18 @@ export class Painter {
     this.context.save();
     this.context.clip(new Path2D(`M${this.left} 0H${this.viewport.width}V${this.bottom}H${this.left}z`));
     this.marks(focus);
+    if (!this.stale && this.fits && this.attack.frame.closest) this.#closest(this.attack.frame.closest.rows);
     if (focus) this.highlight(focus);
     this.context.restore();
     this.axes();
+  }
+
+  /** Where nothing meets yet, the pair that will be the first. */
+  #closest(/** @type {number[]} */ rows) {
+    const [from, to] = rows.map((row) => this.viewport.toScreen(this.points[row]));
+    const path = new Path2D(`M${from}L${to}`);
+    for (const end of [from, to]) traceCircle(path, end, this.size + 6);
+    this.stroke(path, this.theme.primary, 1, 2);
   }
 
   grid() {
@@ -87,13 +91,13 @@ export class Painter {
   axes() {
     const { context, theme } = this;
     const { width, height } = this.viewport;
-    const [across, up] = this.scene.titles;
+    const [across, up] = this.titles;
     Object.assign(context, { globalAlpha: 0.65, fillStyle: theme.text });
     context.textAlign = "center";
-    for (const [value, x] of this.columns) context.fillText(String(value), x, height - 22);
+    for (const [text, x] of this.columns) context.fillText(text, x, height - 22);
     context.fillText(across, width / 2, height - 6, width - 20);
     context.textAlign = "left";
-    for (const [value, y] of this.rows) context.fillText(String(value), ROW_LABELS_LEFT, y + 4);
+    for (const [text, y] of this.rows) context.fillText(text, ROW_LABELS_LEFT, y + 4);
     context.save();
     context.rotate(-Math.PI / 2);
     context.textAlign = "center";
@@ -217,14 +221,8 @@ export class Painter {
     if (subject && this.fits)
       for (const { row, label, meeting } of attack.moves)
         lit[row] ||= coversMove(subject, label, meeting.labels);
-    const massOf = (row) => (this.scene.weights ? weightOf(this.scene, row) : 1 / labels.length);
-    return this.points.map((place, row) => ({
-      row,
-      place,
-      label: labels[row],
-      mass: massOf(row),
-      lit: lit[row],
-    }));
+    const massOf = (row) => this.scene.weights?.[row] ?? 1 / labels.length;
+    return this.points.map((place, row) => ({ place, label: labels[row], mass: massOf(row), lit: lit[row] }));
   }
 
   /** The parts of the points that meet nobody, as dots. */
@@ -298,13 +296,8 @@ export class Painter {
 
   /** The points that `moves` start from, as dots. */
   sourcesOf(moves) {
-    const dot = ({ row, label, start }) => ({
-      place: start,
-      label,
-      mass: weightOf(this.scene, row),
-      lit: true,
-    });
-    return moves.map(dot);
+    const massOf = (row) => weightOf(this.scene, row);
+    return moves.map(({ row, label, start }) => ({ place: start, label, mass: massOf(row), lit: true }));
   }
 
   #traceBall(path, point) {

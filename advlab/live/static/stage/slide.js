@@ -27,11 +27,9 @@ export const drawStage = (make, map) =>
 /** A 16:9 canvas with the headline on it. Below that, `width` by `height` is left for the picture. */
 class Slide {
   constructor(find, { theme, scene }, width) {
-    const canvas = html("canvas", SLIDE);
-    const context = canvas.getContext("2d");
+    const canvas = (this.canvas = html("canvas", SLIDE));
+    const context = (this.context = canvas.getContext("2d"));
     const scale = SLIDE.width / width;
-    this.canvas = canvas;
-    this.context = context;
     this.theme = theme;
     this.width = width;
     context.fillStyle = theme.background;
@@ -42,6 +40,8 @@ class Slide {
     this.write(text("#headline"), EDGE, y, "600 21px");
     if (text("#caveat")) this.write(text("#caveat"), EDGE, (y += LINE_PIXELS), "600 15px");
     this.write(`${text("#badge")}, in ${scene.norm}. ${text("#sentence")}`, EDGE, (y += LINE_PIXELS));
+    for (const line of text("#meaning").match(new RegExp(`.{1,${width / 6}}(\\s|$)`, "g")) ?? [])
+      this.write(line, EDGE, (y += 0.75 * LINE_PIXELS), "12px");
     const top = y + LINE_PIXELS / 2;
     context.translate(0, top);
     this.height = SLIDE.height / scale - top;

@@ -5,31 +5,28 @@ import { Framing } from "./framing.js";
 import { Classes, Orders } from "./legend.js";
 import { PlaneMap } from "./map.js";
 import { drawStage, offerSaving } from "./slide.js";
-import { Surround } from "./surround.js";
-import { Travel } from "./travel.js";
+import { axisChoice, footnote, pictureTabs } from "./surround.js";
+import { travelSlider } from "./travel.js";
 /** @import { StageStore } from "./store.js" */
 
-/** Puts the stage before the renderer's `.aside`. `name` is what it shows, by a subclass of each painter and gallery. */
-export function stageParts(
-  /** @type {Find} */ find,
-  /** @type {StageStore} */ store,
-  name,
-  Painter,
-  Gallery,
-) {
-  const aside = find(".aside");
-  aside.before(aside.getRootNode().querySelector("template#stage").content.cloneNode(true));
-  find(".stage").ariaLabel = find("#save").dataset.figure = `The ${name}`;
-  find("#picture").ariaLabel = `Picture of the ${name}`;
+/** `shown` has the `name` of what is shown, its `Painter` and `Gallery`, and the words for its `travel`. */
+export function stageParts(/** @type {Find} */ find, /** @type {StageStore} */ store, shown) {
+  find(".stage").ariaLabel = find("#save").dataset.figure = `The ${shown.name}`;
+  find("#picture").ariaLabel = `Picture of the ${shown.name}`;
   find(".layout").addEventListener("keydown", (event) => event.key === "Escape" && store.pin(null));
 
-  const [editor, gallery] = [new Editor(find, store, new Framing(store)), new Gallery(find, store)];
-  const map = new PlaneMap(find, store, editor, Painter);
-  offerSaving(find("#save"), name, map, (make) => drawStage(make, map));
-  const around = [
-    new Surround(find, store, editor, gallery),
+  const [editor, gallery] = [new Editor(find, store, new Framing(store)), new shown.Gallery(find, store)];
+  const map = new PlaneMap(find, store, editor, shown.Painter);
+  offerSaving(find("#save"), shown.name, map, (make) => drawStage(make, map));
+  const controls = [
+    pictureTabs(find, store),
+    axisChoice(find, store),
+    travelSlider(find, store, shown.travel),
+  ];
+  const words = [
+    footnote(find, store, editor, gallery),
     new Classes(find, store, editor),
     new Orders(find, store),
   ];
-  return { map, parts: [new Travel(find, store), editor, gallery, ...around, map] };
+  return { map, parts: [...controls, editor, gallery, ...words, map] };
 }

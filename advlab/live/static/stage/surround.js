@@ -3,69 +3,59 @@
 import { byTouch, changeDetector, setText } from "../dom.js";
 /** @import { StageStore } from "./store.js" */
 
-export class Surround {
-  #featuresChanged = changeDetector();
+/** An element's `data-with` names the only picture that it is shown with. */
+export function pictureTabs(/** @type {Find} */ find, /** @type {StageStore} */ store) {
+  const tabs = [...find("#tabs").children];
+  for (const tab of tabs) tab.onclick = () => store.set({ picture: tab.dataset.picture });
+  const draw = () => {
+    find(".layout").dataset.picture = store.showsImages ? "images" : "map";
+    find("#tabs").hidden = !store.scene?.imageShape;
+    for (const tab of tabs) tab.setAttribute("aria-pressed", tab.dataset.picture === store.values.picture);
+  };
+  return { draw };
+}
 
-  constructor(/** @type {Find} */ find, /** @type {StageStore} */ store, editor, gallery) {
-    this.find = find;
-    this.store = store;
-    this.editor = editor;
-    this.gallery = gallery;
-    this.tabs = [...find("#tabs").children];
-    for (const tab of this.tabs) tab.onclick = () => store.set({ picture: tab.dataset.picture });
-    find("#across").onchange = () => this.#chooseAxis(0, find("#across").value);
-    find("#up").onchange = () => this.#chooseAxis(1, find("#up").value);
-  }
+export function axisChoice(/** @type {Find} */ find, /** @type {StageStore} */ store) {
+  const [selects, featuresChanged] = [[find("#across"), find("#up")], changeDetector()];
+  const choose = (/** @type {number} */ axis, /** @type {string} */ choice) => {
+    const view = [...(store.values.view ?? [0, 1])];
+    if (view[1 - axis] === Number(choice)) view[1 - axis] = view[axis];
+    store.set({ view: choice === "" ? null : view.with(axis, Number(choice)) });
+  };
+  selects.forEach((select, axis) => (select.onchange = () => choose(axis, select.value)));
+  const draw = () => {
+    const [features, { view }] = [store.scene?.features ?? [], store.values];
+    find("#axes").hidden = features.length <= 2;
+    if (features.length <= 2 || store.showsImages) return;
+    if (featuresChanged(features.join("\n"))) {
+      for (const select of selects) select.replaceChildren(...features.map((name, k) => new Option(name, k)));
+      selects[0].prepend(new Option("PCA", ""));
+    }
+    selects[1].hidden = !view;
+    selects.forEach((select, axis) => {
+      const wanted = String(view?.[axis] ?? "");
+      if (select.value !== wanted) select.value = wanted;
+    });
+  };
+  return { draw };
+}
 
-  draw() {
-    const { find, store } = this;
-    const { scene, values, showsImages } = store;
-    if (!scene) return;
-    for (const tab of this.tabs) tab.setAttribute("aria-pressed", tab.dataset.picture === values.picture);
-    find("#tabs").hidden = !scene.imageShape;
-    setText(find("#note"), this.#note());
-    find("#foot").hidden = !showsImages && !find("#note").textContent;
-    this.#axes();
-  }
-
-  #note() {
-    const { store, editor } = this;
+export function footnote(/** @type {Find} */ find, /** @type {StageStore} */ store, editor, gallery) {
+  const text = () => {
     if (store.showsImages)
-      return this.gallery.lacksSubject
-        ? "None of those is among the images on this page."
-        : this.gallery.caption;
-    const { note, ball } = store.scene;
+      return gallery.lacksSubject ? "None of those is among the images on this page." : gallery.caption;
+    const { note, ball, maxPoints } = store.scene;
     const shadows = note && ball && !store.values.view && store.values.layers.includes("balls");
     if (!store.drawing) return shadows ? `${note} Each ε-ball is drawn as its shadow.` : note;
     const [press, removal] = byTouch() ? ["Tap", "choose Erase"] : ["Click", "right-click"];
     const action = editor.erasing
       ? `${press} a point to remove it.`
       : `${press} to add a point, drag to move it, ${removal} to remove it.`;
-    return editor.notice || `${action} ${store.drawing.length} of ${store.scene.maxPoints} points.`;
-  }
-
-  #axes() {
-    const { scene, values, showsImages } = this.store;
-    const [across, up] = [this.find("#across"), this.find("#up")];
-    this.find("#axes").hidden = showsImages || scene.features.length <= 2;
-    if (this.find("#axes").hidden) return;
-    if (this.#featuresChanged(scene.features.join("\n"))) {
-      const options = () => scene.features.map((name, feature) => new Option(name, feature));
-      across.replaceChildren(new Option("PCA", ""), ...options());
-      up.replaceChildren(...options());
-    }
-    up.hidden = !values.view;
-    [across, up].forEach((select, axis) => {
-      const wanted = String(values.view?.[axis] ?? "");
-      if (select.value !== wanted) select.value = wanted;
-    });
-  }
-
-  #chooseAxis(axis, choice) {
-    if (choice === "") return this.store.set({ view: null });
-    const view = [...(this.store.values.view ?? [0, 1])];
-    if (view[1 - axis] === Number(choice)) view[1 - axis] = view[axis];
-    view[axis] = Number(choice);
-    this.store.set({ view });
-  }
+    return editor.notice || `${action} ${store.drawing.length} of ${maxPoints} points.`;
+  };
+  const draw = () => {
+    setText(find("#note"), store.scene ? text() : "");
+    find("#foot").hidden = !store.showsImages && !find("#note").textContent;
+  };
+  return { draw };
 }

@@ -1,49 +1,35 @@
 // The slider that carries out the attack.
 
-import { prefersCalm, setText } from "../dom.js";
+import { prefersCalm, setHelp, setText } from "../dom.js";
 import { place } from "../sliders.js";
 /** @import { StageStore } from "./store.js" */
 
 const TRAVEL_MS = 1400;
 
-export class Travel {
-  constructor(/** @type {Find} */ find, /** @type {StageStore} */ store) {
-    this.store = store;
-    this.slider = find("#travel");
-    this.label = find("#travel-value");
-    this.button = find("#move");
-    this.slider.oninput = () => {
-      this.close();
-      this.#moveTo(this.slider.value / 100);
-    };
-    this.button.onclick = () => this.#animate(store.travel < 1 ? 1 : 0);
-  }
-
-  draw() {
-    const share = Math.round(100 * this.store.travel);
-    place(this.slider, share, `${share}% of the way`);
-    setText(this.label, `${share}%`);
-    setText(this.button, this.store.travel < 1 ? "Move" : "Back");
-  }
-
-  close() {
-    cancelAnimationFrame(this.animation);
-  }
-
-  #moveTo(travel) {
-    this.store.travel = travel;
-    this.store.redraw();
-  }
-
-  #animate(goal) {
-    this.close();
-    const [start, began] = [this.store.travel, performance.now()];
-    const calm = prefersCalm();
-    const step = () => {
-      const time = calm ? 1 : (performance.now() - began) / TRAVEL_MS;
-      this.#moveTo(time >= 1 ? goal : start + (goal - start) * time * time * (3 - 2 * time));
-      if (time < 1) this.animation = requestAnimationFrame(step);
-    };
-    step();
-  }
+export function travelSlider(/** @type {Find} */ find, /** @type {StageStore} */ store, { label, help }) {
+  let motion = null; // where it began, when, and its goal
+  setText(find(".travel label"), label);
+  setHelp(find("#travel-help"), help);
+  find("#travel").oninput = () => {
+    [motion, store.travel] = [null, find("#travel").value / 100];
+    store.redraw();
+  };
+  find("#move").onclick = () => {
+    motion = { start: store.travel, began: performance.now(), goal: store.travel < 1 ? 1 : 0 };
+    store.redraw();
+  };
+  const advance = ({ start, began, goal }) => {
+    const time = prefersCalm() ? 1 : (performance.now() - began) / TRAVEL_MS;
+    store.travel = time >= 1 ? goal : start + (goal - start) * time * time * (3 - 2 * time);
+    if (time >= 1) motion = null;
+    else store.redraw();
+  };
+  const draw = () => {
+    if (motion) advance(motion);
+    const share = Math.round(100 * store.travel);
+    place(find("#travel"), share, `${share}% of the way`);
+    setText(find("#travel-value"), `${share}%`);
+    setText(find("#move"), store.travel < 1 ? "Move" : "Back");
+  };
+  return { draw };
 }

@@ -1,8 +1,10 @@
 // Which part of the plane the picture shows. Both axes always have the same scale.
 
-import { clamp } from "../numbers.js";
+import { clamp, ticks } from "../numbers.js";
 
 const MARGIN = { left: 60, right: 20, top: 26, bottom: 46 };
+const TICK_PIXELS = 56;
+const MOST_LETTERS = 10;
 const MAX_ZOOM = 1e4;
 const MIN_ZOOM = 0.02;
 
@@ -26,28 +28,25 @@ export class Viewport {
 
   /** Show all of `points`, with a share `room` of their size to spare, or `reach` around each if that is more. */
   fit(points, room = 0, reach = 0) {
-    const [low, high] = points.length
-      ? [[...points[0]], [...points[0]]]
-      : [
-          [-4, -3],
-          [4, 3],
-        ];
-    for (const point of points) {
-      for (const axis of [0, 1]) {
-        low[axis] = Math.min(low[axis], point[axis]);
-        high[axis] = Math.max(high[axis], point[axis]);
-      }
-    }
-    const [width, height] = [high[0] - low[0], high[1] - low[1]];
+    const [left, width] = span(points, 0, 8);
+    const [bottom, height] = span(points, 1, 6);
     const size = Math.max(width, height);
     // A reach far beyond the points would shrink them to a speck.
     const spare = size ? Math.max(size * room, 2 * Math.min(reach, size)) : 4;
-    this.home = {
-      x: low[0] + width / 2,
-      y: low[1] + height / 2,
-      width: width + spare,
-      height: height + spare,
-    };
+    this.home = { x: left + width / 2, y: bottom + height / 2, width: width + spare, height: height + spare };
+  }
+
+  /**
+   * Round values along an axis, in the file's units or as a text column's texts, each with its pixel.
+   * @returns {[string, number][]}
+   */
+  ticks(/** @type {number} */ axis, { origin = 0, unit = 1, texts = [] } = {}) {
+    const [low, high] = [this.toPlane([0, this.height]), this.toPlane([this.width, 0])];
+    const gap = Math.max((unit * TICK_PIXELS) / this.scale, texts.length ? 1 : 0);
+    return ticks(origin + unit * low[axis], origin + unit * high[axis], gap).map((value) => [
+      texts.length ? (texts[value] ?? "").slice(0, MOST_LETTERS) : String(value),
+      this.toScreen([0, 0].with(axis, (value - origin) / unit))[axis],
+    ]);
   }
 
   resize(width, height) {
@@ -112,4 +111,10 @@ export class Viewport {
     const [x, y] = this.toScreen(held);
     this.pan(anchor[0] - x, anchor[1] - y);
   }
+}
+
+/** Where the points begin along an axis, and how far they reach from there. With none, `usual` around 0. */
+function span(/** @type {number[][]} */ points, /** @type {number} */ axis, /** @type {number} */ usual) {
+  const values = Float64Array.from(points, (point) => point[axis]).sort();
+  return values.length ? [values[0], values.at(-1) - values[0]] : [-usual / 2, usual];
 }

@@ -1,7 +1,7 @@
 // What both pictures of an attack say in the same words.
 
 import { byTouch } from "../dom.js";
-import { percent, trimmed } from "../numbers.js";
+import { percent, short, trimmed } from "../numbers.js";
 import { errorOf } from "./meetings.js";
 /** @import { StageStore } from "./store.js" */
 
@@ -19,7 +19,8 @@ export const names = (scene, labels) => list.format(labels.map((label) => scene.
 export function setName(scene, labels, room) {
   const whole = labels.map((label) => scene.classes[label].name).join(" + ");
   if (whole.length <= room) return whole;
-  if (labels.length === scene.classCount) return `all ${labels.length} classes`;
+  if (labels.length === scene.classCount)
+    return labels.length === 2 ? "both classes" : `all ${labels.length} classes`;
   return labels.length > MOST_MARKERS ? `${labels.length} classes` : null;
 }
 
@@ -33,6 +34,13 @@ export function describeMeeting(scene, meeting) {
 
 export const rowName = (/** @type {Scene} */ scene, /** @type {number} */ row) =>
   scene.rowNames?.[row] ?? row + 1;
+
+/** Empty unless a larger ε would make a first pair meet. */
+export function closestPair(/** @type {Scene} */ scene, { eps, closest }) {
+  if (!(closest?.eps > eps)) return "";
+  const pair = closest.rows.map((row) => rowName(scene, row)).join(" and ");
+  return `No two classes can meet yet. The closest pair, rows ${pair}, meets at ε ≈ ${short(closest.eps, 4)}.`;
+}
 
 export function invitation() {
   const sentence = "Place points of two classes near each other, and the attack appears.";
@@ -65,5 +73,8 @@ export function withoutLimit(/** @type {StageStore} */ store, frame) {
 export function noMeetings({ scene, frame }) {
   if (scene.classCount === 1) return "With only one class, there is no other to meet. Add a class.";
   if (!frame.converged) return "No meeting has been found yet.";
-  return frame.order === 1 ? "At order 1, no classes may meet." : "No two classes can meet yet. Raise ε.";
+  if (frame.order === 1) return "At order 1, no classes may meet.";
+  return scene.mostRisk
+    ? "No two classes can meet yet. Raise ε."
+    : "The fixed columns keep all classes apart.";
 }
