@@ -10,7 +10,7 @@ from advlab.ui.sections import comparison
 from advlab.ui.state import settings
 
 CODE = """print("Fitting the classifier, for up to a minute", flush=True)
-classifier = advlab.RobustClassifier(solution.eps, solution.norm, time_limit=60)
+classifier = advlab.RobustClassifier(solution.eps, solution.norm, time_limit=60, reach=solution.reach)
 classifier.fit(solution.X, solution.y, sample_weight=solution.weights)
 print(classifier.risk_, classifier.predict_proba(solution.X[:5]))"""
 

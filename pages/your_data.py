@@ -51,4 +51,4 @@ with result:
         upload_preview.summary(reading.data, file.options.scaling)
     upload_preview.notices(file, reading)
     upload_form.roles(file, reading)
-    upload_preview.table(file, reading)
+    upload_preview.table(reading)

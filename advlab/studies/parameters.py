@@ -24,7 +24,7 @@ _SENTENCE_ENDS = ".,;:!?)]>\"'”’"
 
 def _text(value: Any) -> str:
     if isinstance(value, tuple | list):
-        return ",".join(map(str, value)) or "none"
+        return ",".join(map(_text, value)) or "none"
     if isinstance(value, bool | float):
         return str(value).lower().removesuffix(".0")
     return str(value)

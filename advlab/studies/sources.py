@@ -103,7 +103,7 @@ class Sources:
         """The settings for any values of the controls, such as a lesson's."""
         values = self.fitted(values)
         own, own_key = self.upload if self.upload and values.data == UPLOAD else (None, None)
-        entry = self.entry_for(values.data)
+        entry, norm = self.entry_for(values.data), values.norm
 
         def load(_: object) -> tuple[Dataset, str]:
             data = _load(values, entry, own)
@@ -111,26 +111,12 @@ class Sources:
             return data, digest(data) if values.data in (DRAW, UPLOAD) else Public(digest(data))
 
         points = values.points if values.data == DRAW else None
-        choice = (
-            values.data,
-            values.classes,
-            values.n,
-            values.seed,
-            values.spread,
-            points,
-            own_key,
-            values.reach,
-        )
-        data, key = self.get(Task(("data", choice), load, "Loading the data"))
-        grid = self.get(
-            Task(
-                ("grid", key, values.norm),
-                lambda _: grid_for(values.data, data, values.norm),
-                "Measuring the data",
-            )
-        )
+        choice = values.data, values.classes, values.n, values.seed, values.spread, values.reach
+        data, key = self.get(Task(("data", choice, points, own_key), load, "Loading the data"))
+        measure = Task(("grid", key, norm), lambda _: grid_for(values.data, data, norm), "Measuring the data")
+        grid = self.get(measure)
         eps = grid.default if values.eps is None else values.eps
-        return Settings(values.data, data, key, values.norm, float(eps), None, grid).at(order=values.order)
+        return Settings(values.data, data, key, norm, float(eps), None, grid).at(order=values.order)
 
 
 def most_per_class(entry: Entry, values: Controls) -> int:

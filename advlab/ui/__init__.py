@@ -1,4 +1,4 @@
-"""The Streamlit app: navigation, shared controls, the job service and the live picture."""
+"""The Streamlit app: the shell, the server, the visitor's state, and the pages' parts."""
 
 from pathlib import Path
 

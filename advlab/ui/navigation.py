@@ -26,8 +26,7 @@ class Page:
 
 _OF_THE_STAGE = ("layers", "picture")
 
-# One page a line, in the order of the navigation bar.
-# fmt: off
+# In the order of the navigation bar.
 PAGES = (
     Page("attack", "Attack", sidebar="live"),
     Page("barycenter", "Barycenter", sidebar="live", ignores=("layers",)),
@@ -37,11 +36,10 @@ PAGES = (
     Page("solvers", "Solvers", sidebar="live", ignores=_OF_THE_STAGE),
     Page("classifier", "Classifier", sidebar="live", ignores=_OF_THE_STAGE),
     Page("training", "Training", sidebar="live", ignores=(*_OF_THE_STAGE, "order")),
-    Page("lessons", "Lessons", sidebar="none", remembers=False),
-    Page("your_data", "Your data", sidebar="none"),
+    Page("lessons", "Lessons", remembers=False),
+    Page("your_data", "Your data"),
     Page("glossary", "Glossary", section="More"),
-    Page("multimarginal", "Multimarginal", section="More", sidebar="none"),
-    Page("equitable", "Equitable", section="More", sidebar="none"),
-    Page("semidiscrete", "Semi-discrete", section="More", sidebar="none"),
+    Page("multimarginal", "Multimarginal", section="More"),
+    Page("equitable", "Equitable", section="More"),
+    Page("semidiscrete", "Semi-discrete", section="More"),
 )
-# fmt: on

@@ -52,7 +52,7 @@ def get(task: Task[T], show: Show | None = None) -> T:
         return work.get(task)
 
 
-class _ProgressBar:
+class _ProgressBar(contextlib.AbstractContextManager):
     """Appears only if the wait is long enough to notice."""
 
     def __init__(self, show: Show | None) -> None:
@@ -61,9 +61,6 @@ class _ProgressBar:
         self._slot: Any = None
         self._started = time.monotonic()
         self._next_draw = self._started + QUIET_SECONDS
-
-    def __enter__(self) -> "_ProgressBar":
-        return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if self._slot is not None and (kind is None or issubclass(kind, Exception)):
@@ -77,10 +74,8 @@ class _ProgressBar:
             self._slot = st.empty() if internals.in_fragment() or shared is None else shared
         seconds, progress = now - self._started, job.progress
         # Of an unknown total, the bar shows only that time passes.
-        done = (
-            seconds / (seconds + 10) if progress.fraction is None else min(max(progress.fraction, 0.0), 1.0)
-        )
-        self._slot.progress(done, f"{status(task, job)} ({seconds:.0f} s)")
+        done = seconds / (seconds + 10) if progress.fraction is None else progress.fraction
+        self._slot.progress(min(max(done, 0.0), 1.0), f"{status(task, job)} ({seconds:.0f} s)")
         if self._show and progress.partial is not None and progress.partial is not self._shown:
             self._shown = progress.partial
             self._show(progress.partial)

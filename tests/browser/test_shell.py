@@ -132,6 +132,11 @@ def test_every_page_is_in_reach_on_a_projector_and_a_phone(app):
     for page in PAGES:
         expect(app.sidebar.get_by_role("link", name=page.title, exact=True)).to_be_in_viewport(ratio=1)
     expect(app.sidebar.get_by_text("ℓ∞ square")).to_be_in_viewport()
+    app.choose("Data set", "Iris").page.get_by_test_id("stExpandSidebarButton").click()
+    app.sidebar.get_by_role("button", name="What may move").first.click()
+    expect(app.page.get_by_role("combobox", name="Role of petal width")).to_be_in_viewport(ratio=1)
+    app.fill("Reach of petal width (cm)", 0.25).expect_query(reach="1,1,1,0.25", eps=0.5)
+    app.page.keyboard.press("Escape")
     app.choose("Data set", "Triangle")
     for choice in ("ℓ∞ square", "Lessons"):
         app.page.get_by_test_id("stExpandSidebarButton").click()  # which is there once the drawer has closed

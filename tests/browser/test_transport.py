@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 
 def traces(app, chart):
-    plot = app.page.locator(f".st-key-{chart} .js-plotly-plot")
+    plot = app.page.locator(f"[class*=st-key-{chart}_] .js-plotly-plot")
     plot.locator(".main-svg").first.wait_for()
     return plot.evaluate(
         "p => p._fullData.map(t => ({name: t.name, x: Array.from(t.x ?? []), y: Array.from(t.y ?? [])}))"
@@ -19,7 +19,9 @@ def last_points(app, chart):
 
 
 def number_in_title(app, chart):
-    return float(re.findall(r"[\d.]+", app.page.locator(f".st-key-{chart} .gtitle").text_content())[-1])
+    return float(
+        re.findall(r"[\d.]+", app.page.locator(f"[class*=st-key-{chart}_] .gtitle").text_content())[-1]
+    )
 
 
 def open_tab(app, title):

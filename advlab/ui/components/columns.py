@@ -1,8 +1,9 @@
 """A table with a row for each column of the data: what it holds, its role, and how far it may move."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -10,7 +11,7 @@ from advlab.datasets.reading.result import Profile
 from advlab.ui.components.widgets import markdown_text, tied
 
 MOVES, FIXED, LEFT_OUT, WEIGHT, LABEL = "moves", "fixed", "left out", "weight", "label"
-_WIDTHS = (3, 4, 2, 3, 3)
+_WIDTHS = {"Column": 4, "Range": 5, "Spread": 2, "Role": 3, "By up to (at ε = 1)": 4}
 
 
 class Row(NamedTuple):
@@ -24,38 +25,37 @@ class Row(NamedTuple):
 
 
 def draw(
-    rows: Sequence[Row],
-    scope: str,
-    assign: Callable[[str, str], object],
-    move: Callable[[str, float], object],
+    rows: Sequence[Row], assign: Callable[[str, str], object], move: Callable[[str, float], object]
 ) -> None:
     """`assign` gets a column's name and its new role, and `move` its name and its new amount."""
+
+    def line() -> Sequence[Any]:
+        return st.columns([*_WIDTHS.values()], gap="xsmall", vertical_alignment="center")
+
     with st.container(gap="xxsmall", key="columns"):
-        for cell, title in zip(
-            st.columns(_WIDTHS), ("Column", "Range", "Spread", "Role", "By up to ε ×"), strict=True
-        ):
+        for cell, title in zip(line(), _WIDTHS, strict=True):
             cell.caption(title)
-        for number, row in enumerate(rows):
-            name, values, spread, role, amount = st.columns(_WIDTHS, vertical_alignment="center")
+        for row in rows:
+            name, values, spread, role, amount = line()
+            label, deviation = markdown_text(row.name), row.profile.spread
             name.markdown(f"**{markdown_text(row.name[:40])}**")
-            values.markdown(markdown_text(row.profile.values))
-            spread.markdown(
-                "" if row.profile.spread is None else f"± {float(f'{row.profile.spread:.3g}'):,.8g}"
-            )
-            key, label = f"{scope}_{number}", markdown_text(row.name)
-            roles = list(dict.fromkeys([*row.roles, row.role]))
-            bound = tied(f"role_{key}", row.role, partial(assign, row.name))
+            values.caption(markdown_text(row.profile.values))
+            spread.caption("" if deviation is None else f"{float(f'{deviation:.3g}'):,.8g}")
             role.selectbox(
-                f"Role of {label}", roles, label_visibility="collapsed", disabled=row.role == LABEL, **bound
+                f"Role of {label}",
+                list(dict.fromkeys([*row.roles, row.role])),
+                label_visibility="collapsed",
+                disabled=row.role == LABEL,
+                **tied(f"role_{row.name}", row.role, partial(assign, row.name)),
             )
             if row.role == MOVES and row.amount is not None:
-                bound = tied(f"amount_{key}", row.amount, partial(move, row.name))
+                scale = deviation if deviation and math.isfinite(deviation) else 1
                 amount.number_input(
                     f"Reach of {label}",
                     0.0,
-                    step=row.amount / 2 or 1.0,
+                    step=10.0 ** math.floor(math.log10(scale)),
                     format="%.4g",
                     label_visibility="collapsed",
-                    **bound,
+                    **tied(f"amount_{row.name}", row.amount, partial(move, row.name)),
                 )
     st.caption("A classifier sees a **fixed** column, and no attack moves it. Spread is standard deviation.")

@@ -1,6 +1,7 @@
 """The Download button of the adversarial pages: tables, the solution, figures and Python."""
 
 import io
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -12,20 +13,22 @@ import advlab
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
 from advlab.datasets.reading.options import counted, listed
-from advlab.datasets.reading.reach import meaning
+from advlab.datasets.reading.reach import amounts_of, left_out_notice, meaning
 from advlab.engine.work import Work
 from advlab.export import arrays, script
 from advlab.export import tables as csv
 from advlab.export.curve_figure import curve_svg
 from advlab.export.records import status
+from advlab.live import assets
 from advlab.live.views.figures import Exports
 from advlab.studies import solving
 from advlab.studies.problem import UPLOAD, Settings, eps_text
 from advlab.ui import STATIC, internals
+from advlab.ui.components.widgets import markdown_text
 from advlab.ui.state import controls, settings, upload
 
 _FIGURES_JS = (STATIC / "figure_downloads.js").read_text(encoding="utf-8")
-_FIGURES_CSS = (STATIC / "figure_downloads.css").read_text(encoding="utf-8")
+_FIGURES_CSS = assets.read("static/controls.css", "static/layout.css")
 _SCRIPT_SECONDS = 60.0  # the script's time limit, where the page's own work did not finish
 _CURVE_SECONDS = 4.0  # and that for each point of a curve, as on the page
 _KEY = "downloads"
@@ -50,10 +53,8 @@ def offer(
     `solution` and a single `curve` are defined. `soft_labels` adds the cross-entropy's probabilities to the
     Points table.
     """
-    help_text = (
-        "Take these results away: tables, figures for slides, the proof, and Python that repeats them."
-    )
-    menu = st.popover("Download", icon=":material/download:", help=help_text, key=_KEY, on_change="rerun")
+    about = "Take these results away: tables, figures for slides, the proof, and Python that repeats them."
+    menu = st.popover("Download", icon=":material/download:", help=about, key=_KEY, on_change="rerun")
     if not menu.open:
         return
 
@@ -68,26 +69,16 @@ def offer(
         )
         return curve or [*filter(None, map(_known_solution, along))], tables
 
-    curve = known()[0]
     with menu, st.container(width=480, key="download_menu"):
+        if notice := left_out_notice(problem.data):
+            st.caption(markdown_text(notice))
         files, figures, python, live = st.tabs(["Tables and proof", "Figures", "Python", "Live picture"])
         with files:
             _files(problem, sample or problem, known, attack_tables or {}, soft_labels)
         with figures:
-            if curve and sample is None:
-                title = f"attack budget ε ({NORMS[problem.norm].symbol})"
-                about = "The error against ε for a paper, as far as it is solved: labelled axes, no headline."
-                _button(
-                    "Curve (.svg)",
-                    f"{_stem(problem)}-curve.svg",
-                    lambda: curve_svg(known()[0], problem.grid.values, title),
-                    about,
-                )
-            draw = st.components.v2.component("advlab_figure_downloads", js=_FIGURES_JS, css=_FIGURES_CSS)
-            about = f"{_data_text(problem, sample or problem)}; {NORMS[problem.norm].symbol}"
-            draw(key="figure_downloads", data={"stem": _stem(problem, at_eps=True), "about": about})
+            _figures(problem, sample, lambda: known()[0])
         with python:
-            text = python_for(problem, curve, code)
+            text = python_for(problem, known()[0], code)
             st.code(text, height=260 if text.count("\n") > 10 else "content")
             if problem.source == UPLOAD:
                 st.caption("Run it in the folder that holds your file.")
@@ -115,7 +106,7 @@ def python_for(problem: Settings, curve: Sequence[Solution] = (), code: str | No
     here = _known_solution(problem)
     finished = here is not None and here.converged
     shown = Work("").known(solving.attack, problem)
-    return script.script(
+    lines = script.script(
         _data_code(problem),
         (problem.eps, problem.norm, problem.order),
         curves,
@@ -126,6 +117,8 @@ def python_for(problem: Settings, curve: Sequence[Solution] = (), code: str | No
         curve_limit=None if finished and all(found.converged for found in exact) else _CURVE_SECONDS,
         extra=code,
     )
+    notes = textwrap.wrap(left_out_notice(problem.data), 100)  # it quotes names without their line ends
+    return "".join(f"# {line}\n" for line in notes) + lines
 
 
 def _known_solution(problem: Settings) -> Solution | None:
@@ -137,17 +130,30 @@ def _data_code(problem: Settings) -> str:
     entry = settings.sources().entry_for(values.data)
     if entry is None or settings.sources().resolve(values).data_key != problem.data_key:
         return script.listing(problem.data)
-    choice = {"classes": list(problem.data.classes) if values.classes else None, "seed": values.seed}
+    choice: dict[str, Any] = {
+        "classes": list(problem.data.classes) if values.classes else None,
+        "seed": values.seed,
+    }
+    count = values.n or entry.default_per_class
     if values.data != UPLOAD:
-        count = values.n or entry.default_per_class
         whole = count == entry.max_per_class and entry.image_shape is None and entry.default_spread is None
         return script.loading(entry.name, per_class=None if whole else count, spread=values.spread, **choice)
     if (file := upload.current()) is None:
         return script.listing(problem.data)
-    count = values.n or entry.default_per_class
-    return script.reading(
-        file.name, file.options, per_class=count if count < entry.max_per_class else None, **choice
-    )
+    choice["per_class"] = count if count < entry.max_per_class else None
+    return script.reading(file.name, file.options, **choice)
+
+
+def _figures(problem: Settings, sample: Settings | None, curve: Callable[[], Sequence[Solution]]) -> None:
+    norm = NORMS[problem.norm].symbol
+    if sample is None and curve():
+        about = "The error against ε for a paper, as far as it is solved: labelled axes, no headline."
+        figure = partial(curve_svg, steps=problem.grid.values, x_title=f"attack budget ε ({norm})")
+        _button("Curve (.svg)", f"{_stem(problem)}-curve.svg", lambda: figure(curve()), about)
+    st.caption("For a slide: each figure on the page as you see it, with its zoom and theme, in 16:9.")
+    draw = st.components.v2.component("advlab_figure_downloads", js=_FIGURES_JS, css=_FIGURES_CSS)
+    about = f"{_data_text(problem, sample or problem)}; ε = {eps_text(problem.eps)} in {norm}"
+    draw(key="figure_downloads", data={"stem": _stem(problem, at_eps=True), "about": about})
 
 
 def _files(
@@ -159,6 +165,9 @@ def _files(
 ) -> None:
     visitor, here, (curve, tables) = internals.session_id(), _stem(problem, at_eps=True), known()
     shared = {"data": _data_text(problem, problem), "norm": problem.norm, "eps": problem.eps}
+    if problem.data.reach is not None:
+        amounts = zip(problem.data.feature_names, amounts_of(problem.data), strict=True)
+        shared["reach"] = " ".join(f"{name}={amount:.12g}" for name, amount in amounts)
     truncated = shared | {"truncation": problem.order}
     on_page = truncated | {"data": _data_text(problem, sample)}
 
@@ -180,13 +189,13 @@ def _files(
 
     def of_attack(make: Callable[[Settings, Solution], Any]) -> bytes:
         attack = solution()
-        return csv.csv_bytes(csv.with_settings(make(problem, attack), {"status": status(attack)} | truncated))
+        return _csv(make(problem, attack), {"status": status(attack)} | truncated)
 
     def of_page(name: str) -> bytes:
-        return csv.csv_bytes(csv.with_settings(known()[1][name], on_page))
+        return _csv(known()[1][name], on_page)
 
-    def of_curve() -> bytes:
-        return csv.csv_bytes(csv.with_settings(csv.curve_table(known()[0]), shared))
+    def of_curve() -> bytes:  # a solution's own reach is not in the file's units
+        return _csv(csv.curve_table(known()[0]).drop(columns="reach", errors="ignore"), shared)
 
     st.caption(f"At ε = {eps_text(problem.eps)}. Errors and shares run from 0 to 1, so 0.19 is 19%.")
     if sampled := sample.data is not problem.data:
@@ -213,12 +222,8 @@ def _files(
                 f"{label.capitalize()} (.csv)", f"{stem}-{label}.csv", partial(of_page, name), _PAGE_NUMBERS
             )
     about = "The attacked points as X, y and weights, to score your own model on. It errs at least the bound."
-    _button(
-        "Attacked (.npz)",
-        f"{here}-attacked.npz",
-        lambda: arrays.attacked_bytes(problem.data, solution()),
-        about,
-    )
+    attacked = partial(arrays.attacked_bytes, problem.data)
+    _button("Attacked (.npz)", f"{here}-attacked.npz", lambda: attacked(solution()), about)
     about = "The data and both proofs. Anyone can recheck them with `advlab verify FILE`."
     _button("Solution (.npz)", f"{here}-solution.npz", saved, about)
 
@@ -228,14 +233,15 @@ def points_with_soft_labels(problem: Settings, work: Work) -> Any:
     solution = solving.solution(problem, work)
     try:
         found = work.get(solving.cross_entropy(problem))
-        probabilities, name = (
-            found.probabilities,
-            "probability" if found.converged else "probability (unfinished)",
-        )
+        probabilities, name = found.probabilities, "probability" + " (unfinished)" * (not found.converged)
     except advlab.TooLarge:
         probabilities, name = np.full(len(solution.y), np.nan), "probability (too large to solve)"
     table = csv.points_table(problem.data, solution, probabilities)
     return table.rename(columns={"probability": name})
+
+
+def _csv(table: Any, settings: Mapping[str, Any]) -> bytes:
+    return csv.csv_bytes(csv.with_settings(table, settings))
 
 
 def _button(label: str, file_name: str, make: Callable[[], bytes], about: str) -> None:
@@ -258,11 +264,9 @@ def _data_text(problem: Settings, sample: Settings) -> str:
     parts = [data.name, count if data is problem.data else f"a sample of {len(data.y):,} of the {count}"]
     few = values.classes and len(data.classes) <= 10
     parts.append(f"classes {' + '.join(data.class_names)}" if few else counted(len(data.classes), "class"))
-    parts += [f"ε = 1 means {meaning(data, 1, problem.norm)}"] * (
-        data.reach is not None or data.unit is not None
-    )
-    parts += [f"for a classifier that sees only these columns, not {listed(data.left_out)}"] * bool(
-        data.left_out
-    )
+    if data.reach is not None or data.unit is not None:
+        parts.append(f"ε = 1 means {meaning(data, 1, problem.norm)}")
+    if data.left_out:
+        parts.append(f"for a classifier that sees only these columns, not {listed(data.left_out)}")
     drawn = {"seed": values.seed, "spread": values.spread}
     return ", ".join([*parts, *(f"{name} {value}" for name, value in drawn.items() if value is not None)])

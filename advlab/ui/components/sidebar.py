@@ -7,7 +7,7 @@ import streamlit as st
 
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.separation import dominance_notice
-from advlab.datasets import Dataset, Entry
+from advlab.datasets import Entry
 from advlab.datasets.reading.reach import amounts_of, uniqueness_notice
 from advlab.datasets.reading.result import Profile
 from advlab.engine.task import Task
@@ -17,6 +17,7 @@ from advlab.studies.problem import DRAW, UPLOAD, Settings
 from advlab.studies.sources import WITH_REACH, class_slots, most_per_class
 from advlab.ui import page_work
 from advlab.ui.components import columns
+from advlab.ui.components.columns import FIXED, MOVES
 from advlab.ui.components.widgets import markdown_text, tied
 from advlab.ui.state import controls, settings
 
@@ -35,7 +36,7 @@ def draw() -> None:
             _classes(values, entry)
             _sample(values, entry)
             if entry.name in WITH_REACH:
-                _reach(problem.data)
+                _reach(problem)
         st.segmented_control(
             "Distance",
             list(NORMS),
@@ -75,28 +76,16 @@ def _data_set(values: Controls, entry: Entry | None) -> None:
 
 def _classes(values: Controls, entry: Entry) -> None:
     names = dict(zip(class_slots(entry), entry.class_names, strict=True))
-    help_text = "The classes that take part. With fewer, a solve is quicker and the picture simpler."
+    about = "The classes that take part. With fewer, a solve is quicker and the picture simpler."
     scope = f"{entry.name}_{hash(entry.class_names):x}"
     if len(names) <= MAX_PILLS:
-        st.pills(
-            "Classes",
-            list(names),
-            format_func=lambda slot: markdown_text(names[slot]),
-            selection_mode="multi",
-            help=help_text,
-            **_bound(
-                "classes", list(values.classes or names), scope, lambda chosen: chosen or values.classes
-            ),
-        )
+        tie = _bound("classes", list(values.classes or names), scope, lambda chosen: chosen or values.classes)
+        shown = {slot: markdown_text(name) for slot, name in names.items()}
+        st.pills("Classes", names, format_func=shown.__getitem__, selection_mode="multi", help=about, **tie)
     else:
-        st.multiselect(
-            "Classes",
-            list(names),
-            format_func=names.__getitem__,
-            placeholder=f"All {len(names)}",
-            help=help_text,
-            **_bound("classes", list(values.classes or ()), scope, lambda chosen: chosen or None),
-        )
+        tie = _bound("classes", list(values.classes or ()), scope, lambda chosen: chosen or None)
+        whole = f"All {len(names)}"
+        st.multiselect("Classes", names, format_func=names.__getitem__, placeholder=whole, help=about, **tie)
 
 
 def _sample(values: Controls, entry: Entry) -> None:
@@ -104,15 +93,9 @@ def _sample(values: Controls, entry: Entry) -> None:
     generated = entry.default_spread is not None
     if most <= 2:
         return
-    with st.container(horizontal=True, wrap=False):
-        st.number_input(
-            "Points per class",
-            1,
-            most,
-            step=10,
-            help=f"At most this many points of each class, up to {most:,}. More points take longer to solve.",
-            **_bound("n", values.n or entry.default_per_class, f"{entry.name}_{most}"),
-        )
+    about = f"At most this many points of each class, up to {most:,}. More points take longer to solve."
+    tie = _bound("n", values.n or entry.default_per_class, f"{entry.name}_{most}")
+    st.number_input("Points per class", 1, most, step=10, help=about, **tie)
     with st.expander("Sampling"):
         st.number_input(
             "Seed",
@@ -125,41 +108,29 @@ def _sample(values: Controls, entry: Entry) -> None:
             else "With a seed, each class's points are a random choice instead of the first ones.",
             **_bound("seed", values.seed, entry.name),
         )
-        if entry.default_spread is not None:
-            st.number_input(
-                "Spread",
-                0.0,
-                MAX_SPREAD,
-                step=entry.default_spread / 4,
-                format="%g",
-                help="The standard deviation of the noise. More overlap means more error.",
-                **_bound(
-                    "spread", entry.default_spread if values.spread is None else values.spread, entry.name
-                ),
-            )
+        if usual := entry.default_spread:
+            about = "The standard deviation of the noise. More overlap means more error."
+            tie = _bound("spread", usual if values.spread is None else values.spread, entry.name)
+            st.number_input("Spread", 0.0, MAX_SPREAD, step=usual / 4, format="%g", help=about, **tie)
 
 
-def _reach(data: Dataset) -> None:
+def _reach(problem: Settings) -> None:
+    data = problem.data
     amounts = dict(zip(data.feature_names, amounts_of(data).tolist(), strict=True))
 
     def move(name: str, amount: float) -> None:
-        controls.change(reach=tuple((amounts | {name: min(amount, MAX_COUNT)}).values()))
+        # Naming ε keeps it: the default ε would change with the reach.
+        controls.change(reach=tuple((amounts | {name: min(amount, MAX_COUNT)}).values()), eps=problem.eps)
 
     menu = st.popover("What may move", width="stretch", key="sidebar_reach", on_change="rerun")
     if menu.open:
         profiles = (Profile("numbers", f"{x.min():.6g} to {x.max():.6g}", float(x.std())) for x in data.X.T)
         rows = [
-            columns.Row(
-                name,
-                profile,
-                columns.MOVES if amount else columns.FIXED,
-                (columns.MOVES, columns.FIXED),
-                amount,
-            )
+            columns.Row(name, profile, MOVES if amount else FIXED, (MOVES, FIXED), amount)
             for (name, amount), profile in zip(amounts.items(), profiles, strict=True)
         ]
-        with menu, st.container(width=640):
-            columns.draw(rows, data.name, lambda name, role: move(name, float(role == columns.MOVES)), move)
+        with menu, st.container(width=560):
+            columns.draw(rows, lambda name, role: move(name, float(role == MOVES)), move)
     if notice := uniqueness_notice(data):
         st.warning(notice)
 

@@ -1,6 +1,5 @@
 """Small pieces that make the pages look and behave alike."""
 
-import itertools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -60,25 +59,14 @@ def mathematics(text: str, figures: str = "") -> None:
         st.markdown(f"{text}\n{_PAPER}, {figures}." if figures else text)
 
 
-class Chart:
-    """A place for a figure, which may be drawn again and again while it fills in."""
+def chart(figure: go.Figure, key: str, description: str, place: Any = None, version: int = 0) -> None:
+    """Show a figure here or in a `place`. `description` is for screen readers, and `key` names its image.
 
-    def __init__(self, key: str, description: str) -> None:
-        self._key = key
-        self._description = description
-        self._slot = st.container(key=key).empty()
-        self._draws = itertools.count()
-
-    def draw(self, figure: go.Figure, **options: Any) -> Any:
-        config = {
-            "displaylogo": False,
-            "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
-            "toImageButtonOptions": {"filename": self._key, "scale": 3},
-        }
-        key = f"{self._key}_{next(self._draws)}"
-        return self._slot.plotly_chart(figure, key=key, config=config, alt=self._description, **options)
-
-
-def chart(figure: go.Figure, key: str, description: str, **options: Any) -> Any:
-    """Show a figure. `description` is for screen readers, and `key` names a saved image."""
-    return Chart(key, description).draw(figure, **options)
+    A figure that is drawn again in one run, as it fills in, needs a new `version` each time.
+    """
+    config = {
+        "displaylogo": False,
+        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+        "toImageButtonOptions": {"filename": key, "scale": 3},
+    }
+    (place or st).plotly_chart(figure, key=f"{key}_{version}", config=config, alt=description)

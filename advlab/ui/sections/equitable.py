@@ -15,9 +15,8 @@ PRICES = ("the distance", "its square", "(ℓ1 distance)$^{1.5}$")
 def show_routes() -> None:
     controls, result = transport.panels()
     with controls:
-        points = transport.slider(
-            "Points on each side", range(2, 21), 4, "stops", "As many sources as targets."
-        )
+        about = "As many sources as targets."
+        points = transport.slider("Points on each side", range(2, 21), 4, "stops", about)
         example = transport.draw_number("layout", "Another random placing of the points.", start=11)
     sources, targets, alone, shared = transport.get(solves.routes(points, example))
     with controls:
@@ -25,16 +24,16 @@ def show_routes() -> None:
         widgets.chart(figure, "costs", "Each agent's cost alone and when sharing")
     with result:
         for k, column in enumerate(st.columns(3)):
-            with column:
-                st.markdown(f"**Agent {k + 1}** pays {PRICES[k]}", text_alignment="center")
-                for name, plan, cost in (
-                    ("Alone", alone[k].plans[0], alone[k].value),
-                    ("Sharing", shared.plans[k], shared.agent_values[k]),
-                ):
-                    figure = routes_figure(sources, targets, plan, f"{name}: {cost:.3f}", agent=k, height=195)
-                    widgets.chart(
-                        figure, f"{name.lower()}_{k + 1}", f"Agent {k + 1}'s routes, {name.lower()}"
-                    )
+            column.markdown(f"**Agent {k + 1}** pays {PRICES[k]}", text_alignment="center")
+            ways = {
+                "alone": (alone[k].plans[0], alone[k].value),
+                "sharing": (shared.plans[k], shared.agent_values[k]),
+            }
+            for name, (plan, cost) in ways.items():
+                figure = routes_figure(
+                    sources, targets, plan, f"{name.title()}: {cost:.3f}", agent=k, height=195
+                )
+                widgets.chart(figure, f"{name}_{k + 1}", f"Agent {k + 1}'s routes, {name}", column)
         proof = "proven optimal" if shared.converged else f"not converged: the gap is {shared.gap:.2g}"
         st.caption(
             "Mass moves from the dots to the squares, and a thinner line carries less. The shared plan is "
@@ -60,15 +59,11 @@ def show_race() -> None:
     runs, trusted = transport.get(solves.race(data, agents, points, eta, step == "Paper"))
     with result:
         left, right = st.columns(2)
-        with left:
-            curves = {
-                name: ([s.seconds for s in run.history], list(run.errors)) for name, run in runs.items()
-            }
-            figure = convergence.decay_figure(curves, "Seconds", "Error in the blurred optimum", log_x=False)
-            widgets.chart(figure, "error", "Each iteration's error against time")
-        with right:
-            figure = convergence.error_figure({name: run.history for name, run in runs.items()}, log_x=False)
-            widgets.chart(figure, "gap", "Each iteration's proven gap against time")
+        curves = {name: ([s.seconds for s in run.history], list(run.errors)) for name, run in runs.items()}
+        figure = convergence.decay_figure(curves, "Seconds", "Error in the blurred optimum", log_x=False)
+        widgets.chart(figure, "error", "Each iteration's error against time", left)
+        figure = convergence.error_figure({name: run.history for name, run in runs.items()}, log_x=False)
+        widgets.chart(figure, "gap", "Each iteration's proven gap against time", right)
         endings = [transport.ending(name, run.history, run.converged) for name, run in runs.items()]
         st.caption(
             "The first chart is the paper's measure: the distance from the value that a "

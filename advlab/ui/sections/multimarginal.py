@@ -53,12 +53,10 @@ def _barycenter(choice: solves.Choice, as_points: bool) -> None:
     titles = [f"Image {k}: {percent(weight, 0)}" for k, weight in enumerate(choice.weights, 1)]
     widgets.chart(strip_figure(images, titles), "inputs", "The three input images")
     found, (left, right) = transport.get(solves.barycenter(choice)), st.columns(2)
-    with left:
-        figure = barycenter_figure(found, images.shape[1:], points=as_points, height=290)
-        widgets.chart(figure, "barycenter", "The barycenter of the three images")
-    with right:
-        average = np.tensordot(choice.weights / images.sum(axis=(1, 2)), images, 1)
-        widgets.chart(image_figure(average, "Pixel average", height=290), "average", "The images overlaid")
+    figure = barycenter_figure(found, images.shape[1:], points=as_points, height=290)
+    widgets.chart(figure, "barycenter", "The barycenter of the three images", left)
+    average = np.tensordot(choice.weights / images.sum(axis=(1, 2)), images, 1)
+    widgets.chart(image_figure(average, "Pixel average", height=290), "average", "The images overlaid", right)
     best = found.transport
     proof = "proven optimal" if best.converged else f"not converged: up to {best.gap:.2g} above the optimum"
     st.caption(
@@ -73,17 +71,15 @@ def _convergence(choice: solves.Choice, eta: str, axis: str) -> None:
     histories = {name: history[1:] for name, (history, _) in runs.items()}
     against: convergence.Axis = "seconds" if axis == "Seconds" else "iteration"
     left, right = st.columns(2)
-    with left:
-        figure = convergence.bounds_figure(
-            histories, against=against, y_title="Cost", optimum=exact.value, log_x=True
-        ).update_layout(height=340)
-        # The first upper bounds are far too high to show, but the last ones must be in view.
-        top = max(3 * exact.value, *(1.2 * history[-1].upper for history, _ in runs.values()))
-        figure.update_yaxes(range=[0, top] if top > 0 else None)
-        widgets.chart(figure, "bounds", "Each method's proven bounds beside the exact optimum")
-    with right:
-        figure = convergence.error_figure(histories, of="error", against=against).update_layout(height=340)
-        widgets.chart(figure, "marginals", "How far each method's plan is from the three images")
+    figure = convergence.bounds_figure(
+        histories, against=against, y_title="Cost", optimum=exact.value, log_x=True
+    )
+    # The first upper bounds are far too high to show, but the last ones must be in view.
+    top = max(3 * exact.value, *(1.2 * history[-1].upper for history, _ in runs.values()))
+    figure.update_layout(height=340).update_yaxes(range=[0, top] if top > 0 else None)
+    widgets.chart(figure, "bounds", "Each method's proven bounds beside the exact optimum", left)
+    figure = convergence.error_figure(histories, of="error", against=against).update_layout(height=340)
+    widgets.chart(figure, "marginals", "How far each method's plan is from the three images", right)
     endings = [transport.ending(name, *run) for name, run in runs.items()]
     st.caption(
         f"Each band is proven to hold the optimum, {exact.value:.4f}, which the linear program finds "
@@ -101,9 +97,8 @@ def show_teams() -> None:
     )
     cost, whole, split = transport.get(solves.teams())
     for column, plan, name in zip(st.columns(2), (whole, split), ("whole teams", "plan"), strict=True):
-        with column:
-            figure = cube_figure(cost, plan, f"Best {name}: cost {(cost * plan).sum():g}")
-            widgets.chart(figure, name.replace(" ", "_"), f"The best {name}, on the corners of a cube")
+        figure = cube_figure(cost, plan, f"Best {name}: cost {(cost * plan).sum():g}")
+        widgets.chart(figure, name.replace(" ", "_"), f"The best {name}, on the corners of a cube", column)
     st.caption(
         "A flow problem with whole supplies always has a best answer in whole numbers. This has none, so "
         "from three marginals on, the fast flow algorithms of ordinary transport do not apply."

@@ -1,15 +1,19 @@
 """Show me the rows: each row's share of the error, and a group's members side by side."""
 
+import math
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from advlab.adversarial.analysis import group_orders
 from advlab.adversarial.solution import Solution
-from advlab.core.arrays import Floats
+from advlab.core.arrays import Floats, Ints
 from advlab.datasets import Dataset
+from advlab.datasets.reading.options import listed
 from advlab.datasets.reading.reach import in_file_units
-from advlab.export.tables import literal
 from advlab.plots import barycenter
 from advlab.plots.common.meetings import class_positions, row_names
 from advlab.plots.common.style import percent
@@ -24,19 +28,24 @@ _MOST_ROWS, _MOST_FEATURES, _MOST_GROUPS = 10_000, 40, 4
 
 def offer(problem: Settings) -> None:
     """Nothing is solved or drawn until a mark is clicked or the list is opened."""
-    clicked = live_view.clicked_rows()
+    clicked, count = live_view.clicked_rows(), len(problem.data.y)
+    if not isinstance(clicked, list) or not all(type(row) is int and 0 <= row < count for row in clicked):
+        clicked = []
     section = live_view.on_release().expander("Show me the rows", key="rows", on_change="rerun")
-    sound = isinstance(clicked, list) and all(
-        type(row) is int and 0 <= row < len(problem.data.y) for row in clicked
-    )
-    if section.open or (clicked and sound):
-        with page_work.start() as work:
-            solution = solving.attack(problem, work)
-        if clicked and sound:
-            st.dialog("The rows", width="large")(_members)(problem.data, solution, clicked, "clicked")
-        if section.open:
-            with section:
-                _listing(problem, solution)
+    if not section.open and not clicked:
+        return
+    with page_work.start() as work:
+        solution = solving.attack(problem, work)
+        closest = None if solution.risk else work.get(solving.closest(problem))
+    if closest and {*clicked} & {*closest[1]}:
+        st.dialog("The rows", width="medium")(_closest)(problem.data, solution, *closest, "clicked")
+    elif clicked:
+        st.dialog("The rows", width="medium")(_groups)(problem.data, solution, clicked, "clicked")
+    if section.open:
+        with section:
+            if closest:
+                _closest(problem.data, solution, *closest, "closest")
+            _listing(problem, solution)
 
 
 def shares_of_error(solution: Solution) -> Floats:
@@ -60,7 +69,7 @@ def _listing(problem: Settings, solution: Solution) -> None:
         features = zip(data.feature_names[:_MOST_FEATURES], in_file_units(data, data.X[rows]), strict=False)
         columns |= {f"{name} " * (name in columns) or name: values for name, values in features}
     picked = st.dataframe(
-        pd.DataFrame(columns).map(literal).rename(columns=literal),  # the table has an export of its own
+        pd.DataFrame(columns),
         key=f"rows_{hash((problem.key, solution.risk)):x}",
         on_select="rerun",
         selection_mode="single-row-required",
@@ -72,61 +81,63 @@ def _listing(problem: Settings, solution: Solution) -> None:
     st.caption(
         f"Click a heading to sort, and a row to see whom it meets. Another optimal attack may differ.{part}"
     )
-    _members(data, solution, [int(rows[picked.selection.rows[0] if picked.selection.rows else 0])], "listed")
+    _groups(data, solution, [int(rows[picked.selection.rows[0] if picked.selection.rows else 0])], "listed")
 
 
-def _members(data: Dataset, solution: Solution, rows: list[int], key: str) -> None:
+def _groups(data: Dataset, solution: Solution, rows: list[int], key: str) -> None:
     """The groups that hold all of the `rows`, the heaviest first."""
     holding = np.flatnonzero(np.isin(solution.groups, rows).sum(axis=1) == len(rows))
-    holding = holding[
-        np.argsort(-solution.masses[holding] - (group_orders(solution)[holding] > 1), kind="stable")
-    ]
+    weight = solution.masses + (group_orders(solution) > 1)  # what stays alone comes last
     if not solution.converged:
         st.caption("The solve is not finished, so this is the best attack so far.")
     if not len(holding):
         st.markdown("These rows are in no group of this attack.")
-    for group in holding[:_MOST_GROUPS].tolist():
-        members = solution.groups[group][solution.groups[group] >= 0]
-        classes = [data.class_names[k] for k in class_positions(data)[members]]
-        heads = [
-            markdown_text(f"{name} ({label})")
-            for name, label in zip(row_names(data)[members], classes, strict=True)
-        ]
+    for group in sorted(holding.tolist(), key=lambda group: -weight[group])[:_MOST_GROUPS]:
         mass = percent(solution.masses[group], 2)
-        fate = (
-            f"each bring {mass} of the data to one place"
-            if len(heads) > 1
-            else f"keeps {mass} of the data at home"
-        )
-        st.markdown(f"**Row{'s' * (len(heads) > 1)} {', '.join(heads)}** {fate}.")
-        if data.image_shape:
-            widgets.chart(
-                barycenter.atom_figure(data, solution, group), f"{key}_{group}", "The members of the group"
-            )
-        else:
-            st.markdown(_side_by_side(data, data.X[members], solution.centers[group], heads))
+        fate = f"each bring {mass} of the data to one place."
+        if group_orders(solution)[group] == 1:
+            fate = f"keeps {mass} of the data where it is, and meets no other class with that."
+        _group(data, solution, group, fate, f"{key}_{group}")
     if len(holding) > _MOST_GROUPS:
         st.caption(f"And {len(holding) - _MOST_GROUPS} lighter groups, which the Attack download has.")
 
 
-def _side_by_side(data: Dataset, members: Floats, center: Floats, heads: list[str]) -> str:
+def _closest(data: Dataset, solution: Solution, eps: float, rows: list[int], key: str) -> None:
+    pair = replace(solution, eps=eps, groups=np.array([rows]), masses=solution.weights[rows[:1]])
+    _group(
+        data, pair, 0, f"are the closest pair of different classes. They can meet from ε ≈ {eps:.4g}.", key
+    )
+
+
+def _group(data: Dataset, solution: Solution, group: int, fate: str, key: str) -> None:
+    members = solution.groups[group][solution.groups[group] >= 0]
+    names = zip(row_names(data)[members], class_positions(data)[members], strict=True)
+    heads = [markdown_text(f"{name} ({data.class_names[k]})") for name, k in names]
+    st.markdown(f"**Row{'s' * (len(heads) > 1)} {listed(heads, len(heads))}** {fate}")
+    if data.image_shape:
+        widgets.chart(barycenter.atom_figure(data, solution, group), key, "The members of the group")
+    else:
+        st.markdown(_side_by_side(data, members, solution.centers[group], heads))
+
+
+def _side_by_side(data: Dataset, members: Ints, center: Floats, heads: list[str]) -> str:
     """A Markdown table in the file's units. Of many columns, those that move most."""
-    shown = np.sort(np.argsort(-np.abs(members - center).max(axis=0), kind="stable")[:_MOST_FEATURES])
-    columns, lines = in_file_units(data, np.vstack([members, center])), []
+    points = data.X[members]
+    shown = np.sort(np.argsort(-np.abs(points - center).max(axis=0), kind="stable")[:_MOST_FEATURES])
+    columns = in_file_units(data, np.vstack([points, center]))
+    part = f" ({len(shown)} of {len(columns)})" * (len(shown) < len(columns))
+    head = [f"column{part}", *(f"row {name}" for name in heads), "where they meet"]
+    lines = [head, ["---"] * len(head)]
     for at in shown:
         *values, end = columns[at]
-        fixed = data.reach is not None and data.reach[at] == 0
-        cells = [
-            _text(value) + ("" if fixed or value == end else f" (**{end - value:+.3g}**)") for value in values
-        ]
-        lines.append([markdown_text(data.feature_names[at]), *cells, _text(end) + " (fixed)" * bool(fixed)])
-    head = [
-        f"column{f' ({len(shown)} of {len(columns)})' * (len(shown) < len(columns))}",
-        *heads,
-        "where they meet",
-    ]
-    return "\n".join(f"| {' | '.join(line)} |" for line in (head, ["---"] * len(head), *lines))
+        fixed = " (fixed)" * bool(data.reach is not None and data.reach[at] == 0)
+        cells = [_cell(value, end) for value in (*values, end)]
+        lines.append([markdown_text(data.feature_names[at]) + fixed, *cells])
+    return "\n".join(f"| {' | '.join(line[: None if len(heads) > 1 else -1])} |" for line in lines)
 
 
-def _text(value: float | str) -> str:
-    return markdown_text(value) if isinstance(value, str) else f"{value:.6g}"
+def _cell(value: Any, end: Any) -> str:
+    """A value, and how far it moves to its `end`."""
+    if isinstance(value, str):
+        return markdown_text(value)
+    return f"{value:.7g}" + ("" if math.isclose(value, end, rel_tol=1e-12) else f" (**{end - value:+.3g}**)")

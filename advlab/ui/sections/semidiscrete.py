@@ -1,5 +1,7 @@
 """The Semi-discrete page's tabs."""
 
+import itertools
+
 import streamlit as st
 
 from advlab.datasets.transport import SOURCES
@@ -12,6 +14,7 @@ from advlab.ui.components import widgets
 from advlab.ui.sections import transport
 
 STRENGTHS = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0]
+MEASURES = {"suboptimality": "Suboptimality", "distance": "Squared error of the potentials"}
 COSTS = list(solves.COSTS)
 STRENGTH_HELP = "The weight of the regulariser. More of it blurs the borders between the cells."
 COST_HELP = "The price of a move. ℓ1 adds up the offsets along the axes, and ℓ∞ takes the largest."
@@ -36,8 +39,7 @@ def show_cells() -> None:
     masses, solutions, figures = transport.get(solves.cells(source, count, equal, cost, strength, example))
     with result:
         for k, (column, name) in enumerate(zip([*st.columns(3), *st.columns(3)], figures, strict=True)):
-            with column:
-                widgets.chart(figures[name], f"cells_{k}", f"The {name} cells")
+            widgets.chart(figures[name], f"cells_{k}", f"The {name} cells", column)
         error = max(solution.standard_error for solution in solutions.values())
         st.caption(
             "Each title gives the estimated cost, regulariser included, with a standard error of "
@@ -58,22 +60,14 @@ def show_rates() -> None:
         about = f"{COST_HELP} The paper uses ℓ∞."
         cost = transport.select("Cost", COSTS, COSTS[3], "metric", about)
     with result:
-        left, right = st.columns(2)
-        with left:
-            values = widgets.Chart("suboptimality", "Suboptimality against the number of steps")
-        with right:
-            distances = widgets.Chart(
-                "distance", "Distance to the best potentials against the number of steps"
-            )
+        places, versions = [column.empty() for column in st.columns(2)], itertools.count()
 
         def draw(found: dict[str, Rates]) -> None:
-            for chart, part, title in (
-                (values, 1, "Suboptimality"),
-                (distances, 2, "Squared error of the potentials"),
-            ):
+            for part, (place, (key, title)) in enumerate(zip(places, MEASURES.items(), strict=True), 1):
                 curves = {name: (rates.steps, list(rates[part])) for name, rates in found.items()}
                 figure = convergence.decay_figure(curves, "Steps T", title, slopes={"1/√T": -0.5, "1/T": -1})
-                chart.draw(figure.update_layout(height=420))
+                figure.update_layout(height=420)
+                widgets.chart(figure, key, f"{title} against the number of steps", place, next(versions))
 
         draw(transport.get(solves.rates(cost, strength), draw))
         st.caption(
@@ -94,11 +88,8 @@ def show_knapsack() -> None:
         percent = transport.slider("Capacity", range(10, 91), 40, "capacity", about, step=5, format="%d%%")
         example = transport.draw_number("knapsack", "Other random weights for the items.", start=2)
     found = transport.get(solves.volume(items, percent, example))
-    with controls:
-        st.metric(
-            "Estimated by transport", percentage(found.estimate), help="The cheapest share, from samples."
-        )
-        st.metric("Exact volume", percentage(found.exact), help="From a sum over all corners of the cube.")
+    controls.metric("Estimated by transport", percentage(found.estimate), help="The cheapest share, sampled.")
+    controls.metric("Exact volume", percentage(found.exact), help="From a sum over all corners of the cube.")
     *others, last = (f"{weight:g}" for weight in found.weights)
     with result:
         st.markdown(
@@ -107,10 +98,10 @@ def show_knapsack() -> None:
             "empty packing and atom 2 at its mirror image beyond the limit. Transport is cheapest when "
             "every point goes to its nearer atom, so the cheapest share is that volume."
         )
-        columns = st.columns([3, 2] if found.figure else 1)
-        with columns[0]:
-            figure = knapsack_figure(found.shares, found.costs, found.estimate, found.exact)
-            widgets.chart(figure, "knapsack_cost", "Transport cost against the first atom's share")
+        left, *right = st.columns([3, 2] if found.figure else 1)
+        figure = knapsack_figure(found.shares, found.costs, found.estimate, found.exact)
+        widgets.chart(figure, "knapsack_cost", "Transport cost against the first atom's share", left)
         if found.figure:
-            with columns[1]:
-                widgets.chart(found.figure, "knapsack_cells", "The unit square, split between the two atoms")
+            widgets.chart(
+                found.figure, "knapsack_cells", "The unit square, split between the two atoms", right[0]
+            )

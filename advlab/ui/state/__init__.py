@@ -1,1 +1,1 @@
-"""What a visitor has chosen: controls, settings, ε grids, drawings and uploads."""
+"""What a visitor has chosen: the URL, the controls, their settings and an upload."""

@@ -44,8 +44,8 @@ def upload() -> Dataset | None:
     return (st.session_state.get("own_data") or (None,))[0]
 
 
-def use_upload(data: Dataset | None) -> None:
+def use_upload(data: Dataset | None, eps: float | None = None) -> None:
     """Offer `data` in this visitor's sidebar and choose it; None withdraws it. Needs a rerun to show."""
     st.session_state["own_data"] = None if data is None else (data, digest(data))
     if data is not None or controls.current().data == UPLOAD:
-        controls.reset(data=None if data is None else UPLOAD, norm=controls.current().norm)
+        controls.reset(data=data and UPLOAD, norm=controls.current().norm, eps=eps)

@@ -12,15 +12,16 @@ from advlab.datasets.reading.limits import MB, UPLOAD_LIMITS
 from advlab.datasets.reading.options import Doubt, Options
 from advlab.datasets.reading.result import Reading
 from advlab.engine.task import Task
-from advlab.studies.problem import MAX_EPS
+from advlab.studies.problem import MAX_EPS, UPLOAD
 from advlab.ui import internals, page_work
-from advlab.ui.state import settings
+from advlab.ui.state import controls, settings
 
 _FILE = "own_file"
 _IN_USE = "own_file_in_use"
 _UPLOADS = "own_file_count"
 _HEAVY_BYTES = 500_000  # a packed file of this size can already hold millions of values
 _TIED_TO_COLUMNS = ("sheet", "header", "delimiter", "encoding")
+_NAMING_COLUMNS = ("label", "features", "weights", "leave_out", "keep", "reach", "fixed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,40 +80,36 @@ def forget() -> None:
     settings.use_upload(None)
 
 
-def start_again() -> None:
-    if (file := current()) is not None:
-        st.session_state[_FILE] = OwnFile(file.name, file.content, file.digest, Options())
+def start_again(file: OwnFile) -> None:
+    st.session_state[_FILE] = OwnFile(file.name, file.content, file.digest, Options())
 
 
-def accept(doubt: Doubt) -> None:
-    if (file := current()) is not None:
-        st.session_state[_FILE] = replace(file, accepted=file.accepted | {doubt.cause})
+def accept(file: OwnFile, doubt: Doubt) -> None:
+    st.session_state[_FILE] = replace(file, accepted=file.accepted | {doubt.cause})
 
 
 def change(**values: Any) -> None:
     """Set some of the reader's options. A column loses its role only while it is the label or the weight."""
     if (file := current()) is None:
         return
-    wishes = file.wishes
-    if any(name in values for name in _TIED_TO_COLUMNS):
-        wishes = replace(
-            wishes, label=None, features=None, weights=None, leave_out=None, keep=None, reach=None, fixed=None
-        )
-    wishes = replace(wishes, **values)
+    renamed = any(name in values for name in _TIED_TO_COLUMNS)
+    forgotten: dict[str, Any] = dict.fromkeys(_NAMING_COLUMNS if renamed else ())
+    wishes = replace(file.wishes, **forgotten | values)
     if "features" in values:
         wishes = replace(wishes, leave_out=_without(wishes.leave_out, wishes.features or ()), keep=None)
     labels = (wishes.label, *(file.label_parts if wishes.label else ()))
     weights = None if wishes.weights in labels and "weights" not in values else wishes.weights
     unwanted = _without(wishes.leave_out, (*labels, weights))
     taken = (*labels, weights, *(unwanted or ()))
-    roles = {name: _without(getattr(wishes, name), taken) for name in ("features", "keep", "fixed")}
-    roles["reach"] = tuple(pair for pair in wishes.reach or () if pair[0] not in taken) or None
+    roles = {name: _without(getattr(wishes, name), taken) for name in ("features", "keep", "fixed", "reach")}
     options = replace(wishes, weights=weights, leave_out=unwanted, **roles)
     st.session_state[_FILE] = replace(file, wishes=wishes, options=options)
 
 
-def _without(names: Sequence[Any] | None, taken: Sequence[Any]) -> Any:
-    return tuple(name for name in names or () if name not in taken) or None
+def _without(entries: Sequence[Any] | None, taken: Sequence[Any]) -> Any:
+    """`entries` are names, or pairs of a name and its reach."""
+    named = ((entry[0] if isinstance(entry, tuple) else entry, entry) for entry in entries or ())
+    return tuple(entry for name, entry in named if name not in taken) or None
 
 
 def choose(reading: Reading, option: str, value: Any) -> None:
@@ -134,12 +131,15 @@ def assign(reading: Reading, names: Sequence[str], option: str, amount: float | 
     if (file := current()) is None:
         return
     wishes = file.wishes
-    values = {name: _without(getattr(wishes, name), names) for name in ("leave_out", "keep", "fixed")}
-    values |= {"reach": tuple(pair for pair in wishes.reach or () if pair[0] not in names) or None}
+    values = {
+        name: _without(getattr(wishes, name), names) for name in ("leave_out", "keep", "fixed", "reach")
+    }
     if option == "weights" or wishes.weights in names:
         values["weights"] = names[0] if option == "weights" else None
     if option != "weights":
         values[option] = (*(values[option] or ()), *(names if amount is None else [(names[0], amount)]))
+    if wishes.features and option == "keep":  # a list of features leaves out all others
+        values["features"] = tuple(dict.fromkeys((*wishes.features, *names)))
     change(label=reading.label or file.options.label, **values)
 
 
@@ -152,9 +152,17 @@ def read(file: OwnFile) -> Reading:
         heavy=len(file.content) > _HEAVY_BYTES,
     )
     reading = page_work.get(task)
-    if st.session_state.get(_IN_USE) != file.key:
-        settings.use_upload(reading.data)
-        st.session_state[_IN_USE] = file.key
+    last = st.session_state.get(_IN_USE)
+    if last is None or last.key != file.key:
+        # ε stays while a visitor tries other roles, but not once its unit has changed.
+        same = (
+            last
+            and reading.data
+            and (last.digest, last.options.scaling) == (file.digest, file.options.scaling)
+        )
+        chosen = controls.current()
+        settings.use_upload(reading.data, chosen.eps if same and chosen.data == UPLOAD else None)
+    st.session_state[_IN_USE] = file
     return reading
 
 

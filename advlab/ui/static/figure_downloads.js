@@ -2,41 +2,33 @@
 
 // Laid out at half size and doubled, so that the text is large enough for a projector.
 const SLIDE = { width: 960, height: 540, scale: 2 };
+const LINE = /.{1,150}(\s|$)/g;
 
-function background(chart) {
-  const app = chart.closest('[data-testid="stApp"]');
-  return app ? getComputedStyle(app).backgroundColor : "white";
-}
+const element = (/** @type {string} */ tag, /** @type {string} */ textContent, more = {}) =>
+  Object.assign(document.createElement(tag), { textContent }, more);
+const escaped = (/** @type {string} */ text) => element("p", text).innerHTML;
 
-/**
- * The figure's name and the live view's words, which hold its settings and say how sure it is.
- * @param {Element} chart
- * @param {string} description
- * @param {string} about
- */
-function heading(chart, description, about) {
-  const words = (/** @type {string} */ id) =>
-    chart.parentElement?.shadowRoot?.getElementById(id)?.textContent;
-  const settings = [...(chart.parentElement?.shadowRoot?.querySelectorAll("input") ?? [])]
-    .filter((input) => input.hasAttribute("aria-valuetext"))
-    .filter((input) => input instanceof HTMLInputElement && input.offsetParent)
+/** The live view's words, which hold its settings and say how sure it is. */
+function wordsOf(/** @type {ShadowRoot?} */ view) {
+  if (!view) return [];
+  const text = (/** @type {string} */ id) => view.getElementById(id).textContent;
+  const settings = [...view.querySelectorAll("input")]
+    .filter((input) => input.hasAttribute("aria-valuetext") && input.offsetParent)
     .map((input) => `${input.labels[0]?.textContent}: ${input.getAttribute("aria-valuetext")}`);
-  const verdict = words("headline") ? `${words("headline")} (${words("badge")}). ${words("caveat")}` : "";
-  const lines = [verdict, about, settings.join("; ")]
-    .filter(Boolean)
-    .map((line) => element("p", line).innerHTML);
-  const subtitle = { text: lines.join("<br>"), font: { size: 12 } };
-  const place = { x: 0.025, y: 0.96, xanchor: "left", yanchor: "top" };
-  const title = { text: element("p", description).innerHTML, font: { size: 18 }, subtitle, ...place };
-  return { title, pixels: 30 + 17 * lines.length };
+  return [`${text("headline")} (${text("badge")}). ${text("caveat")}`, settings.join("; ")];
 }
 
-async function save(chart, filename, format, { title, pixels }) {
-  const layout = { ...structuredClone(chart.layout), paper_bgcolor: background(chart) };
-  const margin = layout.margin ?? {};
-  layout.margin = Object.fromEntries(["l", "r", "t", "b"].map((side) => [side, (margin[side] ?? 0) + 24]));
-  layout.title = title;
-  layout.margin.t = Math.max(layout.margin.t, 60) + pixels;
+async function save(chart, /** @type {string} */ name, format, description, /** @type {string} */ about) {
+  const lines = [...wordsOf(chart.parentElement.shadowRoot), about].flatMap(
+    (words) => words.match(LINE) ?? [],
+  );
+  const subtitle = { text: lines.map(escaped).join("<br>"), font: { size: 12 } };
+  const layout = structuredClone(chart.layout);
+  const [l, r, t, b] = [..."lrtb"].map((side) => (layout.margin?.[side] ?? 0) + 24);
+  layout.margin = { l, r, b, t: Math.max(t, 60) + 30 + 17 * lines.length };
+  layout.title = { text: escaped(description), font: { size: 18 }, subtitle };
+  Object.assign(layout.title, { x: 0.025, y: 0.96, xanchor: "left", yanchor: "top" });
+  layout.paper_bgcolor = getComputedStyle(chart.closest('[data-testid="stApp"]')).backgroundColor;
   if (chart.cursorAt !== undefined) {
     const line = { color: "#858B98", width: 1.5, dash: "dot" };
     const mark = { type: "line", x0: chart.cursorAt, x1: chart.cursorAt, y0: 0, y1: 1, yref: "paper", line };
@@ -44,32 +36,22 @@ async function save(chart, filename, format, { title, pixels }) {
   }
   const href = await window.Plotly.toImage({ data: chart.data, layout }, { ...SLIDE, format });
   // The link stays outside the page, where its click would close the menu.
-  Object.assign(document.createElement("a"), { href, download: `${filename}.${format}` }).click();
+  element("a", "", { href, download: `${name}.${format}` }).click();
 }
 
-function element(tag, text) {
-  return Object.assign(document.createElement(tag), { textContent: text });
-}
-
-function row(description, savers) {
-  const line = Object.assign(element("div", ""), { className: "row" });
-  line.append(element("span", description));
-  for (const [format, onclick] of Object.entries(savers)) {
+/** For a chart, or for the button with which a live picture saves itself. A click on that would close the menu. */
+function row(figure, /** @type {number} */ number, { stem, about }) {
+  const name = figure.dataset.figure ?? figure.closest("[aria-label]")?.ariaLabel ?? `Figure ${number}`;
+  const line = element("p", "", { className: "bar" });
+  line.append(element("span", name, { style: "flex: 1" }));
+  for (const format of figure.data ? ["png", "svg"] : ["png"]) {
     const title = format === "png" ? "1920 × 1080 pixels" : "A drawing that stays sharp at any size";
-    line.append(Object.assign(element("button", format.toUpperCase()), { title, onclick }));
+    const onclick = () =>
+      figure.data ? save(figure, `${stem}-figure${number}`, format, name, about) : figure.onclick();
+    line.append(element("button", format.toUpperCase(), { title, onclick }));
   }
   return line;
 }
-
-function chartRow(chart, number, { stem, about }) {
-  const description = chart.closest("[aria-label]")?.getAttribute("aria-label") ?? `Figure ${number}`;
-  const saver = (format) => () =>
-    save(chart, `${stem}-figure${number}`, format, heading(chart, description, about));
-  return row(description, { png: saver("png"), svg: saver("svg") });
-}
-
-// The live picture saves itself. Its handler is called directly, since a click there would close the menu.
-const liveRow = (button) => row(button.dataset.figure, { png: () => button.onclick() });
 
 function figures() {
   /** @type {any[]} Plotly keeps a figure's `data` on its element */
@@ -90,11 +72,7 @@ export default function ({ data, parentElement }) {
     const found = figures();
     if (listed?.length === found.length && found.every((figure, k) => figure === listed[k])) return;
     listed = found;
-    const note = found.length
-      ? "Each is saved as you see it, with its zoom and theme, in the shape of a 16:9 slide."
-      : "This page shows no figure at the moment.";
-    const rows = found.map((figure, k) => (figure.data ? chartRow(figure, k + 1, data) : liveRow(figure)));
-    list.replaceChildren(...rows, element("p", note));
+    list.replaceChildren(...found.map((figure, k) => row(figure, k + 1, data)));
   }
 
   refresh();

@@ -38,12 +38,13 @@ function shareTheme(pages) {
   };
 }
 
-// On a phone the sidebar covers what a choice changes. Classes and numbers take several taps, so they leave it open.
+// On a phone the sidebar covers what a choice changes. Classes, roles and numbers take several taps, so they leave it open.
 function closeDrawerAfterChoice() {
   const choices = `[data-testid="stSidebarNav"] a, .st-key-sidebar_norm [role="radio"], [role="menuitem"], [role="option"]`;
   const onClick = (/** @type {Event} */ { target }) => {
     if (!(target instanceof Element) || !target.closest(choices) || innerWidth >= 768) return;
-    if (document.querySelector(`[class*="st-key-sidebar_classes"] [aria-expanded="true"]`)) return;
+    if (document.querySelector(`[class*="st-key-sidebar_classes"] [aria-expanded="true"], .st-key-columns`))
+      return;
     setTimeout(() => press(`[data-testid="stSidebarCollapseButton"] button`));
   };
   addEventListener("click", onClick, true);

@@ -192,3 +192,18 @@ def test_the_training(menu_of):
             assert rows[f"{column}_bound"].iloc[0] == pytest.approx(lines["bound"][0])
         settings = rows[["step", "training_attack", "test_attack", "width", "random_start", "eps"]]
         assert settings.iloc[-1].tolist() == [10, attack, "weak", 8, 3, 1.37]
+
+
+def test_the_classifiers_script_keeps_to_the_reach(menu_of):
+    menu, names = menu_of("classifier", data="iris", n=15, eps=0.8, reach="1,1,1,0"), {}
+    exec(menu.files["advlab-iris-l2-eps0.8.py"](), names)
+    free = advlab.solve(names["data"].X, names["data"].y, 0.8).risk
+    assert names["classifier"].risk_ == pytest.approx(menu.table("cards")["bound"][0]) != pytest.approx(free)
+
+
+def test_no_model_and_no_network_is_attacked_in_a_fixed_column(menu_of):
+    frozen = {"data": "iris", "n": 8, "eps": 3, "reach": "0,0,0,0"}
+    cards = menu_of("classifier", **frozen).table("cards")
+    assert cards["error under attack"].tolist() == pytest.approx(cards["error with no attack"].tolist())
+    steps = menu_of("training", **frozen, steps=10, width=8).table("training")
+    assert steps["error_lower_estimate"].tolist() == pytest.approx(steps["clean_error"].tolist())

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -139,14 +140,19 @@ def test_a_guess_is_a_question_above_the_first_number():
 
 @pytest.mark.parametrize("features", [None, ["width", "took_loan", "has_card"]])
 def test_the_features_come_back_with_the_first_label(features, monkeypatch):
-    monkeypatch.setattr("advlab.ui.sections.your_data.upload_form.MOST_ROWS", 0)  # as for a wide file
+    monkeypatch.setattr("advlab.ui.sections.your_data.upload_form.MOST_ROWS", 2)  # as for a wide file
     app = uploaded((SAMPLES / "doubtful" / "several_yes_no_columns.csv").read_bytes())
     if features:
         by_label(app.multiselect, "Feature columns").set_value(features).run()
+    by_label(app.multiselect, "Roles of columns").set_value(["width"]).run()
     first = in_use(app).feature_names
-    for role, other, back in (("Label column", "took_loan", "online"), ("Weight column", "width", None)):
+    changes = (
+        ("Label column", "took_loan", "online", "took_loan"),
+        ("Role of width", "weight", "moves", "width"),
+    )
+    for role, other, back, lost in changes:
         by_label(app.selectbox, role).set_value(other).run()
-        assert other not in in_use(app).feature_names
+        assert lost not in in_use(app).feature_names
         by_label(app.selectbox, role).set_value(back).run()
         assert in_use(app).feature_names == first
 
@@ -190,4 +196,57 @@ def test_one_click_fixes_the_text_and_every_page_keeps_to_the_reach():
     go(app, "attack").session_state["rows"] = True
     table = app.run().dataframe[0].value
     assert table["share of the error"].sum() == pytest.approx(100) and set(table["sex"]) == {"f", "m"}
-    assert any("| sex | f | f | f (fixed) |" in text.value for text in app.markdown)
+    assert any("| sex (fixed) | f | f | f |" in text.value for text in app.markdown)
+
+
+PATIENTS = (
+    b"id,glucose,bmi,sex,kind\nAnn,100,20.5,f,a\nBo,,1,m,a\nCy,118,22.5,f,b\nDi,101,30.5,m,a\nEd,90,40,f,b\n"
+)
+
+
+def patients():
+    app = uploaded(PATIENTS)
+    press(app, "Drop these rows (keeps 4 of 5 rows)")
+    app.segmented_control[0].set_value("standardise").run()
+    return app
+
+
+def test_the_preview_names_rows_as_the_pages_do():
+    names = [("Ann", 2), ("dropped", 3), ("Cy", 4), ("Di", 5), ("Ed", 6)]
+    assert patients().dataframe[0].value.index.tolist() == names
+
+
+def test_at_a_bound_of_0_the_rows_begin_with_the_closest_pair():
+    app = patients()
+    by_label(app.selectbox, "Role of sex").set_value("fixed").run()
+    app.session_state["controls"] = replace(app.session_state["controls"], eps=0.01)
+    go(app, "attack").session_state["rows"] = True
+    claim, pair, lone, alone = (text.value.replace("\\", "") for text in app.run().expander[0].markdown)
+    assert claim.startswith("**Rows Ann (a) and Cy (b)** are the closest pair")
+    assert "| glucose | 100 (**+9**) | 118 (**-9**) | 109 |" in pair
+    assert "meets no other class" in lone and "where they meet" not in alone
+
+
+def test_eps_outlasts_a_new_role_but_not_a_new_scaling():
+    app = patients()
+    app.session_state["controls"] = replace(app.session_state["controls"], eps=0.7)
+    by_label(app.number_input, "Reach of bmi").set_value(2).run()
+    assert app.session_state["controls"].eps == 0.7
+    app.segmented_control[0].set_value("none").run()
+    assert app.session_state["controls"].eps is None
+
+
+def test_downloads_have_the_files_units_and_say_what_is_left_out(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(downloads, "_button", lambda label, name, make, about: offered.update({label: make}))
+    app = patients()
+    by_label(app.number_input, "Reach of glucose").set_value(10).run()
+    by_label(app.selectbox, "Role of bmi").set_value("fixed").run()
+    screen_of(go(app, "attack"))
+    app.session_state["downloads"] = True
+    app.run()
+    for name in ("Curve", "Attack", "Points"):
+        first = pd.read_csv(io.BytesIO(offered[f"{name} (.csv)"]())).iloc[0]
+        assert first["reach"] == "glucose=10 bmi=0" and "sees only these columns" in first["data"]
+    assert (first["row"], first["glucose"], first["bmi"]) == ("Ann", 100, 20.5)
+    assert offered["Script (.py)"]().startswith(b"# No classifier that sees only these columns")

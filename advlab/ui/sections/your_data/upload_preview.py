@@ -1,23 +1,25 @@
 """What was understood of a visitor's file, and the questions that it raises."""
 
 import html
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from advlab.adversarial.separation import DOMINANCE, dominant_feature
 from advlab.datasets import Dataset
 from advlab.datasets.reading.options import Doubt, counted
-from advlab.datasets.reading.reach import left_out_notice, meaning
+from advlab.datasets.reading.reach import in_file_units, left_out_notice, meaning
 from advlab.datasets.reading.result import PREVIEW_COLUMNS, PREVIEW_ROWS, Reading
 from advlab.datasets.scaling import EPS_UNITS
 from advlab.engine.task import Task
-from advlab.plots.common.style import class_color, class_marker
+from advlab.plots.common.meetings import row_names
+from advlab.plots.common.style import CLASS_MARKERS, class_color, class_marker
 from advlab.plots.gallery import tiles_figure
-from advlab.ui import STATIC, page_work
+from advlab.ui import page_work
 from advlab.ui.components import widgets
 from advlab.ui.components.widgets import markdown_text
 from advlab.ui.state import upload
@@ -25,7 +27,7 @@ from advlab.ui.state.upload import OwnFile
 
 MOST_CLASSES = 40
 MOST_PICTURES = 20
-_STYLE = STATIC / "upload.css"
+_SIGNS = dict(zip(CLASS_MARKERS, "●■▲◆▼✚⬟✖★⧗", strict=True))
 
 
 def problem(reading: Reading) -> None:
@@ -49,7 +51,7 @@ def questions(file: OwnFile, reading: Reading) -> None:
         if doubt.cause not in file.accepted:
             with st.container(border=True, key=f"own_doubt_{number}"):
                 st.markdown(f"**Is this guess right?** {markdown_text(doubt.cause)}")
-                answers = {"Yes": partial(upload.accept, doubt)} | _answers(doubt, reading)
+                answers = {"Yes": partial(upload.accept, file, doubt)} | _answers(doubt, reading)
                 _buttons(answers, "secondary", f"own_answer_{number}")
 
 
@@ -68,26 +70,19 @@ def _buttons(
 
 
 def summary(data: Dataset, scaling: str) -> None:
-    sizes = (
-        counted(len(data.y), "point"),
-        counted(data.X.shape[1], "feature"),
-        counted(len(data.classes), "class"),
-    )
-    unit = (
-        EPS_UNITS[scaling]
-        if data.reach is None
-        else markdown_text(f"Under ℓ∞, ε = 1 means {meaning(data, 1, 'linf')}")
-    )
+    sizes = map(counted, (*data.X.shape, len(data.classes)), ("point", "feature", "class"))
+    means = markdown_text(f"Under ℓ∞, ε = 1 means {meaning(data, 1, 'linf')}")
+    unit = EPS_UNITS[scaling] if data.reach is None else means
     st.markdown("**{} with {} in {}.** {}. {}".format(*sizes, unit, markdown_text(left_out_notice(data))))
     counts = np.unique(data.y, return_counts=True)[1]
     chips = [
-        f'<span><i class="{class_marker(slot)}" style="background:{class_color(slot)}"></i>'
-        f"{html.escape(name)} <small>({count:,})</small></span>"
+        f'<span style="color:{class_color(slot)}">{_SIGNS[class_marker(slot)]}</span>&nbsp;'
+        f"{html.escape(name)}&nbsp;<small>({count:,})</small>"
         for slot, name, count in zip(data.class_slots[:MOST_CLASSES], data.class_names, counts, strict=False)
     ]
     if len(counts) > MOST_CLASSES:
-        chips.append(f"<span>and {len(counts) - MOST_CLASSES:,} more</span>")
-    st.html(f'<div class="own-classes">{"".join(chips)}</div>')
+        chips.append(f"and {len(counts) - MOST_CLASSES:,} more")
+    st.html(f'<div style="overflow-wrap:anywhere">{"&emsp;".join(chips)}</div>')
 
 
 def notices(file: OwnFile, reading: Reading) -> None:
@@ -114,60 +109,27 @@ def _dominance(file: OwnFile, reading: Reading, data: Dataset) -> None:
     _buttons(cures, "secondary", "own_cure")
 
 
-def table(file: OwnFile, reading: Reading) -> None:
-    st.html(_STYLE)
-    if reading.preview:
-        roles = dict.fromkeys(reading.preview, "left out" if reading.features else "")
-        roles |= dict.fromkeys(reading.features, "feature")
-        roles |= dict.fromkeys(map(str, file.options.fixed or ()), "fixed")
-        roles |= {str(file.options.weights or ""): "weight", reading.label or "": "label"}
-        roles |= dict.fromkeys(reading.one_hot.get(reading.label or "", ()), "label")
-        columns = [(name, roles[name], cells) for name, cells in reading.preview.items()]
-        columns.sort(key=lambda column: column[1] != "label")  # in a wide table it would be out of sight
-        _html_table(columns, reading.preview_rows, _dropped(reading))
-        whole = len(reading.preview) == len(reading.columns)
-        note = "" if whole else f" and {len(reading.preview)} of its {len(reading.columns):,} columns"
-        st.caption(f"The file's first rows, with the label in front{note}.")
-    elif (data := reading.data) is not None and data.image_shape is not None:
-        _pictures(data)
-    elif data is not None and data.source_rows is not None:
-        columns = [("y", "label", [str(label) for label in data.y[:PREVIEW_ROWS]])]
-        for name, values in zip(data.feature_names[:PREVIEW_COLUMNS], data.X[:PREVIEW_ROWS].T, strict=False):
-            columns.append((name, "feature", [f"{value:.6g}" for value in values]))
-        _html_table(columns, data.source_rows[:PREVIEW_ROWS].tolist(), {})
-        st.caption("The first rows and features, as they will be attacked.")
-
-
-def _pictures(data: Dataset) -> None:
-    each = max(1, MOST_PICTURES // len(data.classes))
-    rows = [row for label in data.classes[:MOST_PICTURES] for row in np.flatnonzero(data.y == label)[:each]]
-    widgets.chart(tiles_figure(data, rows), "pictures", "The first pictures of each class")
-    st.caption("The first pictures of each class, as they will be attacked.")
-
-
-def _dropped(reading: Reading) -> dict[int, str]:
-    if reading.data is None or reading.data.source_rows is None:
-        return {}
-    kept = set(reading.data.source_rows[:PREVIEW_ROWS].tolist())
-    return {row: "dropped" for row in reading.preview_rows if row not in kept}
-
-
-def _html_table(
-    columns: Sequence[tuple[str, str, Sequence[str]]], rows: Sequence[int], marks: Mapping[int, str]
-) -> None:
-    """Plain HTML, since Streamlit's own tables read Markdown or offer an export that is not formula-safe."""
-
-    def cell(tag: str, role: str, text: str, below: str = "") -> str:
-        return f'<{tag} data-role="{role}">{html.escape(text[:80])}{below}</{tag}>'
-
-    head = "".join(cell("th", role, name, f"<small>{role}</small>") for name, role, _ in columns)
-    body = "".join(
-        f'<tr class="{marks.get(row, "")}"><th>{row}</th>'
-        + "".join(cell("td", role, cells[k]) for _, role, cells in columns)
-        + "</tr>"
-        for k, row in enumerate(rows)
-    )
-    st.html(
-        '<div class="own-preview" tabindex="0" role="region" aria-label="Preview of the file">'
-        f"<table><thead><tr><th>row</th>{head}</tr></thead><tbody>{body}</tbody></table></div>"
-    )
+def table(reading: Reading) -> None:
+    """The first rows, with the label in front: in a wide table it would be out of sight."""
+    data, columns = reading.data, dict[str, Any](reading.preview)
+    if not columns and data and data.image_shape:
+        each = max(1, MOST_PICTURES // len(data.classes))
+        rows = [k for label in data.classes[:MOST_PICTURES] for k in np.flatnonzero(data.y == label)[:each]]
+        widgets.chart(tiles_figure(data, rows), "pictures", "The first pictures of each class")
+        st.caption("The first pictures of each class, as they will be attacked.")
+    elif columns:
+        table = pd.DataFrame(columns)[sorted(columns, key=lambda name: name != reading.label)]
+        kept = () if data is None or data.source_rows is None else data.source_rows[:PREVIEW_ROWS]
+        names = dict(zip(kept, row_names(data) if data else (), strict=False))
+        rows = [str(names.get(line, "dropped" if data else "")) for line in reading.preview_rows]
+        table.index = pd.MultiIndex.from_arrays([rows, reading.preview_rows], names=["row", "in the file"])
+        st.dataframe(table if data else table.droplevel("row"), alt="Preview of the file")
+        part = f", in {len(columns)} of {len(reading.columns):,} columns" * (
+            len(columns) < len(reading.columns)
+        )
+        st.caption(f"The file's first rows{part}. Messages on this page count as the file does.")
+    elif data:
+        values = in_file_units(data, data.X[:PREVIEW_ROWS])[:PREVIEW_COLUMNS]
+        columns = {"label": data.y[:PREVIEW_ROWS]} | dict(zip(data.feature_names, values, strict=False))
+        st.dataframe(pd.DataFrame(columns, pd.Index(row_names(data)[:PREVIEW_ROWS], name="row")))
+        st.caption("The first rows and features.")
