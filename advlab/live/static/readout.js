@@ -2,6 +2,7 @@
 
 import { changeDetector, html } from "./dom.js";
 import { epsText, short } from "./numbers.js";
+import { axisTitles, coordinates, rowName } from "./stage/words.js";
 /** @import { Store } from "./store.js" */
 /** @typedef {{ title: string, head: string[], rows: any[][] }} Table */
 
@@ -60,8 +61,8 @@ function panelTables(/** @type {Store} */ store) {
 
 function attackTables(/** @type {Store} */ store) {
   const { scene, frame } = store.shown ?? { scene: store.scene };
-  const name = (row) => `${scene.rowNames?.[row] ?? row + 1} (${scene.classes[scene.labels[row]].name})`;
-  const place = (point) => point.map((value) => short(value, 4));
+  const name = (row) => `${rowName(scene, row)} (${scene.classes[scene.labels[row]].name})`;
+  const [place, titles] = [(point) => coordinates(scene, point), axisTitles(scene).filter(Boolean)];
   const curve = store.main.steps.map((eps) => store.frameAt({ eps, page: 0 })).filter((each) => each?.lower);
   const error = (each) => (each.converged ? each.lower : `between ${each.lower} and ${each.upper}`);
   const meeting = (rows, at) => [
@@ -77,12 +78,12 @@ function attackTables(/** @type {Store} */ store) {
     },
     {
       title: "Meeting points",
-      head: ["Points (class)", "Mass from each", ...scene.titles],
+      head: ["Points (class)", "Mass from each", ...titles],
       rows: frame?.members.map(meeting) ?? [],
     },
     {
       title: "The data",
-      head: ["Point (class)", ...scene.titles],
+      head: ["Point (class)", ...titles],
       rows: scene.points.map((point, row) => [name(row), ...place(point)]),
     },
   ];

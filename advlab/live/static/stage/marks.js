@@ -1,9 +1,9 @@
 // Finding the mark under the pointer, and saying what it means.
 
-import { percent, short } from "../numbers.js";
+import { percent } from "../numbers.js";
 import { ROUNDING, weightOf } from "./meetings.js";
 import { markerSize } from "./painter.js";
-import { counted, describeMeeting, names, rowName } from "./words.js";
+import { coordinates, counted, describeMeeting, names, rowName } from "./words.js";
 
 const REACH_PIXELS = 6;
 const MOST_LISTED = 4;
@@ -50,14 +50,9 @@ export function markAt(painter, pixel) {
   };
 }
 
-/** Where a place lies, in the file's units. Empty unless the axes are features. */
-function at(/** @type {Scene} */ { units }, /** @type {number[]} */ place) {
-  const values = units?.flatMap(({ origin, unit, texts, title }, axis) => {
-    const value = origin + unit * place[axis];
-    return title ? (texts[Math.round(value)] ?? short(Math.abs(value) < 1e-5 * unit ? 0 : value, 5)) : [];
-  });
-  return values ? `, at (${values.join(", ")})` : "";
-}
+/** Empty unless the axes are features. */
+const at = (/** @type {Scene} */ scene, /** @type {number[]} */ place) =>
+  scene.units ? `, at (${coordinates(scene, place).join(", ")})` : "";
 
 function pointMark({ scene, points, labels, attack }, current, row) {
   const place = points[row];

@@ -5,7 +5,7 @@ import { bundlesOf, MOST_SINGLE_MOVES, sampleOf } from "./bundles.js";
 import { traceMarker, traceOutline } from "./markers.js";
 import { arriving, between, meanPlace, sum, weightOf } from "./meetings.js";
 import { covers, coversMove } from "./pointing.js";
-import { number } from "./words.js";
+import { axisTitles, number } from "./words.js";
 
 const ROW_LABELS_LEFT = 22;
 const COLUMN_LABELS_HEIGHT = 36;
@@ -46,7 +46,7 @@ export class Painter {
     this.outline = this.scene.ball?.map(([across, up]) => [-across, up]);
     this.meetings = this.attack?.meetings ?? [];
     context.font = this.font = `12px ${picture.theme.font}`;
-    this.titles = this.scene.units?.map(({ title }) => title) ?? this.scene.titles;
+    this.titles = axisTitles(this.scene);
     this.columns = viewport.ticks(0, this.scene.units?.[0]);
     this.rows = this.titles[1] ? viewport.ticks(1, this.scene.units?.[1]) : [];
     // The grid stops short of the labels.

@@ -35,6 +35,19 @@ export function describeMeeting(scene, meeting) {
 export const rowName = (/** @type {Scene} */ scene, /** @type {number} */ row) =>
   scene.rowNames?.[row] ?? row + 1;
 
+export const axisTitles = (/** @type {Scene} */ { units, titles }) =>
+  units?.map(({ title }) => title) ?? titles;
+
+/** A place in the picture as text, in the file's units where the axes are features. */
+export function coordinates(/** @type {Scene} */ scene, /** @type {number[]} */ place) {
+  return place.slice(0, axisTitles(scene)[1] ? 2 : 1).map((along, axis) => {
+    const { origin = 0, unit = 1, texts = [] } = scene.units?.[axis] ?? {};
+    const value = origin + unit * along;
+    // Scaling leaves a 0 slightly off.
+    return texts[Math.round(value)] ?? short(Math.abs(value) < 1e-5 * Math.abs(origin) ? 0 : value, 5);
+  });
+}
+
 /** Empty unless a larger ε would make a first pair meet. */
 export function closestPair(/** @type {Scene} */ scene, { eps, closest }) {
   if (!(closest?.eps > eps)) return "";
