@@ -73,7 +73,9 @@ def main() -> None:
         site, own = folder / "site", Path(shutil.copytree(files.BUILT_IN, folder / "lessons"))
         row("A build with no results on disk", command(folder, "course", "--out", site))
         edited = own / "9-truncation.toml"
-        edited.write_text(edited.read_text("utf-8").replace("eps = 2.5", "eps = 2.51"), "utf-8")
+        text = edited.read_text("utf-8")
+        assert "eps = 2.5" in text
+        edited.write_text(text.replace("eps = 2.5", "eps = 2.51"), "utf-8")
         row("After one lesson's ε is edited", command(folder, "course", "--out", site, "--lessons", own))
         row("Its size", f"{sum(path.stat().st_size for path in site.rglob('*.*')) / 1e6:.1f} MB")
         page, loaded = App(browser, site.as_uri()).page, list[int]()

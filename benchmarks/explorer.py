@@ -1,4 +1,4 @@
-"""The size of the explorer file, and the time to make it, with the defaults. It takes up to five minutes."""
+"""The size of the explorer file, and the time to make it, with the defaults. It takes up to three minutes."""
 
 import time
 
@@ -11,8 +11,9 @@ CASES = (("gaussians", 30), ("iris", 50), ("mnist", 100))
 
 def main() -> None:
     compile_least_effort()
-    header("Data", "Size", "Time to make", "Holds")
+    header("Data", "Size", "Time to make", "Holds", "Left out")
     for name, per_class in CASES:
         data, began = advlab.datasets.load(name, per_class=per_class), time.perf_counter()
         made = advlab.explorer(data)
-        row(f"{name}-{per_class}", made.size, duration(time.perf_counter() - began), made.summary)
+        seconds, missing = time.perf_counter() - began, [note for note in made.notes if "Left out" in note]
+        row(f"{name}-{per_class}", made.size, duration(seconds), made.summary, " ".join(missing))

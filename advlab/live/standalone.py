@@ -19,7 +19,7 @@ _PAGE = """<!doctype html>
 <meta charset="utf-8" />
 <meta name="viewport" content="width=device-width, initial-scale=1" />
 <meta http-equiv="Content-Security-Policy" content="default-src 'none';
-  script-src {scripts}data: 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:" />
+  script-src {beside}data: 'unsafe-inline'; style-src 'unsafe-inline'; img-src {beside}data: blob:" />
 <title>{title} · advlab</title>
 <link rel="icon" href="{icon}" />
 <style>{css}</style>
@@ -33,11 +33,11 @@ _PAGE = """<!doctype html>
 
 
 def page(title: str, css: str, entry: str, body: str, *, neighbours: bool = False) -> bytes:
-    """`entry` is the script to run, if any. With `neighbours`, it may load scripts beside the file."""
+    """`entry` is the script to run, if any. With `neighbours`, it may load the files beside it."""
     head = f'<script type="importmap">{json.dumps({"imports": modules(entry)})}</script>' if entry else ""
     filled = _PAGE.format(
         title=html.escape(title),
-        scripts="'self' file: " * neighbours,
+        beside="'self' file: " * neighbours,
         icon=_address("image/svg+xml", assets.ICON.read_text(encoding="utf-8")),
         css=assets.read("standalone.css") + _theme() + css,
         head=head and f'{head}\n<script type="module">import "{entry}";</script>',

@@ -121,7 +121,7 @@ class App:
         self.page.wait_for_function(
             """() => {
                 const idle = document.querySelector('[data-test-script-state="notRunning"]')
-                    && !document.querySelector('[data-testid="stSkeleton"]')
+                    && !document.querySelector('[data-testid="stSkeleton"], .lessons:empty')
                     && [...document.querySelectorAll(".st-key-live *, .lesson-picture")].every((host) => {
                         const live = host.shadowRoot?.querySelector(".live");
                         return !live || live.dataset.working === "false";

@@ -39,6 +39,7 @@ def test_a_proof_by_keyboard_travels_in_the_link_and_in_the_file(app, tmp_path):
     for name in "ABC":
         app.page.get_by_label(f"Potential of {name}").fill("1/2")
     expect(part(app, "lead")).to_contain_text("The proof is complete")
+    assert serious_findings(app.page, ".st-key-by_hand") == []
     app.page.wait_for_url("**C1_2*")
     app.page.reload()
     expect(part(app, "lead")).to_contain_text("The proof is complete")

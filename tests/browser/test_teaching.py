@@ -48,7 +48,7 @@ def test_a_student_predicts_explores_and_shares_a_step(app):
     expect(app.main.get_by_text("it keeps 2 safe")).to_be_visible()
 
 
-def test_the_classifier_page_on_a_phone(visit):
+def test_the_classifier_page_and_an_exercise_on_a_phone(visit):
     app = visit(size=PHONE, dark=True).open("classifier", data="triangle", eps=0.54)
     expect(app.main.get_by_text("tosses a coin for 3")).to_be_visible()
     expect(app.main.locator(".js-plotly-plot")).to_have_count(6)
@@ -65,3 +65,8 @@ def test_the_classifier_page_on_a_phone(visit):
     live.root.get_by_text("Cross-entropy", exact=True).click()
     expect(live.note).to_contain_text("soft labels")
     expect(live.note).not_to_contain_text("Dotted lines")
+
+    app.open("lessons", lesson="exercises", step=4)
+    expect(app.main.get_by_role("heading", name="Exercises")).to_be_in_viewport()
+    expect(app.main.get_by_text("It does not hold yet.")).to_be_in_viewport()
+    assert serious_findings(app.page, ".lessons") == []

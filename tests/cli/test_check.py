@@ -79,10 +79,10 @@ def test_what_mail_does_to_a_link(marked, good):
     wrapped = textwrap.wrap(good, 60, break_on_hyphens=False)
     whole = [f"<{good}>.", f"{good}. Thanks", f'<a href="{good}">{good}</a>'.replace("&", "&amp;")]
     whole.append(f"https://safe.example.org/?url={quote(good, safe='')}&data=05")
-    broken = ["\r\n".join(wrapped), "\n> ".join(wrapped), "x " + " ".join(wrapped)]
+    broken = ["\r\n".join(wrapped), "\n> ".join(wrapped), "x " + " ".join(wrapped), "<br>".join(wrapped)]
     rows = marked("\n\n".join([*whole, *broken]))
-    assert [row["verdict"] for row in rows] == ["holds"] * 7
-    assert ["wrapped" in row["reason"] for row in rows] == [False] * 4 + [True] * 3
+    assert [row["verdict"] for row in rows] == ["holds"] * 8
+    assert ["wrapped" in row["reason"] for row in rows] == [False] * 4 + [True] * 4
 
 
 def test_a_link_is_mended_wherever_it_is_wrapped_and_leaves_the_next_name_alone(marked, good):

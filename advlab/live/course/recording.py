@@ -15,13 +15,15 @@ from advlab.live.views.problem import ProblemView
 from advlab.live.views.training import TrainingView
 from advlab.studies.lessons.files import LessonStep
 from advlab.studies.problem import UPLOAD, Settings
+from advlab.studies.solving import FIRST_SECONDS
 
 _TINY, _SMALL = 100, 2000  # points times features, up to which every order and every step are stored
+_FRAME_SECONDS = 0.5  # for each frame but the step's own, which gets as long as in the app
 _BUDGETS, _CHECKPOINTS = 13, (0, 10, 40, 100, 200, 400)
 
 
 def recorded(step: LessonStep, problem: Settings, work: Work) -> tuple[str, Fields]:
-    """The scene and its frames as a pack, and the picture's other fields. `work` times each frame."""
+    """The scene and its frames as a pack, and the picture's other fields."""
     kind = AttackView if step.picture == "attack" else TrainingView
     fixed = replace(problem, source=UPLOAD)  # a drawing cannot be edited
     view: ProblemView = kind(fixed, step.controls.view)
@@ -31,7 +33,9 @@ def recorded(step: LessonStep, problem: Settings, work: Work) -> tuple[str, Fiel
     offered = _offered(view, at)
     pack = Pack([json.dumps(offering(json.loads(view.message), offered))])
     for steps in itertools.product(*offered.values()):
-        frame = json.loads(frames.frame_of(view, dict(zip(offered, steps, strict=True)), work))
+        position = dict(zip(offered, steps, strict=True))
+        work.seconds = FIRST_SECONDS if position == at else _FRAME_SECONDS
+        frame = json.loads(frames.frame_of(view, position, work))
         pack.add([json.dumps(frame | {"final": True})])  # nobody can go on with a bracket
     return pack.text(), {"renderer": view.renderer, "values": {**values, **at}}
 

@@ -35,7 +35,6 @@ PAGES = (
     *(f"{name}.html" for name in EXPLORERS),
 )
 EXPLORER_SECONDS = 45.0
-_FRAME_SECONDS = 0.5  # for a step of a lesson's slider; the step's own frame is solved for its numbers
 _HOME = '<a class="home" href="index.html">All lessons</a>'
 
 
@@ -81,7 +80,7 @@ def _screen(lessons: Mapping[str, Lesson], place: screens.Place, files: Files, w
     if screen["warnings"]:
         raise ValueError(f"{lesson.file}, step {place.step}: {screen['warnings'][0]}")
     if screen["picture"] == {"kind": "live"}:
-        step, work.seconds = lesson.steps[place.step - 1], _FRAME_SECONDS
+        step = lesson.steps[place.step - 1]
         pack, fields = recorded(step, measures.lesson_problem(step.controls, Sources(work.get)), work)
         screen["picture"] |= fields | {"script": _script(files, pack)}
     return screen

@@ -22,7 +22,7 @@ from advlab.studies.sources import Sources
 
 HOLDS, FAILS, UNREADABLE, NO_LINK = "holds", "does not hold", "unreadable", "no link"
 
-_BREAK = r"\s[\s>]*"  # with the marks of a quoted mail
+_BREAK = r"(?:\s|<w?br ?/?>)[\s>]*"  # with the marks of a quoted mail
 _START = re.compile(f"(?:{_BREAK})?".join(["[?&]", *"lesson="]))
 _QUERY = re.compile(r"[\w%+=&.*~-]*")
 _ENTRY = re.compile(r"([a-l]+|[A-L])(?:(-?\d{1,60})(?:_([1-9]\d{0,60}))?)?")
