@@ -11,22 +11,20 @@ from scipy.optimize import LinearConstraint, milp
 
 import advlab
 from advlab.adversarial.analysis import group_orders
-from advlab.adversarial.geometry.reach import norm_of_moves
-from advlab.adversarial.models.evasion import fooling_radii, kept_at_meetings, kept_by_model
+from advlab.adversarial.models.evasion import kept_at_meetings
 from advlab.adversarial.models.ordinary import MODELS
 from advlab.adversarial.rule import CERTAIN, Rule
 from advlab.adversarial.separation import first_meeting
 from advlab.adversarial.solution import Solution
 from advlab.core import checks
 from advlab.core.errors import Stopped, TooLarge
-from advlab.core.progress import Monitor
 from advlab.engine.disk.keys import Public
 from advlab.engine.kernels import Kernels
 from advlab.engine.task import Budget, Task
 from advlab.engine.work import Work
 from advlab.plots.common.meetings import class_positions
 from advlab.plots.common.style import nats_down, percent, percent_down, percent_up
-from advlab.studies import kernels, solving
+from advlab.studies import counting, kernels, models, solving
 from advlab.studies.parameters import Controls
 from advlab.studies.problem import DRAW, Settings
 from advlab.studies.samples import manageable_rows
@@ -36,6 +34,7 @@ from advlab.studies.training import Recipe, Run, Score, loss_on_attacked
 SECONDS = 15.0  # of work for one number
 MAX_POINTS = 2_000
 _MOST_UNSPLIT_GROUPS = 5_000
+_TOO_SLOW = f"it was not worked out in {SECONDS:g} seconds; use fewer points or a smaller ε"
 
 
 @dataclass(frozen=True)
@@ -77,7 +76,7 @@ class Subject:
         else:
             found = self.run("sinkhorn", partial(_sinkhorn, self.problem, self.number.eta), kernels.SINKHORN)
         if not found.converged:
-            raise TooLarge(f"it was not solved in {SECONDS:g} seconds; use fewer points or a smaller ε")
+            raise TooLarge(_TOO_SLOW)
         return found
 
     @cached_property
@@ -94,11 +93,11 @@ class Subject:
 
     def run(self, name: str, run: Callable[[Budget], Any], needs: Kernels = kernels.COUNTING) -> Any:
         """`run` may be sent to a worker, so it must not hold this subject."""
-        key = ("lesson", name, self.problem.key, self.number.eta, self.number.model, self.number.network)
+        key = ("lesson", name, self.problem.key, self.number.eta)
         try:
             return self.work.get(Task(key, run, "Working out the answer", needs))
         except Stopped:
-            raise TooLarge(f"it was not worked out in {SECONDS:g} seconds; use fewer points") from None
+            raise TooLarge(_TOO_SLOW) from None
 
 
 def _arguments(problem: Settings, budget: Budget) -> dict[str, Any]:
@@ -133,8 +132,12 @@ def _meetings(subject: Subject) -> int:
 
 def _groups(subject: Subject) -> int:
     problem, wanted = subject.problem, subject.number.size
-    counts = subject.run("counts", lambda budget: advlab.count_interactions(**_arguments(problem, budget)))
-    return sum(counts.values()) - counts[1] if wanted is None else counts.get(wanted, 0)
+    counts = subject.work.get(counting.counts(problem))
+    if counts.up_to < (problem.order or len(problem.data.classes)):
+        raise TooLarge(_TOO_SLOW)
+    return sum(
+        count for size, count in counts.by_order.items() if size == wanted or (size > 1 and not wanted)
+    )
 
 
 def _split_points(subject: Subject) -> int:
@@ -186,18 +189,12 @@ def _classifier_error(subject: Subject, likeliest: bool = False) -> float:
 
 
 def _model_error(subject: Subject) -> float:
-    solution, X, labels = subject.untruncated, subject.data.X, subject.labels
-    fit = MODELS[str(subject.number.model)]
+    """As on the Classifier page."""
+    solution, problem, name = subject.untruncated, subject.problem, str(subject.number.model)
     if len(subject.data.classes) < 2:
         raise ValueError("a model needs two classes or more")
-
-    def work(budget: Budget) -> float:
-        monitor = Monitor(budget.limit(SECONDS))
-        model = fit(X, labels, solution.weights, monitor)
-        radii = fooling_radii(model, X, labels, norm_of_moves(solution.norm, solution.reach), monitor)
-        return float(solution.weights @ (1 - kept_by_model(model, radii, labels, solution)))
-
-    return subject.run("model", work)
+    model = subject.work.get(models.attacking(problem, name))
+    return float(solution.weights @ (1 - models.kept(problem, name, model, solution, subject.work)))
 
 
 def _training_run(subject: Subject) -> Run:
@@ -228,7 +225,7 @@ def _attacked_error(subject: Subject) -> float:
 def _cross_entropy(subject: Subject) -> float:
     found = subject.work.get(solving.cross_entropy(subject.problem))
     if not found.converged:
-        raise TooLarge("it was not solved in time; use fewer points or a smaller ε")
+        raise TooLarge(_TOO_SLOW)
     return found.loss
 
 
