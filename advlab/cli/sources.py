@@ -57,7 +57,7 @@ def _built_in(arguments: Namespace, options: Options) -> tuple[Dataset, None]:
         if name not in _FOR_ANY_SOURCE and getattr(options, name) != default:
             raise ValueError(f"{_flag(name)} applies to files, and {arguments.source} is a built-in data set")
     data = datasets.load(arguments.source, spread=arguments.spread, **_choice(arguments))
-    data = with_reach(rescale(data, arguments.scaling), named_amounts(data, options))
+    data = with_reach(rescale(data, arguments.scaling), named_amounts(data.feature_names, options))
     if notice := uniqueness_notice(data):
         say(f"note: {notice}")
     return data, None

@@ -51,6 +51,17 @@ def test_a_column_that_is_not_named_keeps_one_unit_and_the_default_is_as_it_was(
     )
 
 
+def test_the_columns_of_an_array_keep_their_numbers_and_are_named_when_left_out():
+    np.savez(file := io.BytesIO(), X=np.arange(16.0).reshape(4, 4), y=np.array([0, 1, 0, 1], ">i4"))
+    for options in ({"leave_out": ["1", "4"]}, {"features": ["2"]}):
+        data = advlab.datasets.read(io.BytesIO(file.getvalue()), fixed="3", **options)
+        assert (data.feature_names, data.reach.tolist(), data.left_out) == (
+            ("x2", "x3"),
+            [1, 0],
+            ("x1", "x4"),
+        )
+
+
 def test_rows_without_an_id_count_from_the_first_one_of_data():
     data = advlab.datasets.read(io.BytesIO(b"v,kind\n1.5,a\n,b\n2.5,b\n"), drop_bad_rows=True)
     assert (data.row_names.tolist(), data.source_rows.tolist()) == ([1, 3], [2, 4])

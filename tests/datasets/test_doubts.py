@@ -120,6 +120,11 @@ def test_the_largest_numbers_raise_no_warning():
     assert reading_of(csv({"v": (-1.0) ** COUNT * (1e308 - COUNT * 1e300), "kind": KIND})).features == ["v"]
 
 
+def test_the_same_remark_in_every_row_is_no_label():
+    reading = reading_of(csv(TABLE | {"what": Y, "remark": "checked"}))
+    assert holds(reading) and asked(reading) == [("label", "remark")]
+
+
 def test_a_column_of_train_and_test_is_no_label():
     assert holds(reading_of(csv(TABLE | {"what": KIND, "set": np.array(["train", "test"])[BIT]})))
     assert holds(reading_of(csv(TABLE | {"what": Y, "Usage": np.array(["Training", "PublicTest"])[BIT]})))

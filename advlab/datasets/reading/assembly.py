@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,8 +23,8 @@ _MOST_LEFT_OUT = 3
 class Parts:
     """What a file holds, with NaN for each cell that is no number. `cell(row, feature)` is its text.
 
-    `about_scale` is a notice that holds only as long as no scaling is chosen. `amounts` are each feature's
-    reach, if the kind of file has columns of its own to look them up in.
+    `about_scale` is a notice that holds only as long as no scaling is chosen. `amounts` are the reach of the
+    features that have one.
     """
 
     X: Floats
@@ -36,7 +36,7 @@ class Parts:
     overlong: Bools | None = None
     image_shape: tuple[int, ...] | None = None
     about_scale: str = ""
-    amounts: Mapping[str, float] | None = None
+    amounts: Mapping[str, float] = field(default_factory=dict)
     categories: tuple[tuple[str, ...], ...] = ()
     left_out: tuple[str, ...] = ()
     row_names: np.ndarray | None = None
@@ -69,16 +69,14 @@ def assemble(name: str, parts: Parts, reading: Reading) -> Dataset:
         left_out=parts.left_out,
         categories=parts.categories,
     )
-    amounts = named_amounts(data, reading.options) if parts.amounts is None else parts.amounts
-    data = with_reach(_scaled(data, parts.about_scale, reading), amounts)
+    data = with_reach(_scaled(data, parts.about_scale, reading), parts.amounts)
     if notice := uniqueness_notice(data):
         reading.note(notice)
     return data
 
 
-def named_amounts(data: Dataset, options: Options) -> dict[str, float]:
+def named_amounts(names: Sequence[str], options: Options) -> dict[str, float]:
     """The options' reach for features that are no columns of a table."""
-    names = data.feature_names
     return given_amounts(options, lambda name, option: names[locate(names, [name], option)[0]])
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from advlab.core.arrays import Floats
 from advlab.core.memory import require_memory
 from advlab.datasets.reading import numerals
-from advlab.datasets.reading.layout import Cells, Layout, column_cells
+from advlab.datasets.reading.layout import Cells, Layout, typed_cells
 from advlab.datasets.reading.options import ColumnRef, Doubt, listed, quoted
 from advlab.datasets.reading.result import Reading
 
@@ -109,10 +110,9 @@ class Column:
         return self.is_numeric and not self._kinds[1] and self.distinct <= 5 and {*self.finite} <= {0, 1}
 
 
-def column_of(name: str, values: Sequence[object]) -> Column:
+def column_of(name: str, values: ArrayLike) -> Column:
     """A column that does not come from a table's text."""
-    texts = [value.decode(errors="replace") if isinstance(value, bytes) else str(value) for value in values]
-    cells = column_cells(0, np.array(texts, dtype=object))
+    cells = typed_cells(0, np.asarray(values))
     return Column(name, cells, numerals.parse(cells.texts, "."))
 
 

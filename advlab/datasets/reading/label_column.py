@@ -21,11 +21,16 @@ def guess(columns: Sequence[Column], groups: Sequence[Group], table: Layout, rea
     named = [c for c in columns if vocabulary.is_label_name(c.cells.title) and not _is_measurement(c)]
     columns = [c for c in columns if c in named or not _is_no_label(c, columns, table.has_header)]
     clues = _Clues(columns, groups)
+    # The same text in every row is rather a remark than the only class, if classes stand just before it.
+    after_classes = columns[-1:] if len(columns) > 2 and columns[-2] in clues.classlike else []
+    if remarks := [c for c in after_classes if c.is_text and c.distinct == 1 and c not in named]:
+        clues = _Clues(columns[:-1], groups)
     by_name = clues.by_name(named, table.label_last)
     candidates = by_name or clues.by_contents()
     if len(candidates) == 1 and candidates[0] not in clues.doubtful:
         taken = f"{quoted(candidates[0].name)} was taken for the label, but {{}} could be the label too."
-        reading.doubt(taken, "label", [] if by_name else [c.name for c in clues.runners_up(candidates[0])])
+        rivals = [] if by_name else clues.runners_up(candidates[0]) + remarks
+        reading.doubt(taken, "label", [c.name for c in rivals])
         return candidates[0]
     if candidates:
         raise clues.question(candidates)

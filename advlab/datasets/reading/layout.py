@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from advlab.core.arrays import Bools, Ints
+from advlab.core.precision import widen
 from advlab.datasets.reading import numerals
 from advlab.datasets.reading.options import quoted, rows_listed
 from advlab.datasets.reading.result import Reading
@@ -58,8 +59,8 @@ class Layout:
 
     columns: list[Cells]
     row_numbers: Ints
-    overlong: Bools
     has_header: bool
+    overlong: Bools | None = None
     label_last: bool = False
     delimiter: str | None = None
     spelled: Collection[int] = ()
@@ -72,7 +73,7 @@ def named_table(
     named = [
         replace(cells, title=" ".join(title.split())) for cells, title in zip(columns, titles, strict=True)
     ]
-    return Layout(named, rows, np.zeros(len(rows), dtype=bool), True, label_last)
+    return Layout(named, rows, True, label_last=label_last)
 
 
 def find_table(
@@ -109,7 +110,7 @@ def find_table(
         overlong |= columns.pop().filled
     if name_row is not None:
         columns = _align_header(columns, reading)
-    return Layout(columns, body + first_row, overlong, name_row is not None, delimiter=delimiter)
+    return Layout(columns, body + first_row, name_row is not None, overlong, delimiter=delimiter)
 
 
 def column_cells(position: int, cells: np.ndarray) -> Cells:
@@ -121,6 +122,13 @@ def column_cells(position: int, cells: np.ndarray) -> Cells:
         merged, unique = pd.factorize(np.array(texts, dtype=object))
         codes, texts = merged[codes], unique.tolist()
     return Cells(position, "", codes.astype(np.int32), texts)
+
+
+def typed_cells(position: int, values: np.ndarray) -> Cells:
+    """Of numbers or texts in an array. Each different value is spelled once."""
+    distinct, codes = np.unique(widen(values) if values.dtype.kind == "f" else values, return_inverse=True)
+    texts = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in distinct.tolist()]
+    return column_cells(position, np.array(texts, dtype=object)[codes])
 
 
 def _is_word(text: str) -> bool:

@@ -42,7 +42,7 @@ class Group:
         texts = np.full(len(self.ones), "", dtype=object)
         for column in self.columns:
             texts[(column.as_numbers.values == 1) & (self.ones == 1)] = column.name[cut:] or column.name
-        return column_of(f"{names[0]}..{names[-1]}", texts.tolist())
+        return column_of(f"{names[0]}..{names[-1]}", texts)
 
 
 def find_groups(columns: Sequence[Column]) -> list[Group]:

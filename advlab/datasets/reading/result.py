@@ -44,7 +44,7 @@ class Reading:
     one_hot: dict[str, list[str]] = field(default_factory=dict)
     label: str | None = None
     features: Sequence[str] = ()
-    profiles: dict[str, "Profile"] = field(default_factory=dict)
+    profiles: dict[str, Profile] = field(default_factory=dict)
     preview: dict[str, list[str]] = field(default_factory=dict)
     preview_rows: Sequence[int] = ()
 

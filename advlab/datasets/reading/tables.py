@@ -40,7 +40,8 @@ def read_parts(table: Layout, reading: Reading) -> Parts:
         "True and False were read as 1 and 0", [quoted(c.name) for c in features if c.is_true_or_false]
     )
     unwanted = set(reading.options.leave_out or ())
-    features = [e for column in features for e in column.entries or [column] if e.name not in unwanted]
+    entries = [entry for column in features for entry in column.entries or [column]]
+    features = [entry for entry in entries if entry.name not in unwanted]
     if not features:
         raise ValueError("every feature is left out")
     reading.limits.check_shape(len(table.row_numbers), len(features))
@@ -69,7 +70,7 @@ def read_parts(table: Layout, reading: Reading) -> Parts:
         table.overlong,
         amounts=amounts,
         categories=tuple(map(tuple, texts)) if any(texts) else (),
-        left_out=tuple(column.name for column in left_out),
+        left_out=(*(c.name for c in left_out), *(e.name for e in entries if e.name in unwanted)),
         row_names=next((np.array(c.cells.texts)[c.cells.codes] for c in ids), None),
     )
 

@@ -5,7 +5,6 @@ import zipfile
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from advlab.core import archives
@@ -15,10 +14,10 @@ from advlab.core.memory import require_memory
 from advlab.core.precision import widen
 from advlab.datasets import images
 from advlab.datasets.reading import tables
-from advlab.datasets.reading.assembly import Parts
+from advlab.datasets.reading.assembly import Parts, named_amounts
 from advlab.datasets.reading.columns import Column, column_of, locate
 from advlab.datasets.reading.formats import array_roles
-from advlab.datasets.reading.layout import Layout, column_cells
+from advlab.datasets.reading.layout import Layout, typed_cells
 from advlab.datasets.reading.limits import SPARE
 from advlab.datasets.reading.options import Options, quoted
 from advlab.datasets.reading.result import Reading
@@ -59,11 +58,8 @@ def _table(archive: zipfile.ZipFile, name: str, reading: Reading) -> Layout:
     reading.limits.check_shape(rows, width, SPARE)
     require_memory(100 * rows * width, "reading the file")
     reading.note(f"No array holds labels, so {quoted(name)} was read as a table with a column of classes.")
-    columns = []
-    for position, values in enumerate(archives.read_array(archive, name).T):
-        codes, distinct = pd.factorize(widen(values) if values.dtype.kind == "f" else values, False, False)
-        columns.append(column_cells(position, distinct.astype(str).astype(object)[codes]))
-    return Layout(columns, np.arange(1, rows + 1), np.zeros(rows, dtype=bool), has_header=False)
+    columns = [typed_cells(k, values) for k, values in enumerate(archives.read_array(archive, name).T)]
+    return Layout(columns, np.arange(1, rows + 1), has_header=False)
 
 
 def matrix_parts(
@@ -78,15 +74,30 @@ def matrix_parts(
     """The chosen features of a matrix whose columns have no names."""
     are_pixels = image_shape and np.fmin.reduce(X, axis=None) >= 0
     names = images.pixel_names(image_shape or ()) if are_pixels else [f"x{k + 1}" for k in range(X.shape[1])]
+    amounts, left_out = named_amounts(names, options), []
     if options.features is not None or options.leave_out:
-        wanted = range(len(names)) if options.features is None else options.features
+        wanted = locate(
+            names, range(len(names)) if options.features is None else options.features, "features"
+        )
+        wanted += locate(names, [*amounts], "reach")
         unwanted = set(locate(names, options.leave_out or (), "leave_out"))
-        chosen = [k for k in locate(names, wanted, "features") if k not in unwanted]
+        chosen = {k: names[k] for k in wanted if k not in unwanted}
         if not chosen:
             raise ValueError("every feature is left out")
-        X, names, image_shape = np.ascontiguousarray(X[:, chosen]), [names[k] for k in chosen], None
+        left_out = [name for k, name in enumerate(names) if k not in chosen]
+        X, names, image_shape = np.ascontiguousarray(X[:, [*chosen]]), [*chosen.values()], None
     rows = np.arange(1, len(X) + 1) if row_numbers is None else row_numbers
-    return Parts(X, names, lambda row, k: str(X[row, k]), label, weights, rows, image_shape=image_shape)
+    return Parts(
+        X,
+        names,
+        lambda row, k: str(X[row, k]),
+        label,
+        weights,
+        rows,
+        image_shape=image_shape,
+        amounts=amounts,
+        left_out=tuple(left_out),
+    )
 
 
 def refuse_column_options(options: Options, reason: str) -> None:
@@ -132,7 +143,7 @@ def _labels(archive: zipfile.ZipFile, name: str, rows: int, reading: Reading) ->
     if marks.dtype.kind not in "biuf" or not np.isin(marks, (0, 1)).all() or (marks.sum(axis=1) != 1).any():
         raise ValueError(f"the array {name} has several labels for each point, and they are not one-hot")
     reading.note(f"The one-hot array {quoted(name)} was read as the classes 0 to {marks.shape[1] - 1}.")
-    return column_of(name, marks.argmax(axis=1).tolist())
+    return column_of(name, marks.argmax(axis=1))
 
 
 def _column(archive: zipfile.ZipFile, name: str, rows: int) -> Column:
@@ -141,5 +152,4 @@ def _column(archive: zipfile.ZipFile, name: str, rows: int) -> Column:
         raise ValueError(
             f"the array {name} needs one entry for each of {rows:,} points, but has shape {shape}"
         )
-    values = archives.read_array(archive, name).ravel()
-    return column_of(name, (widen(values) if values.dtype.kind == "f" else values).tolist())
+    return column_of(name, archives.read_array(archive, name).ravel())

@@ -49,7 +49,7 @@ def read_parts(text: str, reading: Reading) -> Parts:
         ) from None
     limits.check_shape(*X.shape)
     require_memory(18 * X.shape[0] * X.shape[1], "reading the file")
-    return matrix_parts(X.toarray(), column_of("label", y.tolist()), options, row_numbers=rows)
+    return matrix_parts(X.toarray(), column_of("label", y), options, row_numbers=rows)
 
 
 def _load(text: str) -> tuple:
