@@ -71,9 +71,8 @@ class Sources:
             )
         if (entry := self.entry_for(values.data)) is None:
             if values.data == UPLOAD:
-                cause = (
-                    "an upload is not kept in a link or over a reload. Add the file again under **Your data**"
-                )
+                cause = "an upload is not kept in a link, or over a reload or a restart of the server"
+                cause += ". Add the file again under **Your data**"
             else:
                 title = self.catalogue[values.data].title
                 cause = f"this server does not have {title} yet. See **More data sets**"

@@ -8,7 +8,7 @@ import pytest
 
 import advlab
 from advlab.cli import main
-from advlab.datasets.reading.reach import meaning
+from advlab.datasets.reading.reach import meaning, with_reach
 from advlab.export import tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::advlab.datasets.ReadWarning")
@@ -128,3 +128,8 @@ def test_chosen_budgets_reach_the_most_risk_that_the_fixed_columns_leave(tmp_pat
     np.savez(tmp_path / "sites.npz", X=np.c_[100 * rng.normal(size=600), site], y=np.arange(600) % 2)
     assert main(["bound", str(tmp_path / "sites.npz"), "--fixed", "2", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)[-1]["risk"] > 0.45
+
+
+def test_of_many_columns_those_with_their_own_reach_are_named():
+    glass = with_reach(advlab.datasets.load("glass"), {"Fe": 0.1})
+    assert meaning(glass, 2, "linf") == "up to ±0.2 Fe, ±2 in any other feature"

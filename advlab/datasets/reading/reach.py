@@ -1,5 +1,6 @@
 """How far each column may move, in the file's own units and in words."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TypeVar
@@ -56,12 +57,13 @@ def meaning(data: Dataset, eps: float, norm: str) -> str:
         return "that nothing moves"
     moving = {names[k]: f"±{float(f'{eps * amounts[k]:.3g}'):g}" for k in np.flatnonzero(amounts).tolist()}
     fixed = [names[k] for k in np.flatnonzero(amounts == 0).tolist()]
-    if count > 1 and len(set(moving.values())) == 1 and (not fixed or count > _MOST_NAMED):
-        kind = "pixel" if data.image_shape else "other feature" if fixed else "feature"
-        moves = f"up to {next(iter(moving.values()))} in any {kind}"
-    else:
-        parts = [f"{amount} {name}" for name, amount in moving.items()][:_MOST_NAMED]
-        moves = f"up to {', '.join(parts)}" + f" and {count - len(parts):,} more" * (count > len(parts))
+    ((usual, alike),) = Counter(moving.values()).most_common(1)
+    parts = [f"{amount} {name}" for name, amount in moving.items()]
+    if alike > 1 and (alike == len(set(names)) or (count > _MOST_NAMED > len(moving) - alike)):
+        kind = "pixel" if data.image_shape else "feature" if alike == len(set(names)) else "other feature"
+        parts = [*(part for part in parts if not part.startswith(f"{usual} ")), f"{usual} in any {kind}"]
+    more = len(parts) - _MOST_NAMED
+    moves = f"up to {', '.join(parts[:_MOST_NAMED])}" + f" and {more:,} more" * (more > 0)
     moves += ", and less if several move" * bool(count > 1 and norm != "linf")
     held = f"{listed(fixed, 4)} {'is' if len(fixed) == 1 else 'are'} fixed"
     return f"{moves}; {held}" if fixed else moves

@@ -25,6 +25,8 @@ def _visitors_points() -> dict[str, str] | None:
     if data.X.shape[1] != 2:
         data = replace(data, X=page_work.get(flat_view(problem, chosen.view))(data.X))
         remark = "Its points are flattened to the plane, so their error is not that of the data."
+    if data.reach is not None:
+        remark += " Here both coordinates move alike, whatever their reach."
     if data.weights is not None:
         remark += " All points get the same mass."
     try:

@@ -4,7 +4,7 @@ import { clamp, ticks } from "../numbers.js";
 
 const MARGIN = { left: 60, right: 20, top: 26, bottom: 46 };
 const TICK_PIXELS = 56;
-const MOST_LETTERS = 10;
+const LONG_TEXT = /^(.{11}).{2,}/;
 const MAX_ZOOM = 1e4;
 const MIN_ZOOM = 0.02;
 
@@ -44,7 +44,7 @@ export class Viewport {
     const [low, high] = [this.toPlane([0, this.height]), this.toPlane([this.width, 0])];
     const gap = Math.max((unit * TICK_PIXELS) / this.scale, texts.length ? 1 : 0);
     return ticks(origin + unit * low[axis], origin + unit * high[axis], gap).map((value) => [
-      texts.length ? (texts[value] ?? "").slice(0, MOST_LETTERS) : String(value),
+      texts.length ? (texts[value] ?? "").replace(LONG_TEXT, "$1…") : String(value),
       this.toScreen([0, 0].with(axis, (value - origin) / unit))[axis],
     ]);
   }
