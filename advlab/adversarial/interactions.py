@@ -9,7 +9,12 @@ from numpy.typing import ArrayLike
 
 from advlab.adversarial.conflicts.graph import build_graph
 from advlab.adversarial.conflicts.pairs import find_conflicts
-from advlab.adversarial.enumeration.counting import compile_counting, count_among_copies, count_by_order
+from advlab.adversarial.enumeration.counting import (
+    compile_counting,
+    count_among_copies,
+    count_by_order,
+    is_quicker_alone,
+)
 from advlab.adversarial.enumeration.listing import MAX_GROUPS, list_groups
 from advlab.adversarial.enumeration.walk import Walk
 from advlab.adversarial.problem import SLACK, Problem, check_budgets, check_time_limit, make_problem
@@ -123,10 +128,13 @@ def list_interactions(
 
 
 def _count_at(problem: Problem, budgets: list[float], monitor: Monitor) -> dict[float, dict[int, int]]:
+    """At the last of the rising `budgets`, and at the others if one pass serves them too."""
     limits = np.array([(budget * problem.scale * (1 + SLACK)) ** 2 for budget in budgets])
     counts = count_among_copies(problem, limits, monitor)
     if counts is None:
         graph = build_graph(problem, find_conflicts(problem, monitor), monitor)
+        if len(budgets) > 1 and is_quicker_alone(problem, graph):
+            budgets, limits = budgets[-1:], limits[-1:]
         counts = count_by_order(problem, graph, limits, monitor)
     return {budget: _by_order([len(problem.X), *row]) for budget, row in zip(budgets, counts, strict=True)}
 

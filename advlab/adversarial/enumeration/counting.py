@@ -12,6 +12,7 @@ from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.enumeration.listing import count_groups, list_groups
 from advlab.adversarial.enumeration.plane_sweeps import WORK_A_NEIGHBOUR, Sweep, advance
 from advlab.adversarial.enumeration.walk import Walk, estimate_count
+from advlab.adversarial.geometry.norms import EUCLIDEAN, PAIRWISE
 from advlab.adversarial.problem import Problem, make_problem
 from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.errors import Stopped, TooLarge
@@ -25,6 +26,8 @@ _WORK_A_GROUP = 20  # of the walk, in the units of `WORK_A_NEIGHBOUR`
 _ORDERS_PROBED = 8  # an estimate cannot be stopped, so it stays shallow
 _BITS = 62  # that a count may fill
 _ATTEMPTS = 8
+_FEW_GROUPS, _COVERED_FEATURES = 1_000_000, 64
+_FARTHEST = 1_000  # radii from the first vertex. Up to there, rounding stays within the cover's margin.
 _MOST_LISTED, _GROUPS_A_PIECE = 20_000_000, 2**17
 _SHRINK = 2e-13  # of the squared radius, at each new attempt: far less than the slack
 
@@ -41,7 +44,27 @@ def count_by_order(problem: Problem, graph: Graph, limits: Floats, monitor: Moni
                 return _counts_of(walks)
         if (counts := count_by_sweep(problem, graph, limits, monitor)) is not None:
             return counts
-    return _counts_of(count_groups(graph, limits, monitor))
+    places = _places_to_cover(problem, graph) if len(limits) == 1 else None
+    return _counts_of(count_groups(graph, limits, monitor, places=places))
+
+
+def is_quicker_alone(problem: Problem, graph: Graph) -> bool:
+    """Whether to count at the graph's own limit apart from the others, since only then are groups covered."""
+    if _can_sweep(problem) or _places_to_cover(problem, graph) is None:
+        return False
+    shallow = graph._replace(width=min(graph.width, _ORDERS_PROBED))
+    return estimate_count(shallow, np.random.default_rng(0)) > _FEW_GROUPS
+
+
+def _places_to_cover(problem: Problem, graph: Graph) -> Floats | None:
+    """None where covering does not pay, or its counts or its distances could be wrong."""
+    known_ball = graph.ball_test == EUCLIDEAN or problem.geometry.ball_test == PAIRWISE
+    if not known_ball or graph.width < 3 or problem.X.shape[1] > _COVERED_FEATURES or _moduli(graph) != [0]:
+        return None
+    X = problem.X[graph.points]
+    with np.errstate(over="ignore", invalid="ignore"):
+        places = np.ascontiguousarray((X - X[0]) * problem.scale)
+        return places if np.abs(places).max() <= _FARTHEST * math.sqrt(graph.limit) else None
 
 
 def count_among_copies(problem: Problem, limits: Floats, monitor: Monitor) -> Counts | None:

@@ -60,10 +60,14 @@ def list_groups(
     )
 
 
-def count_groups(graph: Graph, limits: Floats, monitor: Monitor, most: float = math.inf) -> list[Walk]:
+def count_groups(
+    graph: Graph, limits: Floats, monitor: Monitor, most: float = math.inf, places: Floats | None = None
+) -> list[Walk]:
     """Walks that have counted every group, or more than `most` between them."""
     shares = thread_count()
-    walks = [Walk(graph, np.arange(share, len(graph.points), shares), limits) for share in range(shares)]
+    walks = [
+        Walk(graph, np.arange(share, len(graph.points), shares), limits, places) for share in range(shares)
+    ]
 
     def count(walk: Walk) -> Iterator[None]:
         for _ in walk.count():

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from advlab.adversarial.conflicts.graph import Graph, build_graph
 from advlab.adversarial.conflicts.pairs import find_conflicts
 from advlab.adversarial.conflicts.partial_group import PartialGroup, begin, join, narrow, new_partial_group
+from advlab.adversarial.enumeration.covering import Cover, cover_candidates, new_cover
 from advlab.adversarial.geometry.norms import EUCLIDEAN, PAIRWISE
 from advlab.adversarial.problem import make_problem
 from advlab.core.arrays import Floats, Ints
@@ -35,10 +36,13 @@ class _Ledger(NamedTuple):
 
 
 class Walk:
-    """`counts[k, j]` is the number of groups of order k that first fit at the squared radius `limits[j]`."""
+    """`counts[k, j]` is the number of groups of order k that first fit at the squared radius `limits[j]`.
 
-    def __init__(self, graph: Graph, roots: Ints, limits: Floats) -> None:
-        self._graph, self._roots, self._limits = graph, roots, limits
+    Given the vertices' `places`, it covers many groups at once. It then takes one limit, and can only count.
+    """
+
+    def __init__(self, graph: Graph, roots: Ints, limits: Floats, places: Floats | None = None) -> None:
+        self._graph, self._roots, self._limits, self._cover = graph, roots, limits, new_cover(graph, places)
         self.counts = np.zeros((graph.width + 1, len(limits)), np.int64)
         self.by_root = np.zeros((len(graph.points), graph.width + 1), np.int64)
 
@@ -59,8 +63,8 @@ class Walk:
 
     def _run(self, ledger: _Ledger) -> Iterator[None]:
         partial = new_partial_group(self._graph)
-        state, cursors = np.array([(0, -1)], _STATE), np.zeros(self._graph.width, np.int64)
-        while _advance(self._graph, partial, ledger, self._roots, state, cursors):
+        state, cursors = np.array([(0, -1)], _STATE), np.zeros((2, self._graph.width), np.int64)
+        while _advance(self._graph, partial, ledger, self._cover, self._roots, state, cursors):
             yield
 
     @staticmethod
@@ -109,8 +113,24 @@ def _enter(partial: PartialGroup, ledger: _Ledger, order: int, radius: float) ->
 
 
 @inner_kernel
+def _descend(
+    graph: Graph, partial: PartialGroup, ledger: _Ledger, cover: Cover, cursors: Ints, level: int
+) -> None:
+    """The two rows of `cursors` hold each level's next candidate, and the end of those to branch on."""
+    cursors[0, level], cursors[1, level] = 0, cover_candidates(graph, partial, cover, level)
+    for added in range(1, graph.width - level):
+        ledger.counts[level + 1 + added, 0] += cover.ways[added]
+
+
+@inner_kernel
 def _walk(
-    graph: Graph, partial: PartialGroup, ledger: _Ledger, roots: Ints, state: NDArray, cursors: Ints
+    graph: Graph,
+    partial: PartialGroup,
+    ledger: _Ledger,
+    cover: Cover,
+    roots: Ints,
+    state: NDArray,
+    cursors: Ints,
 ) -> bool:
     level, work = state[0]["level"], 0
     needs_radii = len(ledger.limits) > 1 or len(ledger.radii) > 0
@@ -127,12 +147,13 @@ def _walk(
                 partial.candidates[0, higher] = partial.candidates[0, k]
                 partial.pulls[0, higher] = partial.pulls[0, k]
                 higher += partial.candidates[0, k] > root
-            level, cursors[0], partial.counts[0] = 0, 0, higher
-        at = cursors[level]
-        if at == partial.counts[level]:
+            level, partial.counts[0] = 0, higher
+            _descend(graph, partial, ledger, cover, cursors, level)
+        at = cursors[0, level]
+        if at == cursors[1, level]:
             level -= 1
             continue
-        cursors[level] += 1
+        cursors[0, level] += 1
         work += _WORK_A_GROUP
         vertex = np.int64(partial.candidates[level, at])
         extends = level + 2 < graph.width and at + 1 < partial.counts[level]
@@ -147,15 +168,21 @@ def _walk(
             if extends:
                 work += partial.counts[level] - at
                 level += 1
-                cursors[level] = 0
-                narrow(graph, partial, level, at + 1)
+                work += narrow(graph, partial, level, at + 1) * len(cover.center)
+                _descend(graph, partial, ledger, cover, cursors, level)
     state[0]["level"] = level
     return True
 
 
 @kernel
 def _advance(
-    graph: Graph, partial: PartialGroup, ledger: _Ledger, roots: Ints, state: NDArray, cursors: Ints
+    graph: Graph,
+    partial: PartialGroup,
+    ledger: _Ledger,
+    cover: Cover,
+    roots: Ints,
+    state: NDArray,
+    cursors: Ints,
 ) -> bool:
     """One piece of work. False once every root is done."""
-    return _walk(graph, partial, ledger, roots, state, cursors)
+    return _walk(graph, partial, ledger, cover, roots, state, cursors)

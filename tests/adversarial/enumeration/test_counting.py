@@ -1,5 +1,6 @@
 import math
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -112,6 +113,33 @@ def test_counts_are_exact_at_any_size(classes, size, norm):
     counts = advlab.count_interactions(np.vstack([ring, ring + 9]), np.tile(y, 2), 1.001, norm=norm)
     assert counts == {k: 2 * math.comb(classes, k) * size**k for k in range(1, classes + 1)}
     assert {type(count) for count in counts.values()} == {int}
+
+
+@both_norms
+@pytest.mark.parametrize("kind", [grid, far_grid, near_duplicates, rings, line, scales])
+def test_covering_counts_ties_as_the_list_does(kind, norm):
+    rng = np.random.default_rng(0)
+    X, budgets = kind(rng)
+    X, y = np.hstack([X, np.roll(X, 1, axis=0), X[:, :1]]), rng.integers(5, size=len(X))
+    for eps in 2 * np.array(budgets):
+        listed = advlab.list_interactions(X, y, eps, norm=norm).counts()
+        assert advlab.count_interactions(X, y, eps, norm=norm) == listed
+
+
+@pytest.mark.parametrize(("norm", "eps", "order"), [("l2", 1.5, None), ("l2", 2.5, 4), ("linf", 1.0, None)])
+def test_covering_counts_glass_as_the_walk_does(norm, eps, order, monkeypatch):
+    count = partial(advlab.count_interactions, *known.points("glass"), [0.5, eps], norm=norm, order=order)
+    monkeypatch.setattr(counting, "_FEW_GROUPS", 0)
+    covered = count()
+    monkeypatch.setattr(counting, "_COVERED_FEATURES", 0)
+    assert covered == count()
+
+
+@both_norms
+def test_a_cloud_in_one_ball_is_counted_without_a_visit_to_its_groups(norm):
+    X, y = np.random.default_rng(0).random((300, 5)), np.arange(300) % 10
+    counts = advlab.count_interactions(X, y, 3.0, norm=norm, time_limit=60)
+    assert counts == {order: math.comb(10, order) * 30**order for order in range(1, 11)}
 
 
 def test_the_way_with_less_work_is_taken(monkeypatch):
