@@ -4,6 +4,8 @@ Every training point claims its potential for its class throughout its ball. Bal
 and a group's potentials sum to 1 at most, so all claims can be met at once.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
@@ -14,7 +16,7 @@ from advlab.adversarial.solution import Solution
 from advlab.core.arrays import Floats, Ints
 
 CERTAIN = 1e-6  # a potential this near to 0 or 1 is 0 or 1, apart from the solver's noise
-_PAIRS_A_BLOCK = 2**21
+_PAIRS_A_BLOCK, _LEAST_BLOCK = 2**19, 32
 
 
 class Rule:
@@ -50,19 +52,20 @@ class Rule:
         count, inner = len(self._points), divided(X, self._reach)
         cells = None if self._reach is None else cells_of(np.vstack([self.points, X]), self._reach)
         result = np.zeros((len(X), self.classes))
-        step = max(1, _PAIRS_A_BLOCK // len(self._points))
+        step = max(_LEAST_BLOCK, _PAIRS_A_BLOCK // count)
+        classes = [slice(*ends) for ends in pairwise([*self._starts, count])]
         for top in range(0, len(X), step):
+            # A row for each training point, since NumPy is quickest down the columns.
             with np.errstate(over="ignore"):
-                distances = cdist(inner[top : top + step] * self._scale, self._points, self._metric)
+                distances = cdist(self._points, inner[top : top + step] * self._scale, self._metric)
             inside = distances <= self._radius
             if cells is not None:
-                same = cells[count + top : count + top + step, None] == cells[:count]
+                same = cells[:count, None] == cells[count + top : count + top + step]
                 inside &= same
-                distances[~same & same.any(axis=1, keepdims=True)] = np.inf
-            claims = np.maximum.reduceat(inside * self._potentials, self._starts, axis=1)
-            by_class = np.minimum.reduceat(distances, self._starts, axis=1)
-            nearest = by_class == by_class.min(axis=1, keepdims=True)
-            unclaimed = np.maximum(1 - claims.sum(axis=1, keepdims=True), 0)
-            claims += unclaimed * nearest / nearest.sum(axis=1, keepdims=True)
-            result[top : top + step, self._present] = claims / claims.sum(axis=1, keepdims=True)
+                distances[~same & same.any(axis=0)] = np.inf
+            claims = np.array([(inside[rows] * self._potentials[rows, None]).max(axis=0) for rows in classes])
+            by_class = np.array([distances[rows].min(axis=0) for rows in classes])
+            nearest = by_class == by_class.min(axis=0)
+            claims += np.maximum(1 - claims.sum(axis=0), 0) * nearest / nearest.sum(axis=0)
+            result[top : top + step, self._present] = (claims / claims.sum(axis=0)).T
         return result

@@ -58,11 +58,13 @@ class Norm(ABC):
         return np.einsum("ij,ij->i", self.support_points(slopes), slopes)
 
     def unit(self, vectors: Floats) -> Floats:
-        return quotient(self.allowed(vectors), self.lengths(vectors)[:, None], 0.0)
+        lengths = self.lengths(vectors)[:, None]
+        return self.allowed(vectors) / np.where(lengths > 0, lengths, 1)
 
     def project(self, moves: Floats, eps: float) -> Floats:
         """Moves of length `eps` at most, near to these."""
-        return self.unit(moves) * np.minimum(self.lengths(moves), eps)[:, None]
+        lengths = self.lengths(moves)[:, None]
+        return self.allowed(moves) * quotient(np.minimum(lengths, eps), lengths, 0.0)
 
     def squared_radii(self, X: Floats, groups: Ints, scale: float) -> Floats:
         """Of each group's smallest enclosing ball."""
@@ -141,7 +143,8 @@ def minkowski_lengths(vectors: Floats, p: float) -> Floats:
     """Each row's p-norm, also where the powers are out of range."""
     if p == 2:
         squares = np.einsum("ij,ij->i", vectors, vectors)
-        extreme = ~((squares > 1e-200) & (squares < 1e200))
+        safe = 1e25 if squares.dtype == np.float32 else 1e200
+        extreme = ~((squares > 1 / safe) & (squares < safe))
         if not vectors[extreme].any():
             return np.sqrt(squares)
     largest = np.abs(vectors).max(axis=1, initial=0.0)
@@ -152,4 +155,6 @@ def minkowski_lengths(vectors: Floats, p: float) -> Floats:
 
 def quotient(above: Floats, below: Floats, otherwise: float) -> Floats:
     with np.errstate(over="ignore"):
-        return np.divide(above, below, out=np.full(above.shape, otherwise), where=below > 0)
+        return np.divide(
+            above, below, out=np.full_like(above, otherwise, np.result_type(above, 1.0)), where=below > 0
+        )

@@ -9,7 +9,7 @@ import numpy as np
 
 from advlab.adversarial.geometry.norms import NORMS, Norm, quotient
 from advlab.adversarial.geometry.reach import norm_of_moves
-from advlab.adversarial.models.ordinary import Logistic, Model, go_on, squared_distances
+from advlab.adversarial.models.ordinary import MANY_FEATURES, Logistic, Model, Rays, go_on, squared_distances
 from advlab.adversarial.problem import SLACK
 from advlab.adversarial.rule import Rule
 from advlab.adversarial.solution import Solution
@@ -17,20 +17,26 @@ from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.progress import Monitor
 
 _OVERSHOOT = 1.02
+_STRETCHES = 1 + 1e-12, 1 + 1e-5, 1 + 1e-3, _OVERSHOOT, 1.25  # of a move that rounding left short
 _FEW_FEATURES = 10
+_RAYS_A_ROUND = 6  # of which the one that gets farthest past the boundary is bisected
 _PAIR_OVERHEAD = 150  # what a model spends on a pair of points besides their product, counted in features
 _SEARCH_PRODUCTS = 1e9  # points × points × features × starts, beyond which fewer starts are tried
 
 
 def fooling_radii(model: Model, X: Floats, labels: Ints, norm: Norm, monitor: Monitor) -> Floats:
     """For each point, the shortest move found that makes `model` wrong: 0 if it is wrong already."""
-    right = np.flatnonzero(model.predict(X) == labels)
-    radii = np.zeros(len(X))
+    answers = model.predict(X)
+    right, radii = np.flatnonzero(answers == labels), np.zeros(len(X))
     if len(right):
         if isinstance(model, Logistic):
             found = _linear_radii(model, X[right], labels[right], norm)
         else:
-            found = _Search(model, X[right], labels[right], norm, monitor).run(X)
+            quick = model.in_single_precision() if X.shape[1] >= MANY_FEATURES else model
+            moves = _Search(quick.rays(X[right]), labels[right], norm, monitor).run(
+                model.standard(X), answers
+            )
+            found = _proven_radii(model, X[right], labels[right], moves.astype(float) * model.unit, norm)
         radii[right] = np.maximum(found, np.finfo(float).tiny)  # a point on the boundary is safe at ε = 0
     return radii
 
@@ -90,102 +96,125 @@ def _rule_moves(training: Solution, training_labels: Ints, X: Floats, labels: In
 
 def _linear_radii(model: Model, X: Floats, labels: Ints, norm: Norm) -> Floats:
     """The distance to the plane where a rival draws level is the lead over it, over the slope's dual norm."""
-    scores, radii = model.scores(X), np.full(len(X), np.inf)
+    scores, radii, rays = model.scores(X), np.full(len(X), np.inf), model.rays(X)
     leads = scores[np.arange(len(X)), labels, None] - scores
-    for rival in range(model.classes):
-        slopes = norm.dual_lengths(model.gradient(X, labels, np.full(len(X), rival)))
-        radii = np.minimum(radii, quotient(leads[:, rival], slopes, np.inf))
+    _, examples, places = np.unique(labels, return_index=True, return_inverse=True)
+    for rival in range(model.classes):  # the slopes depend only on the two classes
+        slopes = rays.only(examples).gradient(labels[examples], np.full(len(examples), rival)) / model.unit
+        radii = np.minimum(radii, quotient(leads[:, rival], norm.dual_lengths(slopes)[places], np.inf))
+    return radii
+
+
+def _proven_radii(model: Model, X: Floats, labels: Ints, moves: Floats, norm: Norm) -> Floats:
+    """The length of each move, once the model itself has been seen to err there."""
+    radii = np.full(len(X), np.inf)
+    for stretch in _STRETCHES:
+        left = np.flatnonzero(np.isinf(radii))
+        fooled = left[model.predict(X[left] + stretch * moves[left]) != labels[left]]
+        radii[fooled] = stretch * norm.lengths(moves[fooled])
     return radii
 
 
 class _Search:
-    """Keeps each point's shortest move that fools the model.
+    """Keeps each point's shortest move that fools the model, in the model's standard units.
 
     It starts from rays to points that are classed otherwise, and from walks up a rival's score. Each boundary
     point that it reaches is then replaced by the foot of the perpendicular on the boundary's tangent plane.
     """
 
-    def __init__(self, model: Model, X: Floats, labels: Ints, norm: Norm, monitor: Monitor) -> None:
-        self._model, self._X, self._labels, self._norm, self._monitor = model, X, labels, norm, monitor
-        self._rows, self._rays, self._extent = np.arange(len(X)), model.rays(X), np.ptp(X)
-        self._moves, self._radii = np.zeros_like(X), np.full(len(X), np.inf)
+    def __init__(self, start: Rays, labels: Ints, norm: Norm, monitor: Monitor) -> None:
+        self._start, self._labels, self._norm, self._monitor = start, labels, norm, monitor
+        self._rows, self._extent = np.arange(len(labels)), np.ptp(start.Z)
+        self._moves, self._radii = np.zeros_like(start.Z), np.full(len(labels), np.inf, start.Z.dtype)
 
-    def run(self, targets: Floats) -> Floats:
-        X, labels = self._X, self._labels
-        count = _starts(len(X) * len(targets) * (X.shape[1] + _PAIR_OVERHEAD) * 4, 1, 8)
-        distances = _distances(X, targets, self._norm)
-        distances[labels[:, None] == self._model.predict(targets)] = np.inf
-        for nearest in np.argsort(distances, axis=1)[:, :count].T:
-            self._polish(self._shorten(targets[nearest] - X), 1)
-        scores, _ = self._tangent(np.zeros_like(X))
-        for rivals in np.argsort(-scores, axis=1)[:, : min(count, self._model.classes - 1)].T:
-            self._shorten(self._walk(rivals))
-        self._polish(self._moves, 3)
-        if X.shape[1] <= _FEW_FEATURES:
+    def run(self, targets: Floats, answers: Ints) -> Floats:
+        """`answers` are the model's at the `targets`."""
+        Z, classes = self._start.Z, self._start.model.classes
+        targets, few = targets.astype(Z.dtype), Z.shape[1] <= _FEW_FEATURES
+        count = _starts(len(Z) * len(targets) * (Z.shape[1] + _PAIR_OVERHEAD) * 4, 1, 8)
+        distances = _distances(Z, targets, self._norm)
+        distances[self._labels[:, None] == answers] = np.inf
+        for _ in range(count):
+            nearest = distances.argmin(axis=1)
+            distances[self._rows, nearest] = np.inf
+            self._improve(self._foot(self._shorten(targets[nearest] - Z)))
+        for rivals in np.argsort(-self._leads(self._start), axis=1)[:, : min(count, classes - 1)].T:
+            self._improve(self._walk(rivals))
+        self._polish(3, 9)
+        if few:
             self._scatter(12 * count)
-            self._polish(self._moves, 2)
-        return self._radii
+            self._polish(2, 12)
+            self._shorten(self._moves, 16)
+        return self._moves
 
     def _scatter(self, rays: int) -> None:
         """Random rays find pockets and corners that no gradient points to. They close in on the best move."""
-        rng = np.random.default_rng(0)
-        far = NORMS["l2"].lengths(self._X - self._X.mean(axis=0))
-        for noise in np.geomspace(30, 0.03, rays):
-            directions = NORMS["l2"].unit(self._moves) + noise * rng.normal(size=self._X.shape)
+        rng, Z = np.random.default_rng(0), self._start.Z
+        far = NORMS["l2"].lengths(Z - Z.mean(axis=0))
+        for noises in np.geomspace(30, 0.03, rays).reshape(-1, _RAYS_A_ROUND, 1, 1):
+            directions = NORMS["l2"].unit(self._moves) + noises * rng.normal(size=(len(noises), *Z.shape))
             lengths = np.where(np.isfinite(self._radii), self._radii, far)
-            self._shorten(self._norm.unit(directions) * lengths[:, None], rough=True)
+            tried = np.array([self._norm.unit(each) * lengths[:, None] for each in directions])
+            leads = [self._leads(self._start.along(moves)).max(axis=1) for moves in tried]
+            self._shorten(tried[np.argmax(leads, axis=0), self._rows], 10)
 
-    def _tangent(self, moves: Floats) -> tuple[Floats, Callable[[Ints, Ints], Floats]]:
-        """Each class's score minus that of the point's own, which is itself ruled out; and the gradients."""
+    def _leads(self, rays: Rays) -> Floats:
+        """At their ends, each class's score minus that of the point's own, which is itself ruled out."""
         go_on(self._monitor)
-        scores, gradient = self._model.tangent(self._X + moves)
+        scores = rays.scores()
         scores -= scores[self._rows, self._labels, None]
         scores[self._rows, self._labels] = -np.inf
-        return scores, gradient
+        return scores
 
     def _to_plane(self, slopes: Floats, lead: Floats) -> Floats:
         """The shortest move onto the plane where the rival, if scores were linear, would draw level."""
-        length = quotient(np.maximum(lead, 0), self._norm.dual_lengths(slopes), 0.0)
+        directions = self._norm.support_points(slopes)
+        length = quotient(np.maximum(lead, 0), np.einsum("ij,ij->i", directions, slopes), 0.0)
         # Where the scores are flat, the plane is far away and means nothing.
         length = np.minimum(length, 2 * np.where(np.isfinite(self._radii), self._radii, self._extent))
-        return self._norm.support_points(slopes) * length[:, None]
+        return directions * length[:, None]
 
     def _walk(self, rivals: Ints) -> Floats:
-        moves = np.zeros_like(self._X)
+        rays = self._start
         for _ in range(5):
-            scores, gradient = self._tangent(moves)
-            lead = np.where(scores.max(axis=1) > 0, 0, -scores[self._rows, rivals])
+            leads = self._leads(rays)
+            lead = np.where(leads.max(axis=1) > 0, 0, -leads[self._rows, rivals])
             if not lead.any():
                 break
-            moves += _OVERSHOOT * self._to_plane(gradient(self._labels, rivals), lead)
-        return moves * _OVERSHOOT
+            step = self._to_plane(rays.gradient(self._labels, rivals), lead)
+            rays = rays.along(rays.moves + _OVERSHOOT * step)
+        return rays.moves * _OVERSHOOT
 
-    def _polish(self, moves: Floats, rounds: int) -> None:
+    def _foot(self, rays: Rays) -> Floats:
+        """A move through the foot on the tangent plane at each ray's end, and well beyond."""
+        leads = self._leads(rays)
+        slopes = rays.gradient(self._labels, leads.argmax(axis=1))
+        return 1.25 * self._to_plane(slopes, np.einsum("ij,ij->i", slopes, rays.moves) - leads.max(axis=1))
+
+    def _polish(self, rounds: int, halvings: int) -> None:
+        rays = self._start.along(self._moves)
         for _ in range(rounds):
-            scores, gradient = self._tangent(moves)
-            slopes = gradient(self._labels, scores.argmax(axis=1))
-            lead = np.einsum("ij,ij->i", slopes, moves) - scores.max(axis=1)
-            moves = self._shorten(self._to_plane(slopes, lead) * 1.25)
+            rays = self._shorten(self._foot(rays), halvings)
 
-    def _shorten(self, moves: Floats, rough: bool = False) -> Floats:
+    def _improve(self, moves: Floats) -> None:
+        """Cut to the best length so far, few moves still fool the model, and only those need a bisection."""
+        shares = np.minimum(quotient(self._radii, self._norm.lengths(moves), 1.0), 1)
+        self._shorten(moves * shares[:, None])
+
+    def _shorten(self, moves: Floats, halvings: int = 7) -> Rays:
         """Each move that fools the model, cut back by bisection. The others are left as they are."""
         go_on(self._monitor)
-        rays = self._rays(moves := self._norm.allowed(moves))
-        rows = np.flatnonzero(rays.predict(np.ones((len(moves), 1))) != self._labels)
-        if not len(rows):
-            return moves
-        rays, labels, high = rays.only(rows), self._labels[rows], np.ones((len(rows), 1))
-        steps = 7 if moves.shape[1] > _FEW_FEATURES else 11 if rough else 16
-        for halvings in range(1, steps + 1):
-            go_on(self._monitor)
-            middle = high - 0.5**halvings
-            high = np.where((rays.predict(middle) != labels)[:, None], middle, high)
-        moves = moves.copy()
-        moves[rows] *= high
-        lengths = self._norm.lengths(moves[rows])
-        better = lengths < self._radii[rows]
-        self._moves[rows[better]], self._radii[rows[better]] = moves[rows[better]], lengths[better]
-        return moves
+        rays = self._start.along(self._norm.allowed(moves))
+        rows = np.flatnonzero(rays.scores().argmax(axis=1) != self._labels)
+        fooling, labels, shares = rays.only(rows), self._labels[rows], np.ones_like(self._moves[:, :1])
+        for halving in range(1, halvings + 1 if len(rows) else 0):
+            wrong = fooling.scores(shares[rows] - 0.5**halving).argmax(axis=1) != labels
+            shares[rows[wrong]] -= 0.5**halving
+        rays = rays.scaled(shares)
+        lengths = self._norm.lengths(rays.moves)
+        better = rows[lengths[rows] < self._radii[rows]]
+        self._moves[better], self._radii[better] = rays.moves[better], lengths[better]
+        return rays
 
 
 def _starts(products: float, least: int, most: int) -> int:

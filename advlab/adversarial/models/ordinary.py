@@ -7,7 +7,10 @@ first layer, which is most of the work.
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
@@ -21,7 +24,7 @@ from advlab.core.progress import Monitor
 PENALTY = 10.0  # scikit-learn's C, of both the logistic regression and the SVM
 HIDDEN_UNITS = 32
 MLP_STEPS = 200
-MANY_FEATURES = 100  # from here on, a network takes smaller steps
+MANY_FEATURES = 100  # from here on, a network takes smaller steps, and single precision pays
 
 
 class Model(ABC):
@@ -39,9 +42,13 @@ class Model(ABC):
         extent = float(np.abs(X - self._origin).max()) or 1.0
         self.unit = extent * float(((X - self._origin) / extent).std(axis=0).max()) or 1.0
         self._fit(self.standard(X), labels, weights / weights.mean(), monitor)
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False  # so that it is sent to a worker only once
 
     def scores(self, X: Floats) -> Floats:
-        return self.tangent(X)[0]
+        Z = self.standard(X)
+        return self._scores(Z @ self._slopes + self._offsets, _dots(Z, Z))
 
     def predict(self, X: Floats) -> Ints:
         return self.scores(X).argmax(axis=1)
@@ -50,28 +57,19 @@ class Model(ABC):
         """1 for the predicted class and 0 for the others."""
         return np.eye(self.classes)[self.predict(X)]
 
-    def gradient(self, X: Floats, own: Ints, rival: Ints) -> Floats:
-        """For each row, the gradient of the rival class's score minus its own class's."""
-        return self.tangent(X)[1](own, rival)
-
-    def tangent(self, X: Floats) -> tuple[Floats, Callable[[Ints, Ints], Floats]]:
-        """`scores` and `gradient` at the same points, for the price of one first layer."""
-        Z = self.standard(X)
+    def rays(self, X: Floats) -> "Rays":
+        """From `X`, and of no length yet."""
+        Z = self.standard(X).astype(self._slopes.dtype)
         layer = Z @ self._slopes + self._offsets
-        scores = self._scores(layer, _dots(Z, Z))
-        return scores, lambda own, rival: self._gradient(Z, layer, own, rival) / self.unit
+        return Rays(self, Z, layer, np.zeros_like(Z), np.zeros_like(layer))
 
-    def rays(self, X: Floats) -> Callable[[Floats], "Rays"]:
-        """Gives the rays from `X` along any moves."""
-        Z = self.standard(X)
-        layer, squares = Z @ self._slopes + self._offsets, _dots(Z, Z)
-
-        def along(moves: Floats) -> Rays:
-            steps = moves / self.unit
-            terms = np.hstack([squares, 2 * _dots(Z, steps), _dots(steps, steps)])
-            return Rays(self._scores, layer, steps @ self._slopes, terms)
-
-        return along
+    def in_single_precision(self) -> Self:
+        """For searches, which it makes twice as fast."""
+        model = copy.copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray) and value.dtype == float and name != "_origin":
+                setattr(model, name, value.astype(np.float32))
+        return model
 
     def standard(self, X: Floats) -> Floats:
         return (X - self._origin) / self.unit
@@ -93,22 +91,40 @@ class Model(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Rays:
-    """A model along one ray for each row. The first layer is linear there, so no step needs a product."""
+    """A model along one move from each row of `Z`, in its standard units.
 
-    scores: Callable[[Floats, Floats], Floats]
+    The first `layer` is linear there, and the move adds `rise` to it. So no step along a ray needs a product.
+    """
+
+    model: Model
+    Z: Floats
     layer: Floats
+    moves: Floats
     rise: Floats
-    terms: Floats  # of the squared length, as a polynomial in the share of the move
+
+    def along(self, moves: Floats) -> "Rays":
+        moves = moves.astype(self.Z.dtype, copy=False)
+        return replace(self, moves=moves, rise=moves @ self.model._slopes)
 
     def only(self, rows: Ints) -> "Rays":
-        return Rays(self.scores, self.layer[rows], self.rise[rows], self.terms[rows])
+        return Rays(self.model, self.Z[rows], self.layer[rows], self.moves[rows], self.rise[rows])
 
-    def predict(self, shares: Floats) -> Ints:
+    def scaled(self, shares: Floats) -> "Rays":
+        return replace(self, moves=self.moves * shares, rise=self.rise * shares)
+
+    def scores(self, shares: Floats | float = 1.0) -> Floats:
         """`shares` is a column: how much of its move each point makes."""
-        layer = self.rise * shares
+        layer, (constant, linear, square) = self.rise * shares, self._squared_length
         layer += self.layer
-        squares = self.terms[:, :1] + shares * (self.terms[:, 1:2] + shares * self.terms[:, 2:])
-        return self.scores(layer, squares).argmax(axis=1)
+        return self.model._scores(layer, constant + shares * (linear + shares * square))
+
+    def gradient(self, own: Ints, rival: Ints) -> Floats:
+        """At each ray's end, of the rival class's score minus its own class's."""
+        return self.model._gradient(self.Z + self.moves, self.layer + self.rise, own, rival)
+
+    @cached_property
+    def _squared_length(self) -> tuple[Floats, Floats, Floats]:
+        return _dots(self.Z, self.Z), 2 * _dots(self.Z, self.moves), _dots(self.moves, self.moves)
 
 
 class Logistic(Model):
@@ -130,14 +146,16 @@ class NearestNeighbour(Model):
     def _fit(self, Z: Floats, labels: Ints, weights: Floats, monitor: Monitor) -> None:
         rows = np.argsort(labels, kind="stable")
         self._measure_from(Z[rows])
-        self._labels = labels[rows]
-        self._starts = np.searchsorted(self._labels, np.arange(self.classes))
+        self._starts = np.searchsorted(labels[rows], np.arange(self.classes))
 
     def _scores(self, layer: Floats, squares: Floats) -> Floats:
         return -squares - np.minimum.reduceat(layer, self._starts, axis=1)
 
     def _gradient(self, Z: Floats, layer: Floats, own: Ints, rival: Ints) -> Floats:
-        friend, foe = (np.where(self._labels == k[:, None], layer, np.inf).argmin(1) for k in (own, rival))
+        friend, foe = nearest = np.empty((2, len(Z)), int)
+        for k, (start, end) in enumerate(pairwise([*self._starts, layer.shape[1]])):
+            side, rows = np.nonzero([own == k, rival == k])
+            nearest[side, rows] = start + layer[rows, start:end].argmin(axis=1)
         return 2 * (self._points[foe] - self._points[friend])
 
 
@@ -189,27 +207,37 @@ class Network(Model):
         self._hidden, self._seed, self._steps = hidden, seed, steps
         super().__init__(X, labels, weights, monitor)
 
-    def with_layers(self, layers: Layers) -> "Network":
+    def with_layers(self, layers: Layers) -> Self:
         """The same network at another point of its training."""
         network = copy.copy(self)
         network._use(layers)
         return network
 
+    def in_single_precision(self) -> Self:
+        return self.with_layers(self.layers.in_single_precision())
+
     def _use(self, layers: Layers) -> None:
         self.layers, (self._slopes, self._offsets) = layers, layers.maps[0]
 
     def _fit(self, Z: Floats, labels: Ints, weights: Floats, monitor: Monitor) -> None:
-        adam = Adam(Layers.random(Z.shape[1], self._hidden, self.classes, self._seed))
+        layers, shares, rate = (
+            Layers.random(Z.shape[1], self._hidden, self.classes, self._seed),
+            weights / len(Z),
+            0.03,
+        )
+        if Z.shape[1] >= MANY_FEATURES and self._steps:
+            layers, Z, shares, rate = layers.in_single_precision(), Z.astype("f4"), shares.astype("f4"), 0.005
+        adam = Adam(layers)
         for _ in range(self._steps):
             go_on(monitor)
-            adam = adam.step(Z, labels, weights / len(Z), 0.03 if Z.shape[1] < MANY_FEATURES else 0.005)
-        self._use(adam.layers)
+            adam = adam.step(Z, labels, shares, rate)
+        self._use(replace(layers, vector=adam.layers.vector.astype(float)))
 
     def _scores(self, layer: Floats, squares: Floats) -> Floats:
         return self.layers.finish(layer)[1]
 
     def _gradient(self, Z: Floats, layer: Floats, own: Ints, rival: Ints) -> Floats:
-        each = np.eye(self.classes)
+        each = np.eye(self.classes, dtype=Z.dtype)
         return self.layers.input_gradient(self.layers.finish(layer)[0], each[rival] - each[own])
 
 

@@ -5,10 +5,12 @@ The attack is that of Madry, Makelov, Schmidt, Tsipras and Vladu, "Towards Deep 
 Adversarial Attacks". Like the bound's balls, it does not keep images within [0, 1].
 """
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 
 from advlab.adversarial.geometry.norms import Norm
 from advlab.adversarial.models.layers import Layers, log_probabilities
@@ -19,6 +21,7 @@ from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.progress import Monitor
 
 _FARTHEST = 1e6  # times the data's spread. Beyond it a budget adds nothing but overflow.
+_VALUES_AT_ONCE = 2**16  # of one layer. Starts are taken together while they fit in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -34,25 +37,57 @@ class Pgd:
         checks.whole_number("starts", self.starts)
         checks.positive("stride", self.stride)
 
-    def visit(
-        self, layers: Layers, Z: Floats, labels: Ints, norm: Norm, radius: float, rng: np.random.Generator
+    def worst_moves(
+        self,
+        layers: Layers,
+        Z: Floats,
+        labels: Ints,
+        norm: Norm,
+        radius: float,
+        rng: Generator,
+        monitor: Monitor,
+    ) -> Floats:
+        """Two moves for each row, as (2, *Z.shape): to the highest cross-entropy, and to a rival's best lead.
+
+        `Z` and `radius` are in the layers' units. The search is in single precision, so judge them again.
+        """
+        layers, Z, count = layers.in_single_precision(), Z.astype(np.float32), len(Z)
+        worst, highest = np.zeros((2, *Z.shape), np.float32), np.full((2, count), -np.inf)
+        together = max(1, _VALUES_AT_ONCE // (count * max(layers.sizes)))
+        for first in range(0, self.starts if radius else 0, together):
+            starts = min(together, self.starts - first)
+            moves = np.zeros((starts * count, Z.shape[1]), np.float32)
+            random = moves[0 if first else count :]
+            random[:] = radius * norm.support_points(rng.standard_normal(random.shape, np.float32))
+            climb = self._climb(layers, np.tile(Z, (starts, 1)), np.tile(labels, starts), moves, norm, radius)
+            for moves, harms in climb:
+                go_on(monitor)
+                by_start = harms.reshape(2, starts, count)
+                kind, row = np.nonzero(by_start.max(axis=1) > highest)
+                chosen = by_start[kind, :, row].argmax(axis=1) * count + row
+                worst[kind, row], highest[kind, row] = moves[chosen], harms[kind, chosen]
+        return worst
+
+    def _climb(
+        self, layers: Layers, Z: Floats, labels: Ints, moves: Floats, norm: Norm, radius: float
     ) -> Iterator[tuple[Floats, Floats]]:
-        """The moves at every step, and the scores there. `Z` and `radius` are in the layers' units."""
-        rows = np.arange(len(Z))
-        for start in range(self.starts):
-            moves = radius * norm.support_points(rng.standard_normal(Z.shape)) if start else np.zeros_like(Z)
-            for step in range(self.steps + 1):
-                hidden, scores = layers.forward(Z + moves)
-                yield moves, scores
-                if step < self.steps:
-                    # The cross-entropy's gradient over the chance of a mistake. So it does not vanish
-                    # where the network is sure, which would make the network look robust.
-                    rivals = scores.copy()
-                    rivals[rows, labels] = -np.inf
-                    pulls = np.exp(log_probabilities(rivals))
-                    pulls[rows, labels] = -1
-                    ascent = norm.support_points(layers.input_gradient(hidden, pulls))
-                    moves = norm.project(moves + self.stride * radius * ascent, radius)
+        """The moves at every step, and two rows: the log odds of a mistake, and the best rival's lead."""
+        own = np.arange(len(Z)), labels
+        for step in range(self.steps + 1):
+            hidden, scores = layers.forward(np.add(Z, moves, dtype=np.float32))
+            scores -= scores[own][:, None]
+            scores[own] = -np.inf
+            lead = scores.max(axis=1)
+            # A rival that is far behind would give subnormal numbers, which are slow.
+            pulls = np.exp(np.maximum(scores - lead[:, None], -30))
+            odds = pulls.sum(axis=1)
+            yield moves, np.array([lead + np.log(odds), lead])
+            if step < self.steps:
+                # The gradient of those odds has the direction of the cross-entropy's. But it does not vanish
+                # where the network is sure, which would make the network look robust.
+                pulls[own] = -odds
+                ascent = norm.support_points(layers.input_gradient(hidden, pulls))
+                moves = norm.project(moves + self.stride * radius * ascent, radius)
 
 
 STRENGTHS = {
@@ -97,16 +132,15 @@ class Losses:
 
 def under_pgd(network: Network, problem: Problem, attack: Pgd, monitor: Monitor, seed: int = 0) -> Losses:
     """A lower estimate of the losses under attack. If `attack` is weak, it can be below the bound."""
-    Z, radius, worst = network.standard(problem.given), radius_for(network, problem), None
-    rng = np.random.default_rng(seed)
-    for moves, scores in attack.visit(network.layers, Z, problem.labels, problem.moves, radius, rng):
-        go_on(monitor)
-        found = Losses(*judge(scores, problem.labels), moves, problem.weights)
-        worst = found if worst is None else worst.worst_with(found)
-    assert worst is not None
-    return Losses(
-        worst.wrong, worst.cross_entropies, problem.given + worst.places * network.unit, worst.weights
+    Z, radius = network.standard(problem.given), radius_for(network, problem)
+    rng, norm = np.random.default_rng(seed), problem.moves
+    found = attack.worst_moves(network.layers, Z, problem.labels, norm, radius, rng, monitor)
+    moved = (problem.given + norm.project(moves.astype(float), radius) * network.unit for moves in found)
+    losses = (
+        Losses(*judge(network.scores(places), problem.labels), places, problem.weights)
+        for places in (problem.given, *moved)
     )
+    return functools.reduce(Losses.worst_with, losses)
 
 
 def at_meetings(network: Network, problem: Problem, groups: Ints) -> Losses:

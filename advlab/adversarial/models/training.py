@@ -6,7 +6,7 @@ import numpy as np
 
 from advlab.adversarial.models.layers import Adam
 from advlab.adversarial.models.ordinary import MANY_FEATURES, Network, go_on
-from advlab.adversarial.models.pgd import STRENGTHS, Pgd, judge, radius_for
+from advlab.adversarial.models.pgd import STRENGTHS, Pgd, radius_for
 from advlab.adversarial.problem import Problem
 from advlab.core import checks
 from advlab.core.arrays import Floats, Ints
@@ -39,26 +39,16 @@ class Training:
     def advanced(self, steps: int, monitor: Monitor) -> "Training":
         """The run `steps` later, which is the same however the steps are divided among calls."""
         adam, problem = self.adam, self.problem
-        images = problem.given.shape[1] >= MANY_FEATURES
+        images, radius = problem.given.shape[1] >= MANY_FEATURES, radius_for(self.network, problem)
         rate, batch = (_IMAGE_RATE, _IMAGE_BATCH) if images else (_RATE, _BATCH)
         for step in range(self.step, self.step + checks.whole_number("steps", steps, minimum=0)):
             go_on(monitor)
             rng = np.random.default_rng([self.seed, step])
             rows, shares = _draw_batch(problem.weights, batch, rng)
             Z, labels = self.network.standard(problem.given[rows]), problem.labels[rows]
-            Z += self._worst_moves(adam, Z, labels, rng)
+            Z += self.attack.worst_moves(adam.layers, Z, labels, problem.moves, radius, rng, monitor)[0]
             adam = adam.step(Z, labels, shares, rate / (1 + (step / _HALF_RATE_AT) ** 2))
         return replace(self, network=self.network.with_layers(adam.layers), adam=adam)
-
-    def _worst_moves(self, adam: Adam, Z: Floats, labels: Ints, rng: np.random.Generator) -> Floats:
-        worst, highest = np.zeros_like(Z), np.full(len(Z), -np.inf)
-        radius = radius_for(self.network, self.problem)
-        if radius:
-            for moves, scores in self.attack.visit(adam.layers, Z, labels, self.problem.moves, radius, rng):
-                losses = judge(scores, labels)[1]
-                higher = losses > highest
-                worst[higher], highest[higher] = moves[higher], losses[higher]
-        return worst
 
 
 def start_training(

@@ -79,8 +79,8 @@ def test_the_network_trains_as_scikit_learns_does(source):
 def test_a_model_answers_along_rays_as_it_does_anywhere(name):
     model, rng = trained(name, "gaussians"), np.random.default_rng(0)
     (starts, moves), shares = rng.normal(size=(2, 200, 2)) * 4, rng.random((200, 1))
-    found = model.rays(starts)(moves).only(np.arange(50, 200)).predict(shares[50:])
-    assert (found == model.predict(starts + shares * moves)[50:]).all()
+    found = model.rays(starts).along(moves / model.unit).only(np.arange(50, 200)).scores(shares[50:])
+    assert found == pytest.approx(model.scores(starts + shares * moves)[50:])
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -88,7 +88,8 @@ def test_gradients_match_differences(name):
     model, places = trained(name, "gaussians"), np.random.default_rng(0).normal(size=(20, 2)) * 3
     rises = [model.scores(places + step) - model.scores(places - step) for step in 1e-6 * np.eye(2)]
     expected = np.column_stack([rise[:, 4] - rise[:, 1] for rise in rises]) / 2e-6
-    assert model.gradient(places, np.full(20, 1), np.full(20, 4)) == pytest.approx(expected, abs=1e-5)
+    found = model.rays(places).gradient(np.full(20, 1), np.full(20, 4)) / model.unit
+    assert found == pytest.approx(expected, abs=1e-5)
 
 
 def test_the_linear_attack_matches_a_linear_program():
