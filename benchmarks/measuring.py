@@ -1,13 +1,10 @@
 """Timing a call in a process of its own, so that its peak memory is its own too."""
 
-import io
 import multiprocessing
 import resource
 import statistics
-import subprocess
 import sys
 import time
-import zipfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -16,6 +13,7 @@ from unittest.mock import patch
 
 import advlab
 from advlab.core.arrays import Floats, Ints
+from benchmarks.earlier import checkout
 
 Points = tuple[Floats, Ints]
 
@@ -57,21 +55,8 @@ def measure(work: Callable[..., Any], data: str | Points, *arguments: Any, repea
 
 
 def set_beside(commit: str) -> None:
-    """Its package is unpacked once, under .venv/, and keeps its compiled kernels there."""
     global _earlier
-    root = Path(__file__).parents[1]
-    found = subprocess.run(
-        ["git", "rev-parse", "--verify", f"{commit}^{{commit}}"], cwd=root, capture_output=True, text=True
-    )
-    if found.returncode:
-        raise SystemExit(f"There is no commit {commit}.")
-    place = root / ".venv" / "earlier" / found.stdout.strip()
-    if not place.exists():
-        packed = subprocess.check_output(
-            ["git", "archive", "--format=zip", commit, "advlab", "data"], cwd=root
-        )
-        zipfile.ZipFile(io.BytesIO(packed)).extractall(place)
-    _earlier = str(place)
+    _earlier = str(checkout(commit))
 
 
 def _apart(place: str, *job: Any) -> Measured:
