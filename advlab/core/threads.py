@@ -13,7 +13,7 @@ from advlab.core.progress import HEARTBEAT_SECONDS, Monitor
 
 _DONE = object()
 _FEW_CORES = 8
-_single: ContextVar[bool] = ContextVar("single_threaded", default=False)
+_share: ContextVar[int | None] = ContextVar("share_of_cores", default=None)
 
 
 class _Helpers(threading.local):
@@ -43,18 +43,21 @@ def helper_meter() -> Callable[[], None]:
 
 
 @contextmanager
-def single_threaded() -> Iterator[None]:
-    """Keep this thread's solves to one core, for callers that run several side by side."""
-    token = _single.set(True)
+def on_cores(count: int) -> Iterator[None]:
+    """Keep this thread's solves to so many cores, for callers that run several side by side."""
+    token = _share.set(count)
     try:
         yield
     finally:
-        _single.reset(token)
+        _share.reset(token)
+
+
+single_threaded = functools.partial(on_cores, 1)
 
 
 def thread_count() -> int:
-    if _single.get():
-        return 1
+    if share := _share.get():
+        return share
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return allowed_cores() if (cores or 1) > _FEW_CORES else cores or 1
 
@@ -73,20 +76,25 @@ def run_pieces(workers: Sequence[Iterator[None]], monitor: Monitor) -> bool:
     busy = [worker for worker in workers if next(worker, _DONE) is not _DONE]
     if len(busy) < 2 or thread_count() == 1:
         return not any(monitor.should_stop() for worker in busy for _ in worker)
-    stop = threading.Event()
+    stop, asking = threading.Event(), threading.Lock()
+
+    def should_stop() -> bool:
+        with asking:  # a callback that pauses the solve pauses the helpers too
+            return monitor.should_stop()
 
     def is_stopped_early(worker: Iterator[None], charge: Callable[[], None]) -> bool:
         charge()
         for _ in worker:
             charge()
-            if stop.is_set():
-                return True
+            with asking:
+                if stop.is_set():
+                    return True
         return False
 
     with ThreadPoolExecutor(len(busy), "advlab") as pool:
         futures = [pool.submit(is_stopped_early, worker, helper_meter()) for worker in busy]
         try:
-            while wait(futures, HEARTBEAT_SECONDS).not_done and not monitor.should_stop():
+            while wait(futures, HEARTBEAT_SECONDS).not_done and not should_stop():
                 pass
         finally:  # also on Ctrl-C, or an error in the callback
             stop.set()

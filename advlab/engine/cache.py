@@ -39,8 +39,8 @@ def footprint(value: Any) -> tuple[int, dict[int, int]]:
 class Cache:
     """Thread safe. An array that many entries share, such as a data set's points, is counted once."""
 
-    def __init__(self, max_bytes: int) -> None:
-        self.max_bytes = max_bytes
+    def __init__(self, max_bytes: int, most_an_array: int = sys.maxsize) -> None:
+        self.max_bytes, self._most_an_array = max_bytes, most_an_array
         self.bytes = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int, dict[int, int]]] = OrderedDict()
         self._holders: Counter[int] = Counter()
@@ -57,6 +57,7 @@ class Cache:
         """Keep `value`, unless it alone is larger than the cache."""
         own, buffers = footprint(value)
         own += footprint(key)[0]
+        buffers = {buffer: min(size, self._most_an_array) for buffer, size in buffers.items()}
         with self._lock:
             if key in self._entries:
                 self._drop(key)

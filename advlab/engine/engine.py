@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from advlab.core.errors import ShortOfMemory
-from advlab.core.threads import allowed_cores, single_threaded
+from advlab.core.threads import allowed_cores, on_cores
 from advlab.engine.cache import Cache
 from advlab.engine.child import ChildDied
 from advlab.engine.disk.results import Disk, results_folder
@@ -18,7 +18,8 @@ from advlab.engine.workers import Workers
 
 T = TypeVar("T")
 
-MEMORY_BYTES = 500_000_000
+MEMORY_BYTES = 300_000_000
+ARRAY_BYTES = 180_000_000  # the most that one array counts for, so that the largest upload still fits
 PASSING = (MemoryError, ShortOfMemory, OSError)  # failures after which the same task may well succeed
 
 
@@ -26,7 +27,7 @@ class Results:
     """The best result for each key, in memory and maybe on a `disk`. Thread safe."""
 
     def __init__(self, disk: Disk | None = None) -> None:
-        self.memory, self.disk = Cache(MEMORY_BYTES), disk
+        self.memory, self.disk = Cache(MEMORY_BYTES, ARRAY_BYTES), disk
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Result[Any] | None:
@@ -76,13 +77,9 @@ class Engine:
             earlier = self.results.get(task.key)
             if earlier and earlier.seconds >= allowance:
                 return earlier
-            if job.alone:  # it stays here, to use every core
-                result = task.perform(allowance, earlier, job.check_in)
-            else:
-                with single_threaded():
-                    # A paused task keeps its worker, so one is left for those that never pause.
-                    spare = 0 if kind == "urgent" else 1
-                    result = self.workers.perform(task, allowance, earlier, job.check_in, spare)
+            with on_cores(job.cores):
+                # A paused task keeps its worker, so looking ahead leaves one for those who wait.
+                result = self.workers.perform(task, allowance, earlier, job.check_in, spare=job.background)
             return result if job.cancelled else self.results.keep(task.key, result, task.better)
 
         after = self.compiler.want(task.kernels) if task.kernels else None

@@ -23,13 +23,14 @@ from advlab.core.threads import thread_count
 from advlab.engine.task import Progress
 
 QUICK_SECONDS = 0.3  # a job that has run for longer is slow
-LONG_SECONDS = 1.5  # and from here it is long: its visitor knows by now that this takes a while
+LONG_SECONDS = 1.5  # of processor time make it long: its visitor knows by now that this takes a while
 LONG_SHARE = 0.25  # of a core, which long jobs get together however crowded the server is
 CROWDED_SECONDS = 1.0  # that the server counts as crowded, once more visitors wait than it has cores
 TURN_SECONDS = 0.2  # a running job's head start, so that equal jobs do not swap at every chance
 GRACE_SECONDS = 1.0  # an unwanted job waits this long, paused, for the rerun that may want it again
 TICK_SECONDS = 0.02  # how often the passing of time alone may change the turns
 MEMORY_SECONDS = 10.0  # how quickly a visitor's past use is forgotten
+ACTIVE_SECONDS = 0.05  # of such use, from which a visitor has a share of the cores
 MAX_HEAVY = 3  # slots for heavy jobs
 MAX_SLOW = 6  # slots for the other slow jobs
 SLOTS_EACH = 2  # of either kind, for one visitor
@@ -46,7 +47,7 @@ class Waiter:
 
 
 class Job:
-    """A piece of work in flight. It is `alone` if no other visitor has lately used the server."""
+    """A piece of work in flight. Its `cores` are its visitor's share, among the recent visitors."""
 
     def __init__(
         self, scheduler: "Scheduler", key: Hashable, work: Callable[["Job"], Any], heavy: bool
@@ -55,7 +56,8 @@ class Job:
         self.future: Future[Any] = Future()
         self.progress = Progress()
         self.seconds = 0.0  # that it has had its turn
-        self.started = self.alone = self.running = self.cancelled = False
+        self.cores = 1
+        self.started = self.running = self.cancelled = False
         self.admitted = self.postponed = False  # to a slot, or until there is one
         self.blocked = False  # by something that must be done before it can start
         self.heavy = heavy
@@ -97,7 +99,7 @@ class Job:
 
     @property
     def long(self) -> bool:
-        return self.background or self.seconds > LONG_SECONDS
+        return self.background or self.progress.seconds > LONG_SECONDS
 
 
 class Scheduler:
@@ -257,7 +259,8 @@ class Scheduler:
             job.wake.set()
             return
         job.started = True
-        job.alone = not job.background and self._use.keys() <= job.visitors
+        others = {visitor for visitor, use in self._use.items() if use > ACTIVE_SECONDS} - job.visitors
+        job.cores = 1 if job.background else max(1, self.cores // (1 + len(others)))
         # Starting a thread waits for it, which would hold up every request.
         if not self._idle:
             self._idle.append(queue.SimpleQueue())

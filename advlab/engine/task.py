@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from advlab.core.progress import Callback, Step
 from advlab.core.threads import processor_seconds
+from advlab.engine.heap import give_back_memory
 from advlab.engine.kernels import Kernels
 
 T = TypeVar("T")
@@ -26,12 +27,16 @@ class Result(Generic[T]):
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a task is. `step` is its solver's latest, and `partial` a value so far."""
+    """How far a task is. `step` is its solver's latest, and `partial` a value so far.
+
+    `seconds` is the processor time that it has taken.
+    """
 
     fraction: float | None = None
     text: str = ""
     partial: Any = None
     step: Step | None = None
+    seconds: float = 0.0
 
 
 class Budget:
@@ -49,10 +54,11 @@ class Budget:
     ) -> None:
         self.allowance, self.earlier = allowance, earlier
         self._check_in, self._progress = check_in, Progress()
+        self._began = processor_seconds()
 
     def stopped(self) -> bool:
         """Whether nobody wants the result any more. Call it often: this is where a task pauses."""
-        return self._check_in(self._progress)
+        return self._check_in(replace(self._progress, seconds=processor_seconds() - self._began))
 
     def callback(self, step: Step) -> bool:
         """For a solver that should run to its end."""
@@ -101,6 +107,7 @@ class Task(Generic[T]):
         if self.kernels:
             self.kernels.compile()
         value = self.run(Budget(allowance, earlier, check_in))
+        give_back_memory()
         return Result(value) if self.finished is None or self.finished(value) else Result(value, allowance)
 
 

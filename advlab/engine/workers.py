@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from advlab.core.memory import free_bytes
 from advlab.core.progress import HEARTBEAT_SECONDS
-from advlab.core.threads import allowed_cores, single_threaded
+from advlab.core.threads import allowed_cores, on_cores, thread_count
 from advlab.engine.child import Ask, Child
 from advlab.engine.pipe import Unsendable
 from advlab.engine.task import Progress, Result, Task
@@ -69,7 +69,7 @@ class Workers:
 
             try:
                 with contextlib.suppress(Unsendable):
-                    return child.call(partial(_perform, task, allowance, earlier), answer)
+                    return child.call(partial(_perform, task, allowance, earlier, thread_count()), answer)
             finally:
                 self._give_back(child)
         return task.perform(allowance, earlier, check_in)
@@ -98,7 +98,7 @@ class Workers:
             threading.Thread(target=self._hire, daemon=True).start()
 
 
-def _perform(task: Task[T], allowance: float, earlier: Result[T] | None, ask: Ask) -> Result[T]:
+def _perform(task: Task[T], allowance: float, earlier: Result[T] | None, cores: int, ask: Ask) -> Result[T]:
     asked, stop = time.monotonic(), False
     sent: Any = None
 
@@ -109,5 +109,5 @@ def _perform(task: Task[T], allowance: float, earlier: Result[T] | None, ask: As
             asked, sent = time.monotonic(), progress.partial
         return stop
 
-    with single_threaded():
+    with on_cores(cores):
         return task.perform(allowance, earlier, check_in)

@@ -13,7 +13,7 @@ PATIENCE = 20
 
 
 def stopped(job):
-    return job.check_in(Progress())
+    return job.check_in(Progress(seconds=job.seconds))
 
 
 def endless(job):
@@ -163,6 +163,7 @@ def test_a_long_job_gives_way_to_a_crowd_but_keeps_its_share(monkeypatch):
         monkeypatch.setattr(module, "QUICK_SECONDS", PATIENCE)
         monkeypatch.setattr(module, "LONG_SECONDS", PATIENCE)
         hard.seconds = 2 * PATIENCE
+        until(lambda: hard.long)
         for visitor in "abc":
             stack.enter_context(scheduler.submit(visitor, endless, visitor))
         assert scheduler.crowded and not hard.running
@@ -170,6 +171,18 @@ def test_a_long_job_gives_way_to_a_crowd_but_keeps_its_share(monkeypatch):
             assert picture.future.result(PATIENCE) == "drawn"
         monkeypatch.setattr(module, "LONG_SHARE", 0.25)
         until(lambda: hard.running)
+
+
+def test_a_job_gets_its_visitors_share_of_the_cores():
+    scheduler = Scheduler(8)
+
+    def cores(visitor, kind="quick"):
+        with scheduler.submit(object(), lambda job: job.cores, visitor, kind) as job:
+            return job.future.result(PATIENCE)
+
+    with scheduler.submit("hard", endless, "first") as hard:
+        until(lambda: hard.seconds > 4 * module.ACTIVE_SECONDS)
+        assert (hard.cores, cores("second"), cores("third", "background")) == (8, 4, 1)
 
 
 def test_a_visitors_look_ahead_waits_for_their_own_slow_job():

@@ -5,10 +5,10 @@ import threading
 import pytest
 
 import advlab
+from advlab.core.threads import on_cores, thread_count
 from advlab.engine import workers
 from advlab.engine.child import ChildDied
 from advlab.engine.engine import explain
-from advlab.engine.scheduler import Job
 from advlab.engine.task import Task
 from advlab.engine.work import Work, engine
 from advlab.engine.workers import Workers
@@ -39,6 +39,8 @@ def test_a_worker_solves_stops_refuses_and_dies_alone(monkeypatch):
     try:
         where = Task("where", lambda _: os.getpid())
         assert (perform(where).value, perform(where, spare=2).value) == (first.process.pid, os.getpid())
+        with on_cores(3):
+            assert perform(Task("cores", lambda _: thread_count())).value == 3
         assert perform(solving.solve(EASY)).value.risk == pytest.approx(73 / 180)
         stopped = perform(solving.solve(HARD), lambda _: True)
         assert not stopped.finished and stopped.value.X is HARD.data.X
@@ -80,7 +82,6 @@ def test_every_views_tasks_can_run_in_a_worker(monkeypatch, empty_cache):
             return workers.perform(task, allowance, earlier, check_in)
 
     monkeypatch.setattr(engine.workers, "perform", apart)
-    monkeypatch.setattr(Job, "alone", property(lambda _: False, lambda *_: None), raising=False)
     monkeypatch.setattr(
         Task, "perform", lambda task, *given: here.append(task.label) or perform(task, *given)
     )

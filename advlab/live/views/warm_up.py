@@ -2,8 +2,7 @@
 
 import gc
 import importlib
-
-import plotly.graph_objects as go
+import sys
 
 from advlab.studies import kernels
 
@@ -11,10 +10,11 @@ _VIEWS = ("barycenter", "classifier", "interactions", "solvers", "training", "tr
 
 
 def load() -> None:
+    sys.modules["pandas"] = None  # type: ignore[assignment]  # scikit-learn would import its 70 MB unasked
     for module in (*(f"{__package__}.{view}" for view in _VIEWS), "sklearn.linear_model", "sklearn.svm"):
         importlib.import_module(module)
+    del sys.modules["pandas"]
     for each in kernels.ALL:
         if each.lane == kernels.EXACT.lane:
             each.compile()
-    go.Figure(go.Scatter())
     gc.freeze()
