@@ -208,7 +208,8 @@ class Feed:
                     return
                 if message != shown:
                     await self._show(scene, shown := message)
-                pause = (time.monotonic() - started) / OVERVIEW_SHARE
+                pause = 0 if work.provisional else (time.monotonic() - started) / OVERVIEW_SHARE
+                work.patience = NEXT_LOOK_SECONDS
                 await asyncio.sleep(min(max(pause, _pause(OVERVIEW_SECONDS[0])), OVERVIEW_SECONDS[1]))
                 if not work.provisional:
                     await scene.more_known.wait()

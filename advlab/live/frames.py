@@ -2,12 +2,17 @@
 
 import logging
 import math
+from collections.abc import Callable, Hashable
+from typing import TypeVar
 
 from advlab.engine.engine import PASSING, explain
-from advlab.engine.task import Task
+from advlab.engine.task import Budget, Task
 from advlab.engine.work import Work
 from advlab.live.view import Fields, Position, View, encode
+from advlab.plots.common.sketch import sketching
 from advlab.studies.solving import extended
+
+T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 
@@ -21,8 +26,7 @@ def frame_of(view: View, at: Position, work: Work) -> str:
         if not state["final"]:
             state |= {"seconds": work.spent, "moreSeconds": extended(work.spent)}
         key = ("frame", view.digest, view.key(at), work.gaps)
-        draw = Task(key, lambda _: view.frame_message(at, **state, **view.frame(at, result)), "Drawing")
-        return work.get(draw, urgent=True)
+        return drawn(key, lambda _: view.frame_message(at, **state, **view.frame(at, result)), work)
     except PASSING:
         raise
     except Exception as error:
@@ -37,8 +41,17 @@ def overview_of(view: View, at: Position, work: Work) -> str | None:
         return None
     line = view.line(at)
     key = ("overview", view.digest, *line.values(), work.gaps)
-    draw = Task(key, lambda _: encode("overview", **line, **view.overview(at, curves)), "Drawing")
-    return work.get(draw, urgent=True)
+    return drawn(key, lambda _: encode("overview", **line, **view.overview(at, curves)), work)
+
+
+def drawn(key: Hashable, draw: Callable[[Budget], T], work: Work) -> T:
+    """The last step of an answer, in which figures are plain data."""
+
+    def run(budget: Budget) -> T:
+        with sketching():
+            return draw(budget)
+
+    return work.get(Task(key, run, "Drawing"), urgent=True)
 
 
 def spent_on(view: View, at: Position) -> float | None:

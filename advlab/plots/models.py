@@ -14,7 +14,7 @@ _COLORS = ("#858B98", "#AA4499", "#999933", "#17A2B8")
 
 def models_figure(
     attacks: Sequence[Solution],
-    errors: Mapping[str, Sequence[float]],
+    errors: Mapping[str, Sequence[float | None]],
     exact: Sequence[str],
     *,
     height: int = 440,
@@ -28,9 +28,9 @@ def models_figure(
     tips = [[f"ε = {attack.eps:g}", f"Bound: {risk_text(attack)}"] for attack in attacks]
     for name, values in errors.items():
         for tip, eps, error in zip(tips, budgets, values, strict=True):
-            tip.append(
-                f"{name}: {'' if name in exact or eps == 0 else 'at least '}{style.percent_down(error)}"
-            )
+            if error is not None:
+                least = "" if name in exact or eps == 0 else "at least "
+                tip.append(f"{name}: {least}{style.percent_down(error)}")
     fig.add_scatter(
         x=budgets,
         y=bound,

@@ -56,7 +56,12 @@ def window_around(points: Floats, margin: float) -> Window:
 
 
 def sample_regions(
-    data: Dataset, view: Projection, window: Window, probabilities: Callable[[Floats], Floats], cells: int
+    data: Dataset,
+    view: Projection,
+    window: Window,
+    probabilities: Callable[[Floats], Floats],
+    cells: int,
+    with_notes: bool = True,
 ) -> Regions:
     """Ask the classifier at about `cells` places on the view's plane through the data's mean."""
     across = max(8, round(math.sqrt(cells * ASPECT)))
@@ -74,7 +79,7 @@ def sample_regions(
         found = probabilities(places).reshape(len(rows), across, -1)
         strips.append(_striped(found, zoom, rows[0] * zoom))
         noted_shares.append(found[np.isin(rows, noted)][:, columns].reshape(-1, found.shape[-1]))
-    shares = list(map(tuple, np.vstack(noted_shares).tolist()))
+    shares = list(map(tuple, np.vstack(noted_shares).tolist())) if with_notes else []
     words = {each: _in_words(np.array(each), names) for each in set(shares)}
     notes = [
         [words[each] for each in shares[at : at + len(columns)]] for at in range(0, len(shares), len(columns))

@@ -14,6 +14,7 @@ from advlab.plots.gallery import image_sheet
 # Apart from the first classes' colours, so that no run is taken for a class.
 _COLORS = {"ordinary": style.NEUTRAL, "adversarial": "#AA4499"}
 _REFUTING = "#E5484D"
+_QUIET = {"showlegend": False, "hoverinfo": "skip"}
 _PLAIN = {"opacity": 1, "line": {"width": 0}}  # Plotly styles markers of several sizes as bubbles
 
 
@@ -58,11 +59,12 @@ def learning_figure(
             x=names[:reached],
             y=list(values),
             name=f"{name.capitalize()}: ≥ {latest}{' ↑' if values[-1] > 1.001 * top else ''}",
-            mode="lines+markers",
+            mode="lines",
             line={"color": _COLORS[name], "width": 2.6 if name == chosen else 1.3},
-            marker={"size": [0] * (reached - 1) + [9 if name == chosen else 6], **_PLAIN},
             **(style.shared_tips(tips) if name == chosen else {"hoverinfo": "skip"}),
         )
+        end, dot = {"x": [names[reached - 1]], "y": values[-1:]}, {"size": 9 if name == chosen else 6}
+        fig.add_scatter(**end, mode="markers", marker=dot | {"color": _COLORS[name]}, **_QUIET)
     if refuting is not None:
         fig.add_scatter(
             x=[names[reached - 1]] * 2,
@@ -70,9 +72,8 @@ def learning_figure(
             mode="lines+markers",
             line={"color": _REFUTING, "width": 1.5, "dash": "dot"},
             marker={"symbol": "x", "size": [0, 11], **_PLAIN},
-            hoverinfo="skip",
-            showlegend=False,
             cliponaxis=False,
+            **_QUIET,
         )
     ticks = [name for name in names if name in ("0", "10", "100", names[-1])]
     ends = -0.03 * len(names), 1.02 * len(names)
@@ -86,12 +87,11 @@ def learning_figure(
 def add_moves(fig: go.Figure, origins: Floats, places: Floats, *, refuting: bool) -> None:
     """Lines from flat `origins` to the `places` where they are classed wrongly."""
     color = _REFUTING if refuting else style.translucent(style.NEUTRAL, 0.55)
-    quiet = {"showlegend": False, "hoverinfo": "skip"}
     paths = strokes(np.stack([origins, places], axis=1))
-    fig.add_scatter(**paths, mode="lines", line={"color": color, "width": 1.3 if refuting else 0.7}, **quiet)
+    fig.add_scatter(**paths, mode="lines", line={"color": color, "width": 1.3 if refuting else 0.7}, **_QUIET)
     if refuting:
         cross = {"symbol": "x", "size": 7, "color": color}
-        fig.add_scatter(x=places[:, 0], y=places[:, 1], mode="markers", marker=cross, **quiet)
+        fig.add_scatter(x=places[:, 0], y=places[:, 1], mode="markers", marker=cross, **_QUIET)
 
 
 def examples_figure(

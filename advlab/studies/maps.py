@@ -31,8 +31,9 @@ def regions(
     probabilities: Callable[[Floats], Floats],
     share: float,
     budget: Budget,
+    noted: bool = False,
 ) -> Regions | None:
-    """A small map gets only a `share` of the cells."""
+    """A small map gets only a `share` of the cells. A `noted` one has words for the pointer."""
     count, features = data.X.shape
     if features > MOST_SLICED_FEATURES:
         return None
@@ -43,7 +44,7 @@ def regions(
         return probabilities(X)
 
     cells = int(share * min(_MOST_CELLS, _DISTANCES / (count * max(1, features / 8))))
-    return sample_regions(data, view, window, ask, cells)
+    return sample_regions(data, view, window, ask, cells, noted)
 
 
 def optimal_figure(
@@ -64,7 +65,7 @@ def optimal_figure(
         return _images(problem, solution)
     window = window_around(view(data.X), reach or 0.0)
     rule = Rule(solution, class_positions(data), len(data.classes))
-    found = regions(data, view, window, rule.probabilities, share, budget)
+    found = regions(data, view, window, rule.probabilities, share, budget, noted=True)
     outline = None if reach is None else problem.eps * view.ball(problem.norm)
     shading = "**Shading** is its answer, and in **stripes** it tosses a coin. " if found else ""
     return regions_figure(data, view, window, solution.potentials, found, outline=outline), (

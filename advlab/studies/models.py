@@ -1,5 +1,6 @@
 """The numbers on the Classifier page: ordinary models and the optimal one, attacked on the same points."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from advlab.core.arrays import Bools, Floats
 from advlab.core.progress import Monitor
 from advlab.datasets import Dataset
 from advlab.engine.task import Budget, Task
-from advlab.engine.work import Work
+from advlab.engine.work import Pending, Work
 from advlab.plots.common.meetings import class_positions
 from advlab.studies import samples, solving
 from advlab.studies.problem import Settings
@@ -76,8 +77,8 @@ def attacking(problem: Settings, name: str, training: Bools | None = None) -> Ta
 def trying(problem: Settings, name: str, model: AttackedModel, attack: Solution) -> Task[Floats]:
     """Finds which points survive both the search and `attack`'s meeting points."""
 
-    def run(_: Budget) -> Floats:
-        return kept_by_model(model.model, model.radii, class_positions(problem.data), attack)
+    def run(_: Budget) -> Floats:  # on a copy, so that its `centers` are not kept
+        return kept_by_model(model.model, model.radii, class_positions(problem.data), copy.copy(attack))
 
     key = ("kept", problem.data_key, problem.norm, name, fingerprint(attack))
     return Task(key, run, "Trying the meeting points")
@@ -93,6 +94,20 @@ def kept(problem: Settings, name: str, model: AttackedModel, solution: Solution,
     smaller = [problem.at(eps=eps) for eps in carried_steps(problem) if eps < problem.eps]
     attacks = [*(solving.solution(each, work, CURVE_SHARE) for each in smaller), solution]
     return np.min([work.get(trying(problem, name, model, attack)) for attack in attacks], axis=0)
+
+
+def errors_along(
+    problem: Settings, name: str, model: AttackedModel, attacks: list[Solution], work: Work
+) -> list[float | None]:
+    """What `kept` gives at each of the rising `attacks`; None from where `work` runs out of patience."""
+    errors: list[float | None] = [None] * len(attacks)
+    earlier, carried = np.ones(len(model.radii)), carried_steps(problem)
+    for k, attack in enumerate(attacks):
+        if isinstance(found := work.optional(trying(problem, name, model, attack)), Pending):
+            break
+        errors[k] = float((1 - np.minimum(earlier, found)) @ attack.weights)
+        earlier = np.minimum(earlier, found) if attack.eps in carried else earlier
+    return errors
 
 
 def held_out_errors(problem: Settings, unseen: Bools, work: Work) -> dict[str, tuple[Errors, Errors]]:

@@ -118,7 +118,7 @@ class Run:
 
     def score(self, step: int, work: Work) -> Score | Pending:
         """That of the untrained network is always waited for."""
-        if found := work.peek(key := ("score", self.key, step)):
+        if found := work.peek(key := ("score", self.key if step else self._untrained_key, step)):
             return found
         if isinstance(trained := self.trained(step, work), Pending):
             return trained
@@ -150,6 +150,11 @@ class Run:
         losses = under_pgd(network, problem, STRENGTHS[self.recipe.test], Monitor(budget.callback))
         clean = float(problem.weights @ (network.predict(problem.given) != problem.labels))
         return Score(step, clean, losses.error, losses.cross_entropy, losses.wrong, losses.places[self.shown])
+
+    @property
+    def _untrained_key(self) -> Hashable:
+        """Both kinds of training start from one network."""
+        return self.settings.key, self.recipe.width, self.recipe.start, self.recipe.test
 
     @property
     def _opponent(self) -> tuple[Problem, Pgd]:

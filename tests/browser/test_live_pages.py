@@ -100,25 +100,26 @@ def test_a_figure_keeps_its_zoom_and_what_follows_on_release_looks_stale(app):
     assert chart.evaluate(window) == pytest.approx(zoomed)
 
 
-@pytest.mark.parametrize(("page", "name"), [("truncation", "orders"), ("classifier", "classifier")])
-def test_marks_that_move_without_a_redraw_look_as_a_redraw_would(visit, page, name):
-    live = Live(visit(reduced_motion="reduce").open(page, **DATA["gaussians"][0], eps=2))
-    chart = live.page.locator(f"[slot={name}]")
-    chart.evaluate(
-        """(chart) => {
-            chart.on("plotly_afterplot", () => (chart.moved = false));
-            chart.on("plotly_transitioned", () => (chart.moved = true));
+@pytest.mark.parametrize(
+    ("page", "link", "slider"),
+    [("truncation", {"eps": 2}, EPS), ("classifier", {"eps": 2}, EPS), ("training", {"steps": 20}, "Steps")],
+)
+def test_marks_that_move_without_a_redraw_look_as_a_redraw_would(visit, page, link, slider):
+    app = visit(reduced_motion="reduce").open(page, **DATA["gaussians"][0], **link)
+    charts = app.page.locator("[slot=orders], [slot=classifier], [slot=network], [slot=error]").all()
+    app.page.evaluate(
+        """() => {
+            const { react } = Plotly;
+            window.redraws = [];
+            Plotly.react = (...given) => redraws.push(() => react(...given));
         }"""
     )
-    for _ in range(8):
-        before = chart.screenshot()
-        live.app.press(EPS, "ArrowRight")
-        if (moved := chart.screenshot()) != before and chart.evaluate("chart => chart.moved"):
-            break
-    else:
-        pytest.fail("every frame took a full redraw")
-    chart.evaluate("chart => Plotly.redraw(chart).then(() => {})")
-    assert chart.screenshot() == moved
+    before = [chart.screenshot() for chart in charts]
+    app.press(slider, "ArrowRight")
+    moved = [chart.screenshot() for chart in charts]
+    app.page.evaluate("Promise.all(redraws.map((redraw) => redraw())).then(() => {})")
+    for old, new, chart in zip(before, moved, charts, strict=True):
+        assert old != new == chart.screenshot()
 
 
 def test_the_race_keeps_its_zoom_when_its_axis_would_grow(app):

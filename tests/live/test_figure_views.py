@@ -1,7 +1,7 @@
 """The views of Interactions, Truncation, Solvers and Classifier, through a real feed."""
 
-import base64
 import itertools
+import json
 import time
 from dataclasses import replace
 from types import SimpleNamespace
@@ -11,11 +11,14 @@ import pytest
 
 import advlab
 from advlab.adversarial import analysis
+from advlab.engine.task import Budget
 from advlab.engine.work import Work
+from advlab.live import frames
 from advlab.live.views.classifier import ClassifierView
 from advlab.live.views.figures import on_slider_axis
 from advlab.live.views.interactions import InteractionsView
 from advlab.live.views.solvers import SolversView
+from advlab.live.views.training import TrainingView
 from advlab.live.views.truncation import TruncationView
 from advlab.plots.common import style
 from advlab.studies import trials
@@ -48,11 +51,6 @@ def exported(view, **values):
     return view.exports(view.position(values), Work("visitor"))
 
 
-def numbers(array):
-    """Plotly packs arrays of numbers."""
-    return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"]) if "bdata" in array else array
-
-
 @pytest.mark.parametrize(
     ("choice", "values"),
     [
@@ -71,6 +69,30 @@ def test_every_panel_is_drawn_at_the_ends_of_the_sliders(choice, values):
         assert shown.panels.keys() == {panel.name for panel in panels}
         if kind is SolversView and choice["name"] != "mnist":
             assert "No points can meet" in shown.text
+
+
+@pytest.mark.parametrize(
+    "choice", [{"name": "triangle"}, {"name": "mnist", "norm": "linf", "classes": (1, 4, 7), "per_class": 3}]
+)
+def test_a_sketch_is_what_plotly_would_make(choice, monkeypatch):
+    def panels(view, at):
+        frames.frame_of(view, at, Work("visitor", 60))
+        messages = [draw(view, at, Work("visitor", 60)) for draw in (frames.frame_of, frames.overview_of)]
+        return [json.loads(message)["panels"] for message in messages if message]
+
+    def checked(key, draw, work):
+        return draw(Budget())
+
+    others = [(ClassifierView, {"tab": tab}) for tab in ("cross-entropy", "sinkhorn")]
+    for kind, own in [*VIEWS[:2], *VIEWS[3:], *others, (SolversView, {}), (TrainingView, {"steps": 2})]:
+        view = kind(problem(steps=(0, 0.3, 0.54), **choice))
+        at = view.position({"eps": 0.54, "test": "none", **own})
+        sketched = panels(view, at)
+        with monkeypatch.context() as patch:
+            for module in ("frames", "views.classifier", "views.training"):
+                patch.setattr(f"advlab.live.{module}.drawn", checked)
+            patch.setattr(Work, "peek", lambda *_: None)
+            assert panels(view, at) == sketched, (kind, own)
 
 
 def test_truncation_is_named_on_every_page():
@@ -98,7 +120,7 @@ def test_the_default_data_is_counted_completely_at_every_step():
 
     def counted(now):
         lines = now.panels.get("counts", {}).get("data", [])
-        return lines and len(numbers(lines[0]["x"])) == len(steps)
+        return lines and len(lines[0]["x"]) == len(steps)
 
     assert "Counting stopped" not in screen(view, counted).text
     rows = exported(view)[1]["counts"]
@@ -170,12 +192,10 @@ def test_no_line_crosses_a_step_that_is_not_solved(steps, monkeypatch):
         shown = screen(view, lambda now: "4 of 5 steps" in now.text and "being trained" not in now.text)
         figure = shown.panels[panel]
         places = range(5) if "meta" in figure["layout"] else steps
-        lines = [
-            trace for trace in figure["data"] if "lines" in trace["mode"] and len(numbers(trace["x"])) > 1
-        ]
+        lines = [trace for trace in figure["data"] if "lines" in trace["mode"] and len(trace["x"]) > 1]
         assert lines
         for line in lines:
-            at = [places.index(x) for x in numbers(line["x"])]
+            at = [places.index(x) for x in line["x"]]
             assert set(np.diff(at)) == {1}
             assert [y is None for y in line["y"]] == [k == 2 for k in at]
             for k, tip in zip(at, line.get("hovertext", ()), strict=False):
@@ -244,6 +264,7 @@ def test_no_model_is_drawn_below_the_bound():
 
 def test_uneven_steps_get_an_axis_that_says_so():
     figure = style.figure().add_scatter(x=[0, 0.4, 0.5], y=[1, 2, 3], mode="markers")
-    axis = on_slider_axis(figure, Grid((0, 0.4, 0.49, 0.5), 0.4)).layout.xaxis
+    figure = on_slider_axis(figure, Grid((0, 0.4, 0.49, 0.5), 0.4))
+    axis = figure.layout.xaxis
     assert list(figure.data[0].x) == [0, 1, 3]
-    assert axis.ticktext == ("0", "0.4", "0.49", "0.5") and "uneven" in axis.title.text
+    assert axis.ticktext == ["0", "0.4", "0.49", "0.5"] and "uneven" in axis.title.text

@@ -61,6 +61,7 @@ for (const [typed, value] of [
   test(`${typed} comes back as it was typed`, (t) => {
     const { find, player, type, commits } = playing(t);
     type(typed);
+    t.mock.timers.tick(1000);
     player.draw();
     assert.deepEqual([commits.at(-1).eps, find("#exact").value], [value, typed]);
   });

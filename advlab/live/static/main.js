@@ -86,7 +86,8 @@ export class Live {
     if (!store.values) return;
     for (const part of this.parts) part.draw();
     const loading = this.parts.some((part) => part.loading);
-    const [late, working] = [store.late || loading, store.working || loading];
+    const busy = this.parts.some((part) => part.busy);
+    const [late, working] = [store.late || loading, store.working || loading || busy];
     Object.assign(root.dataset, { state: stateOf(store), late, working });
   }
 }

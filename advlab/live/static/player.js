@@ -6,6 +6,7 @@ import { follow, KEY_PAUSE_MS, place } from "./sliders.js";
 /** @import { Store } from "./store.js" */
 
 const SWEEP_MS = 8000; // from one end to the other, if every frame is ready
+const HEAD_START_MS = 150; // of a typed value's frame over the page's rerun, which would slow it down
 
 export class Player {
   scene = null;
@@ -25,7 +26,10 @@ export class Player {
     });
     this.field.oninput = () => (this.typing = true);
     this.field.onchange = () => this.#readField();
-    this.field.onblur = () => this.#leaveField();
+    this.field.onblur = () => {
+      this.#leaveField();
+      store.commit();
+    };
     this.field.onkeydown = (event) => this.#keyInField(event);
     this.button.onclick = () => (this.#timer ? this.#pause() : this.#play());
     find("#step").onclick = () => this.#jump(() => this.#step(1));
@@ -94,7 +98,7 @@ export class Player {
     this.typing = false;
     this.#stop();
     this.#moveTo(Math.abs(value));
-    this.store.commit();
+    this.store.commit(HEAD_START_MS);
   }
 
   #leaveField() {

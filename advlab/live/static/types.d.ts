@@ -51,6 +51,7 @@ interface Part {
   close?(): void;
   rest?(): void;
   loading?: boolean;
+  busy?: boolean;
 }
 
 interface Window {

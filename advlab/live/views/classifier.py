@@ -1,6 +1,5 @@
 """The Classifier page's view: the optimal classifier's regions, and ordinary models above its bound."""
 
-import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -10,11 +9,11 @@ import numpy as np
 from advlab.adversarial.entropic.sinkhorn import DEFAULT_TOL
 from advlab.adversarial.rule import CERTAIN
 from advlab.adversarial.solution import CrossEntropy, Solution
-from advlab.core.arrays import Floats
 from advlab.core.errors import TooLarge
-from advlab.engine.task import Budget, Task
+from advlab.engine.task import Budget
 from advlab.engine.work import Pending, Work
 from advlab.export.records import status
+from advlab.live.frames import drawn
 from advlab.live.view import Control, Fields, Position
 from advlab.live.views import difficulty
 from advlab.live.views.figures import STAIRS, Exports, FigureView, Panel, filling_note, plain
@@ -43,10 +42,10 @@ class Optimal:
 
 @dataclass(frozen=True)
 class Curves:
-    """The bound at each solved step, and each trained model's error there."""
+    """The bound at each solved step, and each trained model's error there, or None until that is found."""
 
     attacks: list[Solution]
-    errors: dict[str, list[float]]
+    errors: dict[str, list[float | None]]
 
 
 class ClassifierView(FigureView):
@@ -162,16 +161,9 @@ class ClassifierView(FigureView):
             if isinstance(model, Pending):
                 break
             attacked[name] = model
-        errors: dict[str, list[float]] = {name: [] for name in attacked}
-        earlier: dict[str, Floats] = {name: np.ones(len(problem.data.y)) for name in attacked}
-        carried = models.carried_steps(problem)
-        for attack in map(copy.copy, attacks):  # so that `centers` does not swell the cached one
-            for name, model in attacked.items():
-                # What `models.kept` finds for the cards.
-                kept = np.minimum(earlier[name], work.get(models.trying(problem, name, model, attack)))
-                errors[name].append(float((1 - kept) @ attack.weights))
-                if attack.eps in carried:
-                    earlier[name] = kept
+        errors = {
+            name: models.errors_along(problem, name, each, attacks, work) for name, each in attacked.items()
+        }
         return Curves(attacks, errors)
 
     def overview(self, at: Position, curves: Curves) -> Fields:
@@ -184,8 +176,8 @@ class ClassifierView(FigureView):
         notes = ["**Dotted lines are lower estimates**: a stronger attack may find more.", STAIRS]
         if len(self.sample.data.classes) < 2:
             notes = ["With one class there is nothing to confuse. Choose two or more to compare models."]
-        elif len(errors) < len(models.NAMES):
-            notes.append("The models are still being trained.")
+        elif len(errors) < len(models.NAMES) or any(None in curve for curve in errors.values()):
+            notes.append("The models are still being trained and attacked.")
         if not all(attack.converged for attack in curves.attacks):
             notes.append("At open circles the solve did not finish.")
         notes.append(filling_note(len(curves.attacks), len(self.main.steps)))
@@ -223,7 +215,7 @@ class ClassifierView(FigureView):
 
     def _drawn(self, solution: Solution, work: Work) -> Fields:
         key = ("classifier picture", self.digest, solution.method, *models.fingerprint(solution))
-        return work.get(Task(key, partial(self._picture, solution), "Drawing"))
+        return drawn(key, partial(self._picture, solution), work)
 
     def _picture(self, solution: Solution, budget: Budget) -> Fields:
         """The window has room for the largest ε-balls, so that it stands still under the slider."""

@@ -1,31 +1,22 @@
 """What the views that show `advlab.plots` figures share."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.io.json import to_json_plotly
 
 from advlab.adversarial.solution import Solution
 from advlab.engine.work import Work
 from advlab.live.view import Fields, Position
 from advlab.live.views.problem import ProblemView
 from advlab.plots.common.orders import BUDGET_TITLE
+from advlab.plots.common.sketch import Part, Sketch
 from advlab.studies.grids import Grid
 
 Exports = tuple[Sequence[Solution], Mapping[str, Sequence[Fields]]]  # the curve, and tables' rows by name
 STAIRS = "Between two steps, the error is at least as high as the line."
-_BY_POINT = (
-    "hovertext",
-    "marker.symbol",
-    "marker.size",
-    "marker.line.width",
-    "error_y.array",
-    "error_y.arrayminus",
-)
 
 
 @dataclass(frozen=True)
@@ -33,7 +24,7 @@ class Panel:
     """A place for a figure or a table. `description` is for screen readers and the Download menu.
 
     Its content is in the frame's `panels` under its `name`, or in the overview's if it is an `overview`.
-    `width` is its share of a row. A row `below` the first screen is drawn when the controls rest.
+    `width` is its share of a row.
     """
 
     name: str
@@ -42,7 +33,6 @@ class Panel:
     width: float = 1
     kind: Literal["figure", "table"] = "figure"
     overview: bool = False
-    below: bool = False
 
 
 class FigureView(ProblemView):
@@ -67,31 +57,29 @@ class FigureView(ProblemView):
         return plain(on_slider_axis(fig, self.settings.grid))
 
 
-def plain(fig: go.Figure) -> Fields:
+def plain(fig: go.Figure | Sketch) -> Fields:
     """A figure as the browser takes it. The page gives it its theme and size."""
-    fig.layout.template = None
-    spec = json.loads(to_json_plotly(fig.to_plotly_json()))
-    spec["layout"].pop("height", None)
+    fig = _sketch_of(fig).update_layout(template=None, height=None)
     # Plotly remembers a hidden trace by its uid, and otherwise by a place that another may take.
-    names = [trace.get("name") for trace in spec["data"]]
-    for trace, name in zip(spec["data"], names, strict=True):
-        if name and names.count(name) == 1:
-            trace["uid"] = f"trace{name.encode().hex()}"
-    return spec
-
-
-def on_slider_axis(fig: go.Figure, grid: Grid) -> go.Figure:
-    """Give a figure against ε the slider's whole range, with the same width for each step."""
-    values = places = np.array(grid.values)
+    names = [trace.name for trace in fig.data]
     for trace in fig.data:
-        if "lines" in (trace.mode or ""):
+        if trace.name and names.count(trace.name) == 1:
+            trace.update(uid=f"trace{trace.name.encode().hex()}")
+    return _json({"data": fig.data, "layout": fig.layout})
+
+
+def on_slider_axis(fig: go.Figure | Sketch, grid: Grid) -> Sketch:
+    """Give a figure against ε the slider's whole range, with the same width for each step."""
+    fig, values = _sketch_of(fig), np.array(grid.values)
+    for trace in fig.data:
+        if "lines" in trace.get("mode", ""):
             _break_at_gaps(trace, grid.values)
+    places = values
     if not np.allclose(np.diff(values), values[1], rtol=1e-6, atol=0):
         places = np.arange(len(values), dtype=float)
-        for trace in fig.data:
-            trace.x = np.interp(trace.x, values, places)
-        for note in fig.layout.annotations:
-            note.x = note.x if note.xref == "paper" else np.interp(note.x, values, places)
+        for part in (*fig.data, *fig.layout.get("annotations", ())):
+            if part.get("xref") != "paper":
+                part["x"] = np.interp(part["x"], values, places)
         ticks = grid.spread(7)
         fig.update_layout(meta={"byIndex": True}).update_xaxes(
             tickvals=np.interp(ticks, values, places),
@@ -101,18 +89,45 @@ def on_slider_axis(fig: go.Figure, grid: Grid) -> go.Figure:
     return fig.update_xaxes(range=[-0.02 * places[-1], 1.02 * places[-1]])
 
 
-def _break_at_gaps(trace: go.Scatter, steps: Sequence[float]) -> None:
+def _break_at_gaps(trace: Part, steps: Sequence[float]) -> None:
     """A line joins only neighbouring steps, so that it says nothing of one that is not solved."""
-    solved = np.searchsorted(steps, trace.x)
+    solved = np.searchsorted(steps, trace["x"])
     gaps = np.flatnonzero(np.diff(solved) > 1) + 1
-    if not len(gaps):
-        return
-    copied = np.insert(np.arange(len(solved)), gaps, gaps)
-    for name in _BY_POINT:
-        if isinstance(values := trace[name], tuple):
-            trace[name] = [values[k] for k in copied]
-    trace.x = np.insert(np.array(trace.x, float), gaps, np.take(steps, solved[gaps] - 1)).tolist()
-    trace.y = np.insert(np.array(trace.y, float), gaps, np.nan).tolist()
+
+    def widened(value: Any) -> Any:
+        """With one more point in each gap."""
+        if isinstance(value, dict):
+            return {name: widened(each) for name, each in value.items()}
+        return (
+            np.insert(np.array(value, object), gaps, np.array(None))
+            if np.shape(value) == solved.shape
+            else value
+        )
+
+    trace.update(widened(trace))
+    trace["x"][gaps + np.arange(len(gaps))] = np.take(steps, solved[gaps] - 1)
+    trace["x"] = trace["x"].astype(float)
+
+
+def _sketch_of(fig: go.Figure | Sketch) -> Sketch:
+    return fig if isinstance(fig, Sketch) else Sketch(fig.layout.to_plotly_json()).add_traces(fig.data)
+
+
+def _json(value: Any) -> Any:
+    """Without the properties that are not set, and with null for a gap in a line."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and not np.isnan(value).any():
+        return value.tolist()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {name: _json(each) for name, each in value.items() if each is not None and not _is_empty(each)}
+    if isinstance(value, list | tuple):
+        return [each if type(each) is str else _json(each) for each in value]
+    return None if value != value else value
+
+
+def _is_empty(value: Any) -> bool:
+    return isinstance(value, dict) and not value
 
 
 def filling_note(done: int, steps: int) -> str:

@@ -2,15 +2,17 @@
 
 import hashlib
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
 from advlab.datasets.reading.reach import left_out_notice, meaning
 from advlab.engine.disk.keys import derived
+from advlab.engine.task import Task
 from advlab.live.view import Control, Fields, Position, View
 from advlab.plots.projection import Projection, project
 from advlab.studies.problem import MAX_EPS, Settings, eps_text
+from advlab.studies.solving import FIRST_SECONDS
 
 _EPS_HELP = "How far the attacker may move each point. Two points can be made to meet once they are 2ε apart."
 _ORDER_HELP = (
@@ -29,7 +31,7 @@ class ProblemView(View):
 
     def __init__(self, settings: Settings, features: tuple[int, ...] | None = None) -> None:
         self.settings, self.features, self.data = settings, features, settings.data
-        self.id = self.digest = self.digest_of(settings, features)
+        self.id = self.digest = self._digest(settings, features)
         self.heavy = settings.heavy
         grid, orders = settings.grid, range(1, len(settings.data.classes))
         texts = [f"at most {order} meet" if order > 1 else "1: none may meet" for order in orders]
@@ -62,7 +64,19 @@ class ProblemView(View):
         return ()
 
     @classmethod
-    def digest_of(cls, settings: Settings, features: tuple[int, ...] | None) -> str:
+    def laying_out(cls, settings: Settings, features: tuple[int, ...] | None) -> Task[Self]:
+        """The app's view, with its scene. Neither is then made on the event loop."""
+
+        def run(_: object) -> Any:
+            view = cls(settings, features)
+            view.first_seconds = FIRST_SECONDS
+            assert view.message
+            return view
+
+        return Task(("view", cls._digest(settings, features)), run, "Laying out the points")
+
+    @classmethod
+    def _digest(cls, settings: Settings, features: tuple[int, ...] | None) -> str:
         key = cls.__name__, settings.source, settings.data_key, settings.norm, features
         return derived(settings.data_key, hashlib.sha256(repr(key).encode()).hexdigest()[:32])
 

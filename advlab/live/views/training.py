@@ -11,8 +11,9 @@ import plotly.graph_objects as go
 from advlab.adversarial.models.ordinary import Network
 from advlab.adversarial.models.pgd import STRENGTHS, Losses, at_meetings
 from advlab.adversarial.solution import CrossEntropy, Solution
-from advlab.engine.task import Budget, Task
+from advlab.engine.task import Budget
 from advlab.engine.work import Pending, Work
+from advlab.live.frames import drawn
 from advlab.live.view import Control, Fields, Position
 from advlab.live.views.figures import Exports, FigureView, Panel, plain
 from advlab.plots.common.style import message, nats_down, percent_down
@@ -164,9 +165,7 @@ class TrainingView(FigureView):
         run, step = moment.run, moment.score.step
         bounds = (models.fingerprint(moment.attack), moment.attack.least_effort, moment.floor)
         key = ("training frame", self.digest, run.key, at["training"], at["strength"], bounds, step)
-        shown = work.peek(key) or work.get(
-            Task(key, partial(self._show, moment, run.network(step, work)), "Drawing"), urgent=True
-        )
+        shown = work.peek(key) or drawn(key, partial(self._show, moment, run.network(step, work)), work)
         return shown | {"state": "estimate" if step == at["steps"] else "partial"}
 
     def frame(self, at: Position, result: Fields) -> Fields:
@@ -238,8 +237,7 @@ class TrainingView(FigureView):
         data, points = run.settings.data, view(run.problem.given)
         window = window_around(points, run.settings.eps / 3)
         regions = maps.regions(data, view, window, network.probabilities, _SHARE_OF_CELLS, budget)
-        # The shading says all that its notes would, and they are most of a frame's size.
-        figure = regions_figure(data, view, window, 1.0 - score.wrong, regions and replace(regions, notes=[]))
+        figure = regions_figure(data, view, window, 1.0 - score.wrong, regions)
         note = ("**Shading** is the network’s answer. " if regions else "") + "**Hollow** points are lost"
         if met is None:
             right = network.predict(run.problem.given) == run.problem.labels

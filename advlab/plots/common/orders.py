@@ -75,10 +75,11 @@ def dashed(color: str) -> dict[str, Any]:
     return {"color": color, "dash": "6px,3px", "width": 1.5}
 
 
-def risk_trace(solutions: Sequence[Solution], name: str, *, bars: bool = True, **look: Any) -> go.Scatter:
+def risk_trace(solutions: Sequence[Solution], name: str, *, bars: bool = True, **look: Any) -> dict[str, Any]:
     """Proven lower bounds against ε. With `bars`, an unfinished solve has one up to its upper bound."""
     gaps = [0.0 if found.converged or not bars else found.gap for found in solutions]
-    return go.Scatter(
+    return dict(
+        type="scatter",
         x=[found.eps for found in solutions],
         y=[found.risk for found in solutions],
         name=style.plotly_text(name),
@@ -88,9 +89,8 @@ def risk_trace(solutions: Sequence[Solution], name: str, *, bars: bool = True, *
         ],
         hoverinfo="text",
         **look,
-    ).update(
-        line_shape="hv"
-    )  # the risk never falls as ε grows, so a step is a lower bound and a slope is not
+        line_shape="hv",  # the risk never falls as ε grows, so a step is a lower bound and a slope is not
+    )
 
 
 def gap_bars(gaps: Sequence[float]) -> dict[str, Any]:

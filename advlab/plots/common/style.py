@@ -11,6 +11,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from advlab.plots.common.sketch import Sketch, is_sketching
+
 # Okabe and Ito's colour-blind safe palette without its black and yellow, then two of Paul Tol's muted
 # colours, a grey and a violet.
 CLASS_COLORS = (
@@ -83,7 +85,7 @@ def figure(
     y_axis: dict[str, Any] = {"title": {"text": y_title}, "zeroline": False, "automargin": True}
     if equal_aspect:
         y_axis |= {"scaleanchor": "x", "scaleratio": 1}
-    return go.Figure(
+    return (Sketch if is_sketching.get() else go.Figure)(
         layout={
             "height": height,
             "margin": {"l": 8, "r": 8, "t": 36, "b": 8},

@@ -7,13 +7,12 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from advlab.engine.task import Task
 from advlab.engine.work import Work
 from advlab.live import assets, channels
 from advlab.live.view import Fields, Position, View
 from advlab.live.views.figures import Exports, FigureView
 from advlab.live.views.problem import ProblemView
-from advlab.studies import drawing, solving
+from advlab.studies import drawing
 from advlab.studies.parameters import LIVE, Parameter, choice
 from advlab.studies.problem import Settings
 from advlab.ui import internals, page_work
@@ -39,13 +38,7 @@ def connect(kind: type[Shown], problem: Settings, preset: Position | None = None
     chosen = controls.current()
     features = chosen.view
 
-    def build(_: object) -> Shown:
-        view = kind(problem, features)
-        view.first_seconds = solving.FIRST_SECONDS
-        assert view.message  # made here, and not on the event loop
-        return view
-
-    view = page_work.get(Task(("view", kind.digest_of(problem, features)), build, "Laying out the points"))
+    view = page_work.get(kind.laying_out(problem, features))
     values: dict[str, Any] = {"eps": problem.eps, "order": problem.order, "view": features}
     values |= {"layers": chosen.layers, "picture": chosen.picture}
     own = st.session_state[_OWN] = _own_parameters(view, preset or {})

@@ -3,17 +3,15 @@
 // Plotly's styles and the Download menu look for charts in the document. So the chart is a child of the
 // component's host, and shows through a slot.
 
-import { changeDetector, html, prefersCalm } from "../dom.js";
+import { changeDetector, html } from "../dom.js";
 import { Cursor } from "./cursor.js";
-import { split } from "./marks.js";
+import { moveMarks, restOf } from "./marks.js";
 
-const GLIDE_MS = 130;
-const GLIDE = `.live-chart.gliding :is(.point, .point path, .textpoint) {
-  transition: d ${GLIDE_MS}ms ease-out, transform ${GLIDE_MS}ms ease-out, fill ${GLIDE_MS}ms, fill-opacity ${GLIDE_MS}ms;
+const REST_MS = 350; // after the last frame, Plotly catches up with the marks
+const STYLE = `.live-chart.moving .hoverlayer { display: none; }
+@media (prefers-reduced-motion: no-preference) {
+  .live-chart.moving .bars path { transition: d 130ms ease-out; }
 }`;
-
-// The style sheet does the gliding.
-const AT_ONCE = { mode: "immediate", frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
 
 let plotly = null;
 let loading = null;
@@ -27,22 +25,22 @@ function load() {
       loading = null;
       reject(new Error("Plotly could not be loaded"));
     };
-    document.head.append(script, html("style", {}, GLIDE));
+    document.head.append(script, html("style", {}, STYLE));
   }));
 }
 
 export class Chart {
   #changed = changeDetector();
-  #sameFrame = changeDetector();
   #restChanged = changeDetector();
   #room = null;
-  #glideTimer = null;
+  #restTimer = null;
 
   /** `pick` is called with the value of the main control at a click. */
   constructor(panel, { name, description }, redraw, pick) {
     this.box = panel.appendChild(html("div", { class: "plot" }, html("slot", { name })));
     this.node = html("div", { class: "live-chart", slot: name, role: "figure", "aria-label": description });
     panel.getRootNode().host.append(this.node);
+    this.redraw = redraw;
     this.cursor = new Cursor(this.box, this.node, pick);
     this.config = {
       displaylogo: false,
@@ -63,10 +61,9 @@ export class Chart {
     const look = [width, height, template.layout.font.color];
     this.box.dataset.empty = !figure || !plotly;
     if (figure && plotly && width && this.#changed(figure, ...look)) {
-      this.#glide(!this.#sameFrame(scene, width, height));
-      const parts = split(figure);
-      if (this.#restChanged(parts?.rest ?? figure, scene, ...look)) this.#drawAll(figure, scene);
-      else plotly.animate(this.node, parts.marks, AT_ONCE).catch(() => {}); // a newer frame took its place
+      const alike = !this.#restChanged(restOf(figure) ?? figure, scene, ...look);
+      if (alike && moveMarks(this.node, figure)) this.#drawAtRest(figure, scene);
+      else this.#drawAll(figure, scene);
     }
     this.cursor.show(figure && this.node.data ? cursor : null);
   }
@@ -75,8 +72,12 @@ export class Chart {
     return !plotly;
   }
 
+  get busy() {
+    return this.#restTimer !== null;
+  }
+
   close() {
-    clearTimeout(this.#glideTimer);
+    clearTimeout(this.#restTimer);
     if (this.node.data) plotly.purge(this.node);
     this.node.remove();
   }
@@ -84,16 +85,21 @@ export class Chart {
   #drawAll(figure, scene) {
     const { data, layout } = structuredClone(figure); // Plotly writes into what it is given
     const first = !this.node.data;
-    // Until a timer ends its last animation, Plotly would leave the axes as they are.
-    this.node._transitioning = false;
+    clearTimeout(this.#restTimer);
+    this.#restTimer = null;
+    this.node.classList.remove("moving");
     plotly.react(this.node, data, { ...layout, ...this.#room, uirevision: scene }, this.config);
     if (first) this.cursor.listen();
   }
 
-  #glide(wanted) {
-    clearTimeout(this.#glideTimer);
-    this.node.classList.toggle("gliding", wanted && !prefersCalm());
-    this.#glideTimer = setTimeout(() => this.node.classList.remove("gliding"), 2 * GLIDE_MS);
+  /** Until then it shows no tooltips, which would be those of an earlier frame. */
+  #drawAtRest(figure, scene) {
+    clearTimeout(this.#restTimer);
+    this.node.classList.add("moving");
+    this.#restTimer = setTimeout(() => {
+      this.#drawAll(figure, scene);
+      this.redraw();
+    }, REST_MS);
   }
 }
 

@@ -16,7 +16,7 @@ export class Cursor {
 
   /** Follow a zoom, and let a click on a curve move the control there. */
   listen() {
-    for (const event of ["plotly_afterplot", "plotly_transitioned", "plotly_relayouting"])
+    for (const event of ["plotly_afterplot", "plotly_relayouting"])
       this.chart.on(event, () => this.show(this.state));
     this.chart.on("plotly_click", ({ points: [{ x }] }) => {
       const value = this.#byIndex ? this.state?.steps[x] : x;

@@ -9,19 +9,14 @@ import { Chart } from "./chart.js";
 import { Table } from "./table.js";
 /** @import { Store } from "../store.js" */
 
-// Panels below the first screen follow once the controls have rested this long.
-const REST_MS = 250;
-
 export const parts = (find, store) => [new Panels(find, store)];
 
 class Panels {
   #layoutChanged = changeDetector();
   #noteChanged = changeDetector();
-  #moved = changeDetector();
   scene = null;
   #panels = [];
   #overview = null; // the last one that was current
-  #restTimer = null;
 
   constructor(/** @type {Find} */ find, /** @type {Store} */ store) {
     this.find = find;
@@ -46,16 +41,14 @@ class Panels {
       find("#note").replaceChildren(...rich(note));
       fitText(find("#note"));
     }
-    if (this.#moved(JSON.stringify(at))) this.#waitForRest();
 
     const { name, symbol, steps } = store.main;
     const cursor = { steps, value: at[name], text: `${symbol} = ${epsText(at[name])}` };
     for (const { part } of this.#panels) part.measure?.();
-    for (const { spec, node, part, below } of this.#panels) {
+    for (const { spec, node, part } of this.#panels) {
       const source = spec.overview ? this.#overview : frame;
-      const held = below && this.#restTimer !== null;
-      node.dataset.stale = held || (spec.overview ? !store.overview : store.late);
-      if (!held) part.show(source?.panels?.[spec.name], scene.id, spec.overview ? cursor : null);
+      node.dataset.stale = spec.overview ? !store.overview : store.late;
+      part.show(source?.panels?.[spec.name], scene.id, spec.overview ? cursor : null);
     }
   }
 
@@ -63,28 +56,23 @@ class Panels {
     return this.#panels.some(({ part }) => part.loading);
   }
 
-  close() {
-    clearTimeout(this.#restTimer);
-    for (const { part } of this.#panels) part.close();
+  get busy() {
+    return this.#panels.some(({ part }) => part.busy);
   }
 
-  #waitForRest() {
-    clearTimeout(this.#restTimer);
-    this.#restTimer = setTimeout(() => {
-      this.#restTimer = null;
-      this.store.redraw();
-    }, REST_MS);
+  close() {
+    for (const { part } of this.#panels) part.close();
   }
 
   #build(rows) {
     const { find, store } = this;
     this.close();
-    [this.#panels, this.#restTimer] = [[], null];
-    for (const place of ["#panels", "#below"]) find(place).replaceChildren();
+    this.#panels = [];
+    find("#panels").replaceChildren();
     const pick = (value) => store.set({ [store.main.name]: value });
     for (const row of rows) {
       const line = html("div", { class: `row ${row[0].kind}` });
-      find(row[0].below ? "#below" : "#panels").append(line);
+      find("#panels").append(line);
       for (const spec of row) {
         const node = html("section", {
           class: "card panel",
@@ -95,7 +83,7 @@ class Panels {
         line.append(node);
         const part =
           spec.kind === "table" ? new Table(node, spec) : new Chart(node, spec, store.redraw, pick);
-        this.#panels.push({ spec, node, part, below: spec.below });
+        this.#panels.push({ spec, node, part });
       }
     }
   }
