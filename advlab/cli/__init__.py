@@ -10,7 +10,6 @@ from pathlib import Path
 
 from advlab.cli.arguments import parse
 from advlab.cli.terminal import INTERRUPTED, say, status
-from advlab.core.files import folder_from
 from advlab.core.signals import ending_as_interrupt
 
 # Each is imported only when it runs.
@@ -21,7 +20,7 @@ _COMMANDS = {
     "course": ".course:build",
     "explorer": ".explorer:run",
     "fetch": ".fetch:run",
-    "prepare": ":_prepare",
+    "prepare": ".prepare:run",
     "verify": ":_verify",
 }
 
@@ -59,13 +58,6 @@ def _open_app(arguments: Namespace) -> int:
     from advlab.launcher import launch
 
     return launch(arguments.host, arguments.port, arguments.headless)
-
-
-def _prepare(arguments: Namespace) -> int:
-    from advlab.cli import prepare
-
-    folder_from("ADVLAB_CACHE")  # refuses a bad name before any work
-    return prepare.run(arguments)
 
 
 def _verify(arguments: Namespace) -> int:

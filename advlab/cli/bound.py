@@ -18,7 +18,7 @@ from advlab.cli.arguments import SUGGESTED_SECONDS
 from advlab.cli.budgets import suggest_budgets
 from advlab.cli.terminal import INTERRUPTED, printing_beside, say, status
 from advlab.core.errors import TooLarge
-from advlab.core.files import output_file, writable_path
+from advlab.core.files import output_file
 from advlab.core.progress import Step
 from advlab.datasets import Dataset
 from advlab.datasets.reading.reach import meaning
@@ -31,7 +31,7 @@ _MEETING_SECONDS = 10  # to find where the first classes meet, or as long as the
 def run(arguments: Namespace) -> int:
     # Budgets that are still to be chosen may be several, or the one for --risk.
     likely = arguments.eps or ([0.0, 1.0] if arguments.risk is None else [0.0])
-    with printing_beside(_save_paths(arguments.save, likely)):
+    with printing_beside(_save_paths(arguments, likely)):
         return _run(arguments)
 
 
@@ -107,7 +107,7 @@ def _first_meeting(problem: Problem, solving_seconds: float) -> float | None:
 def _solve(data: Dataset, options: dict[str, Any], arguments: Namespace, report: table.Report) -> bool:
     """False after Ctrl-C, or a signal that acts like it."""
     budgets = report.budgets
-    targets = _save_paths(arguments.save, budgets)
+    targets = _save_paths(arguments, budgets)
     unfinished = ""
     loss, left_out = LOSSES[arguments.loss], {"left_out": data.left_out} if data.left_out else {}
 
@@ -155,9 +155,9 @@ def _solve(data: Dataset, options: dict[str, Any], arguments: Namespace, report:
     return True
 
 
-def _save_paths(pattern: str | None, budgets: list[float]) -> list[Path]:
-    if pattern is None:
+def _save_paths(arguments: Namespace, budgets: list[float]) -> list[Path]:
+    if (pattern := arguments.save) is None:
         return []
     if len(set(budgets)) > 1 and "{eps}" not in pattern:
         raise ValueError("with several budgets, --save needs {eps} in its file name, as in 'run-{eps}.npz'")
-    return [writable_path(pattern.replace("{eps}", f"{eps:.12g}")) for eps in budgets]
+    return [sources.output_path(pattern.replace("{eps}", f"{eps:.12g}"), arguments.source) for eps in budgets]

@@ -1,14 +1,19 @@
 """Round values of ε that show a data set's whole curve of risk."""
 
+import functools
 import itertools
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from advlab.adversarial.exact import solve_exactly
 from advlab.adversarial.least_budget import most_risk
 from advlab.adversarial.problem import Problem, make_problem
 from advlab.adversarial.separation import first_meeting
-from advlab.adversarial.solver import solve
+from advlab.adversarial.warmup import compile_kernels
+from advlab.core.progress import Monitor
 
 _SAMPLE = 200  # points, on which the curve is sketched
 _SECONDS = 0.5  # for one solve of the sketch
@@ -25,19 +30,22 @@ def suggest_budgets(problem: Problem, first: float | None, count: int = 10) -> l
     if len(np.unique(problem.labels[problem.weights > 0])) < 2:
         raise ValueError("there is only one class, so the risk is 0 at every budget")
     sample = _sample(problem)
-    sketch = _Sketch(sample)
-    if sketch.radius == 0:
+    offsets = sample.X - (sample.X.min(axis=0) / 2 + sample.X.max(axis=0) / 2)
+    radius = float(sample.geometry.lengths(offsets).max())  # of a ball that holds every point
+    if radius == 0:
         return [0.0]
     if first is None:
         first = first_meeting(sample.given, sample.y, sample.norm, reach=sample.reach) or 0.0
-    top = sketch.plateau(first)
+    compile_kernels()
+    share = functools.cache(functools.partial(_share_of_risk, sample))
+    top = _plateau(share, first, radius)
     if top - first <= 1e-3 * top:  # the curve is one step
         first, top = top / 2, top * 1.5
     span = top - first
     budgets = [_roundest(first, first + min(first / 2, span / 10)), _roundest(top, top + span / 10)]
 
     def length(ends: tuple[float, float]) -> float:
-        return (ends[1] - ends[0]) / span + sketch.share(ends[1]) - sketch.share(ends[0])
+        return (ends[1] - ends[0]) / span + share(ends[1]) - share(ends[0])
 
     while len(budgets) < count:
         gaps = [(a, b) for a, b in itertools.pairwise(budgets) if b - a > _FINEST * span or b > 3 * a > 0]
@@ -65,38 +73,21 @@ def _sample(problem: Problem) -> Problem:
     return make_problem(problem.given[rows], y, 0, problem.norm, None, weights, problem.reach)
 
 
-class _Sketch:
-    """The curve of a small problem."""
+def _share_of_risk(sample: Problem, eps: float) -> float:
+    """The risk at `eps`, as a share of the most that it can be."""
+    ceiling = most_risk(sample)
+    sharp = Monitor(lambda step: step.upper - step.lower <= _SHARP * ceiling, _SECONDS)
+    found = solve_exactly(replace(sample, eps=eps), sharp)
+    return min(1.0, (found.risk + found.gap / 2) / ceiling) if ceiling else 1.0
 
-    def __init__(self, sample: Problem) -> None:
-        self._sample, self._ceiling = sample, most_risk(sample)
-        self._shares: dict[float, float] = {}
-        offsets = sample.X - (sample.X.min(axis=0) / 2 + sample.X.max(axis=0) / 2)
-        self.radius = float(sample.geometry.lengths(offsets).max())  # of a ball that holds every point
 
-    def share(self, eps: float) -> float:
-        """The risk at `eps`, as a share of the most that it can be."""
-        if eps not in self._shares and self._ceiling:
-            found = solve(
-                self._sample.given,
-                self._sample.y,
-                eps,
-                norm=self._sample.norm,
-                weights=self._sample.weights,
-                reach=self._sample.reach,
-                time_limit=_SECONDS,
-                callback=lambda step: step.upper - step.lower <= _SHARP * self._ceiling,
-            )
-            self._shares[eps] = min(1.0, (found.risk + found.gap / 2) / self._ceiling)
-        return self._shares.get(eps, 1.0)
-
-    def plateau(self, first: float) -> float:
-        """Where the risk levels off, by bisection."""
-        low, high = first, max(first, self.radius)
-        while high - low > max((high - first) / 16, 1e-4 * high, 1e-12 * self.radius):
-            middle = low / 2 + high / 2
-            low, high = (low, middle) if self.share(middle) >= _LEVEL else (middle, high)
-        return high
+def _plateau(share: Callable[[float], float], first: float, radius: float) -> float:
+    """Where the risk levels off, by bisection."""
+    low, high = first, max(first, radius)
+    while high - low > max((high - first) / 16, 1e-4 * high, 1e-12 * radius):
+        middle = low / 2 + high / 2
+        low, high = (low, middle) if share(middle) >= _LEVEL else (middle, high)
+    return high
 
 
 def _roundest(low: float, high: float) -> float:

@@ -4,17 +4,13 @@ from argparse import Namespace
 
 from advlab.cli import sources
 from advlab.cli.terminal import printing_beside, say, status
-from advlab.core.files import user_path, writable_path
 from advlab.datasets.entries import NAMES
 from advlab.live.explorer.api import problem_for
 from advlab.live.explorer.recording import record
 
 
 def run(arguments: Namespace) -> int:
-    path, source = writable_path(arguments.out), user_path(arguments.source)
-    from_file = arguments.source not in NAMES
-    if from_file and path.exists() and source.exists() and path.samefile(source):
-        raise ValueError(f"cannot save to {path}: it is the data's own file")
+    path, from_file = sources.output_path(arguments.out, arguments.source), arguments.source not in NAMES
     data = sources.load(arguments)
     problem = problem_for(data, arguments.norm, arguments.eps, not from_file and arguments.scaling == "none")
     made = record(

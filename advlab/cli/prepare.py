@@ -12,6 +12,7 @@ from typing import Any
 from advlab import datasets
 from advlab.cli.terminal import INTERRUPTED, ProgressBar, say
 from advlab.core.checks import one_of
+from advlab.core.files import folder_from
 from advlab.core.threads import allowed_cores
 from advlab.engine.child import Child, ChildDied
 from advlab.engine.disk.results import results_folder
@@ -52,6 +53,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _writable_folder() -> Path:
+    folder_from("ADVLAB_CACHE")  # refuses a bad name
     if (folder := results_folder()) is None:
         raise ValueError('ADVLAB_CACHE is "off", so there is nowhere to keep results')
     try:

@@ -4,12 +4,13 @@ import shlex
 import sys
 from argparse import Namespace
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from advlab import datasets
 from advlab.adversarial.separation import dominance_notice
 from advlab.cli.terminal import say, status
-from advlab.core.files import user_path
+from advlab.core.files import user_path, writable_path
 from advlab.datasets import Dataset
 from advlab.datasets.entries import NAMES
 from advlab.datasets.reading.assembly import named_amounts
@@ -46,6 +47,19 @@ def load(arguments: Namespace) -> Dataset:
         say(f"note: {notice} Use {'--leave-out or ' * from_file}--scaling standardise.")
     status.show("Starting the solver. The first run compiles it, which takes a while.")
     return data
+
+
+def output_path(name: str, source: str) -> Path:
+    """Checked before the work begins."""
+    path = writable_path(name)
+    if (
+        source not in NAMES
+        and path.is_file()
+        and user_path(source).exists()
+        and path.samefile(user_path(source))
+    ):
+        raise ValueError(f"cannot save to {path}: it is the data's own file")
+    return path
 
 
 def _choice(arguments: Namespace) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def load(
 
     bundled = name == "mnist" and (per_class or 0) <= BUNDLED_PER_DIGIT
     pixels, labels = _bundled_digits() if bundled else downloads.read_images(entry.name)
-    whole = _dataset(entry, images.flatten(pixels), labels, images.pixel_names(entry.image_shape))
+    whole = _dataset(entry, pixels.reshape(len(pixels), -1), labels, images.pixel_names(entry.image_shape))
     # Choosing first keeps the unchosen images at one byte a pixel.
     chosen = subset(whole, classes=classes, per_class=per_class, seed=seed)
     return replace(chosen, X=chosen.X / 255.0)

@@ -1,10 +1,8 @@
 """Images as points."""
 
 import functools
-import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 
 @functools.lru_cache(maxsize=4)
@@ -14,7 +12,3 @@ def pixel_names(shape: tuple[int, ...]) -> tuple[str, ...]:
     if len(shape) == 3 and shape[2] == len(colours):
         return tuple(f"pixel {row},{column} {colours[k]}" for row, column, k in np.ndindex(shape))
     return tuple(f"pixel {','.join(map(str, index))}" for index in np.ndindex(shape))
-
-
-def flatten(images: NDArray) -> NDArray:
-    return images.reshape(len(images), math.prod(images.shape[1:]))

@@ -91,3 +91,9 @@ def test_standard_output_holds_the_file_alone(capfdbinary):
     assert main(["explorer", "iris", "--eps", "0.5", "--out", "/dev/stdout"]) == 0
     out, err = capfdbinary.readouterr()
     assert out.startswith(b"<!doctype") and out.endswith(b"</html>\n") and b"/dev/stdout: " in err
+
+
+def test_the_data_is_not_overwritten_by_its_solution(tmp_path, capsys):
+    (path := tmp_path / "mine.csv").write_text(text := "v,kind\n0.5,a\n1.5,b\n")
+    assert main(["bound", str(path), "--eps", "1", "--save", str(path)]) == 1
+    assert "the data's own file" in capsys.readouterr().err and path.read_text() == text

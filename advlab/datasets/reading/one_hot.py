@@ -1,7 +1,6 @@
 """Columns of 0 and 1 that together spell one category."""
 
 import itertools
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,7 +36,7 @@ class Group:
         if (self.ones == 1).mean() < (0.9 if self.names_labels else 1):
             return None
         names = [column.name for column in self.columns]
-        shared = re.match(r".*[\W_]|\D*(?=\d|$)|", os.path.commonprefix(names))  # noqa: RUF071
+        shared = re.match(r".*[\W_]|\D*(?=\d|$)|", names[0][: vocabulary.shared_length(names)])
         cut = shared.end() if shared and self.stem else 0
         texts = np.full(len(self.ones), "", dtype=object)
         for column in self.columns:

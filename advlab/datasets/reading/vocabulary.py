@@ -1,11 +1,17 @@
 """Words that say what a column or a row is for."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import takewhile
 
 
 def letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
+
+
+def shared_length(names: Sequence[Sequence[str]]) -> int:
+    """How many letters, or parts of a path, all start with. Python 3.15 deprecates os.path.commonprefix."""
+    return len(list(takewhile(lambda items: len({*items}) == 1, zip(*names, strict=False))))
 
 
 def _whole(pattern: str) -> Callable[[str], bool]:

@@ -114,7 +114,7 @@ def _points(array: NDArray, name: str) -> tuple[NDArray, tuple[int, ...] | None,
     if array.ndim == 4 and array.shape[3] == 1:
         array = array[..., 0]
     is_image = array.ndim == 3 or (array.ndim == 4 and array.shape[3] == 3)
-    X = np.require(widen(images.flatten(array)), requirements=["C", "W"])
+    X = np.require(widen(array.reshape(len(array), -1)), requirements=["C", "W"])
     low, high = np.fmin.reduce(X, axis=None), np.fmax.reduce(X, axis=None)
     notice = ""
     if low >= 0 and high > 1:

@@ -3,7 +3,6 @@
 import io
 import itertools
 import math
-import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -23,7 +22,7 @@ from advlab.datasets.reading.formats.packing import Member
 from advlab.datasets.reading.limits import Limits
 from advlab.datasets.reading.options import Doubt, counted, listed, named, quoted
 from advlab.datasets.reading.result import Reading
-from advlab.datasets.reading.vocabulary import part_name
+from advlab.datasets.reading.vocabulary import part_name, shared_length
 
 _FORMATS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "PPM")
 _SUFFIX = re.compile(r"\.(png|jpe?g|jfif|bmp|gif|tiff?|webp|p[bgpn]m)", re.IGNORECASE)
@@ -91,7 +90,7 @@ class _Unfit(ValueError):
 
 def _by_folder(members: Sequence[Member]) -> dict[str, list[Member]]:
     """By their first folder below the one that all share. Those that lie in no such folder are left out."""
-    depth = len(os.path.commonprefix([member.path.parent.parts for member in members]))  # noqa: RUF071
+    depth = shared_length([member.path.parent.parts for member in members])
     folders = defaultdict(list)
     for member in members:
         if len(member.path.parts) > depth + 1:
