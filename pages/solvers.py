@@ -27,6 +27,9 @@ slack is left. **Those** are the $g_i$ in `Solution.potentials`. The formula doe
 
 With $K$ classes, groups of at most $L$ points and a tolerance $\delta$, Theorem 9 allows about
 $14 K^2 L / (\eta \delta)$ iterations. By Theorem 12, rounding moves at most $L$ times the misplaced mass.
+
+The three questions run the paper's Sinkhorn: one $\eta$, from potentials of 0. The last two tabs run
+`advlab.solve`, which lowers $\eta$ in stages. For a small $\eta$ that takes fewer iterations.
 """,
     "Algorithms 2 to 4, Theorems 9 and 12, and Figures 3 and 8",
 )

@@ -1,4 +1,4 @@
-"""The data beside its generalized barycenter, and one atom of it from close by."""
+"""The data beside its generalized barycenter, and one group from close by."""
 
 import itertools
 from collections import defaultdict
@@ -53,7 +53,7 @@ def data_figure(data: Dataset, *, view: Projection | None = None, height: int = 
 def barycenter_figure(
     data: Dataset, solution: Solution, *, view: Projection | None = None, height: int = 400
 ) -> go.Figure:
-    """The atoms, on regions coloured by the classes that meet at the nearest one: Figure 1, right.
+    """The meeting points, on regions coloured by the classes that meet at the nearest one: Figure 1, right.
 
     Parameters
     ----------
@@ -126,7 +126,7 @@ def atom_members(solution: Solution, atom: int) -> tuple[Ints, Floats, Floats]:
 def atom_figure(
     data: Dataset, solution: Solution, atom: int, *, view: Projection | None = None, height: int = 340
 ) -> go.Figure:
-    """The members of one atom: as pictures if they are images, or else inside their ε-ball.
+    """The members of one group: as pictures if they are images, or else inside their ε-ball.
 
     Parameters
     ----------
@@ -173,7 +173,7 @@ def _rounded(color: str) -> str:
 def _labels(
     named: list[tuple[str, Floats]], atoms: Floats, radii: Floats, window: Floats, pixel: float
 ) -> list[dict[str, Any]]:
-    """Each name beside one of its central atoms, if there is room in the `window` that covers nothing."""
+    """Each name beside a central meeting point of its own, where the `window` has room for it."""
     middles, halves = atoms, np.column_stack([radii, radii])  # of the boxes that are taken
     angles = np.pi / 2 + np.arange(12) * np.pi / 6
     directions = np.column_stack([np.cos(angles), np.sin(angles)])

@@ -14,15 +14,15 @@ def brackets_figure(by_eta: Mapping[float, Solution], exact: Solution, *, height
     names = [f"η = {eta:g}<br>{found.history[-1].iteration:,} iterations" for eta, found in by_eta.items()]
     lower, gaps = [found.risk for found in by_eta.values()], [found.gap for found in by_eta.values()]
     color = {"color": style.translucent(style.ACCENT, 0.45), "line": {"color": style.ACCENT, "width": 1.5}}
-    fig.add_bar(x=names, base=lower, y=gaps, width=0.3, marker=color, name="proven range", hoverinfo="skip")
+    fig.add_bar(x=names, base=lower, y=gaps, width=0.3, marker=color, name="bracket", hoverinfo="skip")
     for name, low, gap in zip(names, lower, gaps, strict=True):
         ends = (low, style.percent_down(low), "top"), (low + gap, style.percent_up(low + gap), "bottom")
         for y, text, anchor in ends:
             fig.add_annotation(x=name, y=y, text=text, yanchor=anchor, showarrow=False, font={"size": 15})
-    kind = "exact value" if exact.converged else "best attack found"
+    kind = "exact error" if exact.converged else "best attack found"
     fig.add_hline(
         exact.risk,
-        line={"color": style.NEUTRAL, "dash": "dash", "width": 1.5},
+        line=style.guide("dash"),
         name=f"{kind}, {style.percent_down(exact.risk)}",
         showlegend=True,
     )

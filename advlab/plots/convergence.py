@@ -1,5 +1,6 @@
 """How a solve closes in on its answer, for any solver that keeps a history of steps."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
@@ -14,7 +15,6 @@ Histories = Mapping[str, Sequence[Step]]
 Axis = Literal["seconds", "iteration"]
 Curves = Mapping[str, tuple[Sequence[float] | Floats, Sequence[float] | Floats]]
 
-AXIS_TITLES = {"seconds": "Seconds", "iteration": "Iteration"}
 _MOST_MARKERS = 30
 
 
@@ -24,13 +24,11 @@ def bounds_figure(
     against: Axis = "seconds",
     y_title: str = "Value",
     optimum: float | None = None,
-    percent: bool = False,
     log_x: bool = False,
 ) -> go.Figure:
-    """Each solver's proven interval as a band: upper bound dashed, lower bound solid."""
-    fig = style.figure(AXIS_TITLES[against], y_title)
+    """Each solver's bracket as a band: upper bound dashed, lower bound solid."""
+    fig = style.figure(against.capitalize(), y_title)
     marked = _marked(map(len, histories.values()))
-    number = ".2%" if percent else ".6g"
     for slot, (name, history) in enumerate(histories.items()):
         steps = [s for s in history if math.isfinite(s.upper - s.lower)]
         steps = [s for s in steps if getattr(s, against) > 0 or not log_x]
@@ -38,7 +36,7 @@ def bounds_figure(
         for side in ("upper", "lower"):
             fig.add_scatter(
                 x=[getattr(step, against) for step in steps],
-                y=[_outwards(getattr(step, side), side, percent) for step in steps],
+                y=[_outwards(getattr(step, side), side) for step in steps],
                 name=label,
                 legendgroup=label,
                 showlegend=side == "lower",
@@ -48,17 +46,12 @@ def bounds_figure(
                 line={"color": color, "shape": "hv", "dash": "solid" if side == "lower" else "dash"},
                 fill="tonexty" if side == "lower" else None,
                 fillcolor=style.translucent(color, 0.12),
-                hovertemplate=f"{side} bound %{{y:{number}}}<extra>{label}</extra>",
+                hovertemplate=f"{side} bound %{{y:.6g}}<extra>{label}</extra>",
             )
     if optimum is not None:
-        fig.add_hline(optimum, line={"color": style.NEUTRAL, "dash": "dot", "width": 1.5})
-        fig.add_scatter(
-            x=[None], y=[None], name="Exact optimum", mode="lines", line=_guide_line("dot"), hoverinfo="skip"
-        )
-    if percent:
-        fig.update_yaxes(tickformat=".1~%")
+        fig.add_hline(optimum, line=style.guide("dot"), name="Exact optimum", showlegend=True)
     if log_x:
-        fig.update_xaxes(_log_axis([x for trace in fig.data for x in trace.x if x]))
+        fig.update_xaxes(log_axis([x for trace in fig.data for x in trace.x]))
     return fig.update_layout(showlegend=True)
 
 
@@ -78,7 +71,7 @@ def error_figure(
         for name, history in histories.items()
     }
     y_title = "Proven gap" if of == "gap" else "Error in the marginals"
-    return decay_figure(curves, AXIS_TITLES[against], y_title, log_x=log_x)
+    return decay_figure(curves, against.capitalize(), y_title, log_x=log_x)
 
 
 def decay_figure(
@@ -95,7 +88,7 @@ def decay_figure(
     """
     fig = style.figure(x_title, y_title)
     marked = _marked(len(xs) for xs, _ in curves.values())
-    shown: list[tuple[float, float]] = []
+    shown, dashes = list[tuple[float, float]](), itertools.cycle(style.LINE_DASHES)
     for slot, (name, (xs, ys)) in enumerate(curves.items()):
         points = [(x, y) for x, y in zip(xs, ys, strict=True) if 0 < y < math.inf and (x > 0 or not log_x)]
         shown += points
@@ -106,34 +99,29 @@ def decay_figure(
             mode="lines+markers" if marked else "lines",
             marker={"size": 6, "symbol": style.class_marker(slot)},
             # Without markers, the dash is what tells the curves apart besides their colour.
-            line={
-                "color": style.class_color(slot),
-                "dash": "solid" if marked else _dash(slot),
-            },
+            line={"color": style.class_color(slot), "dash": "solid" if marked else next(dashes)},
             hovertemplate="%{y:.3g} at %{x:.4~g}",
         )
     if slopes and shown:
         first, last = min(shown)[0], max(shown)[0]
         top = max(y for x, y in shown if x == first)
         for (name, power), dash in zip(slopes.items(), style.LINE_DASHES[1:], strict=False):
-            ends = [top, top * (last / first) ** power]
-            fig.add_scatter(
-                x=[first, last], y=ends, name=name, mode="lines", line=_guide_line(dash), hoverinfo="skip"
-            )
-    fig.update_yaxes(_log_axis([y for _, y in shown]))
+            xs, ys = [first, last], [top, top * (last / first) ** power]
+            fig.add_scatter(x=xs, y=ys, name=name, mode="lines", line=style.guide(dash), hoverinfo="skip")
+    fig.update_yaxes(log_axis([y for _, y in shown]))
     if log_x:
-        fig.update_xaxes(_log_axis([x for x, _ in shown]))
+        fig.update_xaxes(log_axis([x for x, _ in shown]))
     return fig.update_layout(showlegend=True)
 
 
-def _outwards(bound: float, side: str, percent: bool) -> float:
+def _outwards(bound: float, side: str) -> float:
     """A bound cut to the digits of its tooltip, which would otherwise round it to a claim that is false."""
-    scale = 10.0 ** (4 if percent or not bound else 5 - math.floor(math.log10(max(abs(bound), 1e-300))))
+    scale = 10.0 ** (5 - math.floor(math.log10(max(abs(bound), 1e-300))))
     cut, noise = (math.floor, 1e-5) if side == "lower" else (math.ceil, -1e-5)
     return cut(bound * scale + noise) / scale
 
 
-def _log_axis(values: Sequence[float]) -> dict[str, object]:
+def log_axis(values: Sequence[float]) -> dict[str, object]:
     """Ticks at powers of ten or, over a short range, at plain numbers."""
     decades = math.log10(max(values)) - math.log10(min(values)) if values else 0.0
     if decades >= 2:
@@ -146,11 +134,3 @@ def _marked(lengths: Iterable[int]) -> bool:
     """All curves of a figure get markers, or none. A curve of one point shows nothing without them."""
     counts = [length for length in lengths if length]
     return not counts or max(counts) <= _MOST_MARKERS or min(counts) == 1
-
-
-def _dash(slot: int) -> str:
-    return style.LINE_DASHES[slot % len(style.LINE_DASHES)]
-
-
-def _guide_line(dash: str) -> dict[str, object]:
-    return {"color": style.NEUTRAL, "dash": dash, "width": 1.5}

@@ -7,7 +7,14 @@ import plotly.graph_objects as go
 from advlab.adversarial.geometry.norms import NORMS
 from advlab.adversarial.solution import Solution
 from advlab.plots.common import style
-from advlab.plots.common.orders import BUDGET_TITLE, ERROR_TITLE, by_budget, order_color, risk_trace
+from advlab.plots.common.orders import (
+    BUDGET_TITLE,
+    ERROR_TITLE,
+    REFERENCE_LINE,
+    by_budget,
+    order_color,
+    risk_trace,
+)
 
 
 def risk_curve(solutions: Iterable[Solution], *, eps: float | None = None, height: int = 380) -> go.Figure:
@@ -26,14 +33,17 @@ def risk_curve(solutions: Iterable[Solution], *, eps: float | None = None, heigh
     fig = style.figure(BUDGET_TITLE, ERROR_TITLE, height=height)
     for k, ((norm, order), line) in enumerate(lines.items()):
         name = f"{NORMS[norm].symbol}, {'untruncated' if order is None else f'order {order}'}"
-        look = {
-            "color": order_color(order) if order else style.ACCENT if len(lines) == 1 else style.NEUTRAL,
-            "dash": style.LINE_DASHES[k % len(style.LINE_DASHES)],
-        }
+        color, dash = (
+            order_color(order) if order else style.ACCENT,
+            style.LINE_DASHES[k % len(style.LINE_DASHES)],
+        )
+        # Truncated lines run along the untruncated one, and must stay visible on it.
+        broad = order is None and any(other for same, other in lines if same == norm)
+        look = {"line": REFERENCE_LINE if broad else {"color": color, "dash": dash}}
         fig.add_trace(
-            risk_trace(line, name, mode="lines+markers", line=look, marker_symbol=style.class_marker(k))
+            risk_trace(line, name, mode="lines+markers", marker_symbol=style.class_marker(k), **look)
         )
     fig.update_yaxes(tickformat=".0%", rangemode="tozero")
     if eps is not None:
-        style.mark_eps(fig, eps)
+        fig.add_vline(eps, line=style.guide("dot"))
     return fig

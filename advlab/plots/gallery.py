@@ -21,14 +21,14 @@ _SHORT_CAPTION = 8  # characters that fit below a tile
 
 
 def gallery_figure(data: Dataset, solution: Solution, *, count: int = 4) -> go.Figure:
-    """One meeting a row: each original beside its change (grey is none), then their one image.
+    """One group a row: each original beside its change (grey is none), then their one image.
 
     Parameters
     ----------
     data, solution : Dataset, Solution
         Points with an `image_shape`, and an attack on them.
     count : int
-        The most meetings to show.
+        The most groups to show.
     """
     if data.image_shape is None:
         raise ValueError(f"{data.name} is not a set of images")

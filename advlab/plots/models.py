@@ -34,16 +34,6 @@ def models_figure(
     fig.add_scatter(
         x=budgets,
         y=bound,
-        mode="none",
-        line_shape="hv",
-        fill="tozeroy",
-        fillcolor=style.translucent(style.ACCENT, 0.14),
-        showlegend=False,
-        **style.shared_tips(tips),
-    )
-    fig.add_scatter(
-        x=budgets,
-        y=bound,
         name="Bound",
         mode="lines+markers",
         line={"color": style.ACCENT, "width": 3.5, "shape": "hv"},
@@ -53,7 +43,9 @@ def models_figure(
             "line": {"width": 0},
             "opacity": 1,
         },
-        hoverinfo="skip",
+        fill="tozeroy",
+        fillcolor=style.translucent(style.ACCENT, 0.14),
+        **style.shared_tips(tips),
     )
     for k, (name, values) in enumerate(errors.items()):
         color, dash = _COLORS[k % len(_COLORS)], "solid" if name in exact else "dot"

@@ -1,45 +1,62 @@
-"""The exact solver against Sinkhorn: how fast each closes in, what the blur costs, what rounding does."""
+"""The exact solver against Sinkhorn: how fast each closes in, what the blur costs, what rounding does.
+
+`traces` are Sinkhorn's runs by η, from the least blur up.
+"""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import plotly.graph_objects as go
 
 from advlab.adversarial.entropic.theorems import Trace
+from advlab.adversarial.solution import Solution
 from advlab.plots.common import style
-from advlab.plots.convergence import Axis, Histories, decay_figure
+from advlab.plots.convergence import decay_figure, log_axis
 
-_SHORTFALL = "Short of the exact error"
-_NOISE = 1e-9
-_BOUND = {"mode": "lines", "line": {"color": style.NEUTRAL, "dash": "dash", "width": 2}}
+_SHORTFALL = "Percentage points short of exact"
+_LEAST_SHOWN = 1e-6  # percentage points; the solvers' noise is a tenth of it
+_BOUND = {"mode": "lines", "line": style.guide("dash")}
 
 
-def closing_figure(histories: Histories, exact: float, against: Axis) -> go.Figure:
-    """How far each solver's attack is below `exact`. One that arrives there ends on the axis."""
-    steps = {name: [step for step in history if step.iteration] for name, history in histories.items()}
-    gaps = {name: np.array([exact - step.lower for step in each]) for name, each in steps.items()}
-    least = min((gap for each in gaps.values() for gap in each if gap > _NOISE), default=exact or 1.0)
-    floor = 10.0 ** math.floor(math.log10(least / 2))
-    curves = {
-        name: ([getattr(step, against) for step in steps[name]], np.maximum(gaps[name], floor).tolist())
-        for name in steps
-    }
-    fig = decay_figure(curves, "Processor seconds" if against == "seconds" else "Iterations", _SHORTFALL)
-    for slot, (line, gap) in enumerate(zip(fig.data, gaps.values(), strict=True)):
-        texts = [
-            f"{line.name}: {points(each)} short" if each > _NOISE else f"{line.name}: exact" for each in gap
-        ]
-        line.update(
-            mode="lines+markers", hovertemplate=None, hovertext=texts, hoverinfo="text", cliponaxis=False
+def closing_figure(exact: Solution, traces: Mapping[float, Trace], chosen: float, timed: bool) -> go.Figure:
+    """How far each solver's attack is below the exact error. The axis ends below Sinkhorn's lowest floor."""
+    steps = [step for step in exact.history if step.iteration]
+    lower = np.array([step.lower for step in steps])
+    lines = {"LP": (np.array([1000 * s.seconds if timed else s.iteration for s in steps]), lower)}
+    for eta, found in reversed(traces.items()):
+        lines[f"η = {eta:g}"] = 1000 * found.seconds if timed else found.iterations, found.after
+    foot = 10.0 ** math.floor(math.log10(min(_shortfalls(traces, exact.risk)) / 2))
+    end = 1.5 * max(xs.max(initial=0) for xs, _ in lines.values())
+    fig = style.figure("Milliseconds" if timed else "Iterations", _SHORTFALL)
+    for slot, (name, (xs, errors)) in enumerate(lines.items()):
+        ys, color = np.maximum(100 * (exact.risk - errors), foot).tolist(), style.class_color(slot)
+        look = {"legendgroup": name, "cliponaxis": False, "marker_symbol": style.class_marker(slot)}
+        fig.add_scatter(
+            x=xs.tolist(),
+            y=ys,
+            name=name,
+            mode="lines",
+            line={"color": color, "width": 3.5 if name in ("LP", f"η = {chosen:g}") else 1.8},
+            hovertext=[f"{name}: {points(exact.risk - error)} short" for error in errors],
+            hoverinfo="text",
+            **look,
         )
-        line.update(marker_size=[*[0] * (len(gap) - 1), 10], marker_opacity=1, line_width=2 if slot else 3.5)
-    end = max((x for line in fig.data for x in line.x), default=1)
-    for line in [line for line in fig.data[1:] if len(line.x)]:
-        look = {"color": line.line.color, "dash": "dot", "width": 1.5}
-        level = {"x": [line.x[-1], end], "y": [line.y[-1]] * 2}
-        fig.add_scatter(**level, mode="lines", line=look, showlegend=False, hoverinfo="skip")
-    return _percent_axis(fig, floor, exact, lowest="exact")
+        fig.add_scatter(
+            x=[*xs[-1:], end],
+            y=ys[-1:] * (2 if slot else 1),
+            mode="lines+markers+text",
+            text=["" if slot else "exact"],
+            textposition="top right",
+            line={"color": color, "dash": "dot", "width": 1.5},
+            marker={"size": [10, 0], "opacity": 1},
+            showlegend=False,
+            hoverinfo="skip",
+            **look,
+        )
+    fig.update_xaxes(log_axis([x for xs, _ in lines.values() for x in xs if x > 0]))
+    fig.update_layout(legend_tracegroupgap=0)
+    return _shortfall_axis(fig, foot, max(100 * exact.risk, foot), first="≤ ")
 
 
 def iterations_figure(traces: Mapping[float, Trace]) -> go.Figure:
@@ -47,37 +64,35 @@ def iterations_figure(traces: Mapping[float, Trace]) -> go.Figure:
     etas, counts = list(traces), [max(found.iterations[-1], 1) for found in traces.values()]
     curves = {
         "measured": (etas, counts),
-        "Theorem 9's bound": (etas, [t.most_iterations for t in traces.values()]),
+        "Theorem 9's bound": (etas, [found.most_iterations for found in traces.values()]),
+        "its rate, 1/η": (etas, [counts[0] * etas[0] / eta for eta in etas]),
     }
-    curves["its rate, 1/η"] = etas, [counts[0] * etas[0] / eta for eta in etas]
     fig = decay_figure(curves, "Blur η", "Iterations")
     fig.data[1].update(_BOUND)
-    fig.data[2].update(_BOUND).update(line_dash="dot", hoverinfo="skip", hovertemplate=None)
+    fig.data[2].update(mode="lines", line=style.guide("dot"), hoverinfo="skip", hovertemplate=None)
     return _by_eta(fig, traces)
 
 
 def bias_figure(traces: Mapping[float, Trace], exact: float) -> go.Figure:
     """How far below `exact` each η ends."""
-    gaps = [max(exact - found.after[-1], _NOISE) for found in traces.values()]
+    gaps = _shortfalls(traces, exact)
     fig = decay_figure({"measured": (list(traces), gaps)}, "Blur η", _SHORTFALL)
-    fig.update_traces(
-        hovertemplate=None, hoverinfo="text", hovertext=[f"{points(gap)} short" for gap in gaps]
-    )
-    return _by_eta(_percent_axis(fig, min(gaps) / 1.5, max(gaps)), traces)
+    fig.update_traces(hovertemplate="%{y:.2~r} percentage points short<extra></extra>")
+    return _by_eta(_shortfall_axis(fig, min(gaps) / 1.5, max(gaps)), traces)
 
 
 def rounding_figure(found: Trace, exact: float) -> go.Figure:
     """The error that Sinkhorn's masses seem to force, and that they force once rounded."""
-    lines = {"before rounding: no bound": found.before, "after: a true attack": found.after}
-    fig = decay_figure(dict.fromkeys(lines, (found.iterations, found.iterations)), "Iterations", "Error")
-    for line, values in zip(fig.data, lines.values(), strict=True):
-        line.update(x=found.iterations, y=values, hovertemplate="%{y:.2%}")
-    fig.add_scatter(x=found.iterations[[0, -1]], y=[exact, exact], name="exact", hoverinfo="skip", **_BOUND)
-    fig.layout.yaxis = style.figure("", "Error").layout.yaxis
-    top = max(exact, found.before.max())  # an early overshoot far below 0 would flatten the rest
-    return fig.update_yaxes(
-        tickformat=".0%", range=[min(-0.04 * top, max(found.before.min(), -top)), 1.05 * top]
-    )
+    fig = style.figure("Iterations", "Error")
+    for slot, (name, errors) in enumerate({"before": found.before, "after": found.after}.items()):
+        marker = {"color": style.class_color(slot), "symbol": style.class_marker(slot)}
+        fig.add_scatter(x=found.iterations, y=errors, name=name, mode="lines+markers", marker=marker)
+    fig.add_scatter(x=found.iterations[[0, -1]], y=[exact, exact], name="exact", **_BOUND)
+    top = max(exact, found.before.max())
+    low = min(found.after.min(), max(found.before.min(), -top))  # an early overshoot would flatten the rest
+    margin = max(0.06 * (top - low), 1e-4)
+    fig.update_traces(hovertemplate="%{y:.2%}").update_xaxes(log_axis(found.iterations.tolist()))
+    return fig.update_yaxes(tickformat=".2~%", range=[low - margin, top + margin])
 
 
 def moved_figure(found: Trace) -> go.Figure:
@@ -90,17 +105,23 @@ def moved_figure(found: Trace) -> go.Figure:
 
 def points(gap: float) -> str:
     """A difference of two errors."""
-    return f"{float(f'{100 * gap:.2g}'):.10f}".rstrip("0").rstrip(".") + " percentage points"
+    return f"{_plain(max(round(100 * gap, 7), 0))} percentage points"
 
 
-def _percent_axis(fig: go.Figure, low: float, high: float, lowest: str = "") -> go.Figure:
-    powers = range(math.ceil(math.log10(low) - 1e-9), 1)
-    ticks: Sequence[float] = [
-        k * 10.0**power for power in powers for k in ((1, 3) if len(powers) < 5 else (1,))
-    ]
-    texts = [points(tick).replace(" percentage points", "%") for tick in ticks]
-    span = [math.log10(low), math.log10(1.4 * max(high, low))]
-    return fig.update_yaxes(tickvals=ticks, ticktext=[lowest or texts[0], *texts[1:]], range=span, dtick=None)
+def _plain(number: float) -> str:
+    return np.format_float_positional(number, precision=2, fractional=False, trim="-")
+
+
+def _shortfalls(traces: Mapping[float, Trace], exact: float) -> list[float]:
+    return [max(100 * (exact - found.after[-1]), _LEAST_SHOWN) for found in traces.values()]
+
+
+def _shortfall_axis(fig: go.Figure, low: float, high: float, first: str = "") -> go.Figure:
+    powers = range(math.floor(math.log10(low) + 1e-9), 2)
+    ticks = [k * 10.0**power for power in powers for k in ((1, 3) if len(powers) < 5 else (1,))]
+    texts = [first + _plain(ticks[0]), *map(_plain, ticks[1:])]
+    span = [math.log10(low), math.log10(1.4 * high)]
+    return fig.update_yaxes(type="log", tickvals=ticks, ticktext=texts, range=span, dtick=None)
 
 
 def _by_eta(fig: go.Figure, traces: Mapping[float, Trace]) -> go.Figure:

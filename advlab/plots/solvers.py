@@ -92,8 +92,7 @@ def marginals_figure(history: Sequence[Step], tol: float, *, height: int = 380) 
     if not len(iterations):
         return style.message("Sinkhorn has no error to show.", height=height)
     fig.update_traces(line_color=style.class_color(1), marker_symbol=style.class_marker(1))
-    line = {"color": style.NEUTRAL, "dash": "dot", "width": 1.5}
-    ends = [iterations[0] / 1.2, iterations[-1] * 1.2]
+    ends, line = [iterations[0] / 1.2, iterations[-1] * 1.2], style.guide("dot")
     fig.add_scatter(x=ends, y=[tol, tol], mode="lines", line=line, name="tolerance", hoverinfo="name")
     return fig.update_layout(height=height)
 

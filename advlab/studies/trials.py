@@ -14,6 +14,7 @@ from advlab.adversarial.problem import make_problem
 from advlab.adversarial.solution import Solution
 from advlab.core.errors import ShortOfMemory
 from advlab.core.progress import Monitor
+from advlab.core.threads import processor_seconds, single_threaded
 from advlab.engine.task import Budget, Task
 from advlab.plots.solvers import heaviest_meetings
 from advlab.studies import kernels
@@ -86,10 +87,10 @@ class Trial:
         checked = make_problem(
             data.X, data.y, problem.eps, problem.norm, problem.order, data.weights, data.reach
         )
+        monitor = Monitor(budget.limit(), clock=processor_seconds)
         try:
-            return trace(
-                checked, options["eta"], options["tol"], options["max_groups"], Monitor(budget.limit())
-            )
+            with single_threaded():
+                return trace(checked, options["eta"], options["tol"], options["max_groups"], monitor)
         except ShortOfMemory:
             raise
         except advlab.TooLarge as refusal:

@@ -71,9 +71,9 @@ def test_less_blur_comes_closer_and_the_tabs_share_it(app):
     expect(live.headline).to_have_text("The exact error at ε = 0.6 is 66.6%")
     app.press("Blur η", "Home")
     short = traces(app, "iteration")
-    assert short["η = 0.0001"][-1] < 0.002 < short["η = 0.1"][-1] < short["η = 0.3"][-1]
+    assert short["η = 0.0001"][-1] < 0.2 < short["η = 0.1"][-1] < short["η = 0.3"][-1]
     live.button("Sharp and blurred").click()
-    expect(live.note).to_contain_text("LP uses 1 group.")
+    expect(app.page.locator("#sentence")).to_contain_text("The LP's attack uses 1 group.")
     app.expect_query(eta="0.0001", tab="Sharp and blurred")
     live.button("Every budget").click()
     expect(live.note).to_have_text(re.compile("^Every point.*compilation.$"))

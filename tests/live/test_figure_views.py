@@ -222,8 +222,19 @@ def test_too_many_groups_for_sinkhorn_lead_to_truncation(monkeypatch):
     monkeypatch.setattr(trials, "_MOST_GROUPS", 50)
     view = SolversView(problem("gaussians", per_class=2))
     said = screen(view, eps=5.5).text
-    assert "Sinkhorn cannot start: try a lower order" in said and "LP closes its gap at 83.3%" in said
-    assert "Sinkhorn at η = 0.1 proves 65" in screen(view, eps=5.5, order=3).text
+    assert "Sinkhorn cannot start: try a lower order" in said and "LP: 83.3%" in said
+    assert "Sinkhorn at η = 0.1 reaches 65" in screen(view, eps=5.5, order=3).text
+
+
+@pytest.mark.parametrize("name", ["gaussians", "iris", "glass", "mnist"])
+def test_the_race_opens_with_a_floor_for_each_blur(name):
+    def done(now):
+        return len(now.panels.get("iteration", {}).get("data", ())) == 10
+
+    figure = screen(SolversView(problem(name)), done).panels["iteration"]
+    floors = np.log10([line["y"][-1] for line in figure["data"] if line.get("name", "").startswith("η")])
+    low, high = figure["layout"]["yaxis"]["range"]
+    assert (np.diff(floors) < -0.3).all() and floors[0] - floors[-1] > (high - low) / 2
 
 
 def test_a_pause_is_in_no_timing(monkeypatch):
@@ -237,6 +248,8 @@ def test_a_pause_is_in_no_timing(monkeypatch):
         run, finished = result.value, result.finished
         seconds = [step.seconds for step in run.solution.history]
         assert finished and len(hours) > 2 and seconds == sorted(seconds) and seconds[-1] < 3000
+    traced = trials.Trial(problem("gaussians"), (0.1, 1e-3)).traced()
+    assert traced.perform(3000, None, lambda _: hours.append(3600)).value.seconds[-1] < 3000
 
 
 def test_the_solves_that_truncation_skips_are_proven(monkeypatch):

@@ -14,10 +14,9 @@ def test_bounds_show_only_finite_intervals():
     assert lower.name == "&lt;b&gt;"
 
 
-@pytest.mark.parametrize(("percent", "shown"), [(True, (0.6667, 0.6666)), (False, (0.666667, 0.666666))])
-def test_a_tooltip_cannot_round_a_bound_inwards(percent, shown):
-    upper, lower = bounds_figure({"a": [Step(1, 0.1, 2 / 3, 2 / 3)]}, percent=percent).data
-    assert (*upper.y, *lower.y) == shown
+def test_a_tooltip_cannot_round_a_bound_inwards():
+    upper, lower = bounds_figure({"a": [Step(0, 0.0, 0, 1), Step(1, 0.1, 2 / 3, 2 / 3)]}).data
+    assert (upper.y, lower.y) == ((1, 0.666667), (0, 0.666666))
 
 
 def test_log_axes_leave_out_zero_and_infinity():

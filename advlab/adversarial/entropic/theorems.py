@@ -27,6 +27,7 @@ class Trace:
     """
 
     iterations: Floats
+    seconds: Floats
     before: Floats
     after: Floats
     moved: Floats
@@ -48,15 +49,15 @@ def trace(problem: Problem, eta: float, tol: float, max_groups: int, monitor: Mo
     samples, running = list[tuple[float, ...]](), True
     while running and gibbs.iterations < MOST_ITERATIONS and (gibbs.error > tol or not samples):
         running = run_pieces([gibbs.scale(tol, 1 + int(_SPACING * gibbs.iterations))], monitor)
-        samples.append((gibbs.iterations, *_round(gibbs, weights), order * gibbs.error))
+        samples.append((gibbs.iterations, monitor.seconds, *_round(gibbs, weights), order * gibbs.error))
     classes = labels[-1] + 1
     radius = (
         order - eta * math.log(weights.min()) + eta * order * math.log(classes * np.bincount(labels).max())
     )
     start = (gibbs.size + len(rows)) * math.exp(-1 / eta) / np.bincount(labels, weights).min()
     most = 2 + math.ceil(start) + 14 * classes**2 * radius / (eta * tol)
-    iterations, before, after, moved, most_moved = np.array(samples).T.copy()
-    return Trace(iterations, before, after, moved, most_moved, float(most), bool(gibbs.error <= tol))
+    iterations, seconds, before, after, moved, most_moved = np.array(samples).T.copy()
+    return Trace(iterations, seconds, before, after, moved, most_moved, float(most), bool(gibbs.error <= tol))
 
 
 def _round(gibbs: Gibbs, weights: Floats) -> tuple[float, float, float]:

@@ -116,10 +116,9 @@ def shared_tips(tips: Iterable[Iterable[str]]) -> dict[str, Any]:
     return {"hovertext": texts, "hoverinfo": "text", "hoverlabel": {"align": "left"}}
 
 
-def mark_eps(fig: go.Figure, eps: float) -> None:
-    """Mark the current ε on a figure whose x axis is ε."""
-    line = {"color": NEUTRAL, "width": 1.5, "dash": "dot"}
-    fig.add_shape(type="line", x0=eps, x1=eps, y0=0, y1=1, yref="paper", line=line)
+def guide(dash: str) -> dict[str, Any]:
+    """A grey line to compare with."""
+    return {"color": NEUTRAL, "dash": dash, "width": 1.5}
 
 
 def _grid() -> dict[str, str]:

@@ -1,13 +1,13 @@
 """The plane, coloured by whichever point is nearest."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 import plotly.graph_objects as go
 from scipy.spatial import Voronoi
 
-from advlab.core.arrays import Floats, Ints
+from advlab.core.arrays import Floats
 from advlab.plots.common import style
 
 _FAR_CORNERS = 40.0 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])  # they close every real cell
@@ -21,15 +21,16 @@ def region_traces(points: Floats, colors: Sequence[str], middle: Floats, extent:
     """
     sites, firsts = np.unique(np.round((points - middle) / extent, 4), axis=0, return_index=True)
     diagram = Voronoi(np.vstack([sites, _FAR_CORNERS]))
-    corners = diagram.vertices * extent + middle
-    palette, tints = np.unique(np.take(colors, firsts), return_inverse=True)
-    owners, outlines = _outlines(diagram, len(sites))
-    places = np.vstack([corners, _GAP])  # so that the number -1 lifts the pen
+    places = np.vstack([diagram.vertices * extent + middle, _GAP])  # so that the number -1 lifts the pen
+    tints = np.take(colors, firsts)
+    outlines = defaultdict(list)
+    for site, tint in enumerate(tints.tolist()):
+        cell = diagram.regions[diagram.point_region[site]]
+        x, y = (diagram.vertices[cell] - sites[site]).T
+        around = np.take(cell, np.argsort(np.arctan2(y, x)))
+        outlines[tint] += [*around, around[0], -1]
     fills = [
-        _trace(
-            places[outlines[tints[owners] == tint]], mode="none", fill="toself", fillcolor=str(palette[tint])
-        )
-        for tint in dict.fromkeys(tints.tolist())
+        _trace(places[path], mode="none", fill="toself", fillcolor=tint) for tint, path in outlines.items()
     ]
     inner = np.flatnonzero(diagram.ridge_points.max(axis=1) < len(sites))
     one, other = tints[diagram.ridge_points[inner]].T
@@ -37,17 +38,6 @@ def region_traces(points: Floats, colors: Sequence[str], middle: Floats, extent:
     borders = np.append(-1, np.column_stack([ends, np.full(len(ends), -1)]))
     line = {"color": style.translucent(style.NEUTRAL, 0.55), "width": 0.7}
     return [*fills, _trace(places[borders], mode="lines", line=line)]
-
-
-def _outlines(diagram: Voronoi, count: int) -> tuple[Ints, Ints]:
-    """The first `count` cells as one list of sites and one of corners: around, back to the start, then -1."""
-    rings = [diagram.regions[region] for region in diagram.point_region[:count]]
-    sizes = np.array([len(ring) for ring in rings])
-    owners, corners = np.repeat(np.arange(count), sizes), np.fromiter(chain.from_iterable(rings), np.int64)
-    x, y = (diagram.vertices[corners] - diagram.points[owners]).T
-    corners, ends = corners[np.lexsort((np.arctan2(y, x), owners))], sizes.cumsum()
-    closing = np.column_stack([corners[ends - sizes], np.full(count, -1)]).ravel()
-    return np.repeat(np.arange(count), sizes + 2), np.insert(corners, ends.repeat(2), closing)
 
 
 def _trace(places: Floats, **options: object) -> go.Scatter:

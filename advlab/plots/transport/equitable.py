@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from advlab.core.arrays import Floats
 from advlab.plots.common import style
+from advlab.plots.flat import strokes
 from advlab.plots.transport.canvas import canvas
 
 _WIDTHS = 6
@@ -25,10 +26,9 @@ def routes_figure(
     for grade in range(1, _WIDTHS + 1):
         rows, columns = np.nonzero(grades == grade)
         if len(rows):
-            ends = np.stack([sources[rows], targets[columns], np.full((len(rows), 2), np.nan)], axis=1)
-            x, y = ends.reshape(-1, 2).T
+            routes = strokes(np.stack([sources[rows], targets[columns]], axis=1))
             line = {"color": style.class_color(agent), "width": max(widest * grade / _WIDTHS, 0.8)}
-            fig.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip")
+            fig.add_scatter(**routes, mode="lines", line=line, hoverinfo="skip")
     for points, moved, name, symbol in (
         (sources, plan.sum(axis=1), "Source", "circle"),
         (targets, plan.sum(axis=0), "Target", "square-open"),

@@ -106,15 +106,13 @@ def test_the_truncation(menu_of):
 
 def test_the_race(menu_of):
     menu = menu_of("solvers", **IRIS, eta=0.03, tol=0.01)
-    steps = menu.table("histories")
-    exact, blurred = (
-        steps.query(which).iloc[-1] for which in ("solver == 'LP'", "eta == 0.03 and tol == 0.01")
-    )
-    assert f"is {percent_down(exact['lower'])}" in menu.screen.text
-    assert f"η = 0.03 proves {percent_down(blurred['lower'])}" in menu.screen.text
-    line = next(line for line in menu.screen.panels["iteration"]["data"] if line["name"] == "η = 0.03")
+    exact = menu.table("histories").iloc[-1]["lower"]
+    blurred = menu.table("rounding").query("eta == 0.03 and tol == 0.01").iloc[-1]
+    assert f"is {percent_down(exact)}" in menu.screen.text
+    assert f"η = 0.03 reaches {percent_down(blurred['error after rounding'])}" in menu.screen.text
+    line = next(line for line in menu.screen.panels["seconds"]["data"] if line.get("name") == "η = 0.03")
     assert (line["x"][-1], line["y"][-1]) == pytest.approx(
-        (blurred["iteration"], exact["lower"] - blurred["lower"])
+        (1000 * blurred["seconds"], 100 * (exact - blurred["error after rounding"]))
     )
 
 
