@@ -5,7 +5,7 @@ from advlab.ui.sections import multimarginal
 
 widgets.page_header(
     "Multimarginal transport",
-    "Ordinary transport pairs up two piles of mass. Here ink from three images is grouped in threes, and "
+    "Ordinary transport pairs up two distributions. Here ink from three images is grouped in threes, and "
     "each group meets at its weighted centre, as an attacker's points do. Move the weights: the barycenter "
     "bends one shape into another, where the pixel average only overlays them.",
 )

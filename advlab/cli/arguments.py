@@ -201,7 +201,7 @@ def _problem_flags(parser: argparse.ArgumentParser) -> None:
     add("--confidence", type=_confidence, metavar="C", help="of the bound for new data (default: 0.95)")
     add("--method", choices=("lp", "sinkhorn"), default="lp", help="exact or entropic (default: lp)")
     add("--eta", type=amount, help="Sinkhorn's regularisation")
-    add("--tol", type=amount, help="Sinkhorn's tolerance on the marginals")
+    add("--tol", type=amount, help="the misplaced mass at which Sinkhorn stops")
     add("--accuracy", type=amount, help="derive Sinkhorn's eta and tol from this accuracy")
     add(
         "--time-limit",

@@ -39,9 +39,9 @@ def risk_curve(solutions: Iterable[Solution], *, eps: float | None = None, heigh
         )
         # Truncated lines run along the untruncated one, and must stay visible on it.
         broad = order is None and any(other for same, other in lines if same == norm)
-        look = {"line": REFERENCE_LINE if broad else {"color": color, "dash": dash}}
+        look = REFERENCE_LINE if broad else {"color": color, "dash": dash}
         fig.add_trace(
-            risk_trace(line, name, mode="lines+markers", marker_symbol=style.class_marker(k), **look)
+            risk_trace(line, name, mode="lines+markers", marker_symbol=style.class_marker(k), line=look)
         )
     fig.update_yaxes(tickformat=".0%", rangemode="tozero")
     if eps is not None:

@@ -24,7 +24,7 @@ def closing_figure(exact: Solution, traces: Mapping[float, Trace], chosen: float
     steps = [step for step in exact.history if step.iteration]
     lower = np.array([step.lower for step in steps])
     lines = {"LP": (np.array([1000 * s.seconds if timed else s.iteration for s in steps]), lower)}
-    for eta, found in reversed(traces.items()):
+    for eta, found in reversed(list(traces.items())):
         lines[f"η = {eta:g}"] = 1000 * found.seconds if timed else found.iterations, found.after
     foot = 10.0 ** math.floor(math.log10(min(_shortfalls(traces, exact.risk)) / 2))
     end = 1.5 * max(xs.max(initial=0) for xs, _ in lines.values())

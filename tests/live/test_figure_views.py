@@ -199,7 +199,7 @@ def test_no_line_crosses_a_step_that_is_not_solved(steps, monkeypatch):
             assert set(np.diff(at)) == {1}
             assert [y is None for y in line["y"]] == [k == 2 for k in at]
             for k, tip in zip(at, line.get("hovertext", ()), strict=False):
-                assert k == 2 or f"ε = {steps[k]}:" in tip
+                assert k == 2 or f"ε = {steps[k]}:" in tip.replace("<br>", ":")
 
 
 def test_a_refusal_is_shown_in_its_place_and_the_curve_stays(monkeypatch):

@@ -78,6 +78,10 @@ def _by_hand(step: LessonStep, problem: Settings, revealed: bool) -> Fields:
     if not revealed and not (exercise and exercise.goals):
         query |= {"tab": "turn"} if exercise else {"optimum": "hidden"}
         fields |= {"tabs": ["program", "turn"], "secret": True, "locked": True}
+    if not revealed and step.by_hand.get("tab") == "sinkhorn":  # the class predicts the next step
+        shown = str(step.by_hand.get("step", 0))
+        query |= {**step.by_hand, "step": max(int(shown) - 1, 0) if shown.isdigit() else 0}
+        fields["tabs"] = ["sinkhorn"]
     return {"kind": "by-hand", "query": urlencode(query), **by_hand.host(), **fields}
 
 

@@ -98,17 +98,18 @@ class SolversView(FigureView):
         )
 
     def compute(self, at: Position, work: Work) -> Race:
-        if isinstance(exact := self._run(at, None, work), str):
-            raise advlab.TooLarge(exact)
+        exact = self._run(at, None, work)
         blurred: dict[float, Any] = {}
         for eta in _etas(at):  # one at a time, so that none is timed beside another
             waiting = any(isinstance(run, Pending) for run in blurred.values())
             blurred[eta] = Pending() if waiting else self._run(at, eta, work)
+        if isinstance(exact, str):  # only now, so that every curve learns of the refusal
+            raise advlab.TooLarge(exact)
         return Race(exact, blurred, solving.attack(self.problem(at), work) if at["tab"] == ATTACKS else None)
 
     def frame(self, at: Position, result: Race) -> Fields:
         exact, runs = result.exact.solution, result.blurred
-        done = {
+        done: dict[float, Any] = {
             eta: getattr(run, "solution", run) for eta, run in runs.items() if isinstance(run, Run | Trace)
         }
         stopped = [_name(eta) for eta, found in ({None: exact} | done).items() if not found.converged]
@@ -178,7 +179,8 @@ class SolversView(FigureView):
             | {column: getattr(run, name)[k] for column, name in _SAMPLED.items()}
             | {"Theorem 9's bound": run.most_iterations, "converged": run.converged}
             for eta, run in runs.items()
-            for k in range(len(run.iterations) if isinstance(run, Trace) else 0)
+            if isinstance(run, Trace)
+            for k in range(len(run.iterations))
         ]
         return (), {"histories": steps, "rounding": samples}
 
@@ -199,17 +201,19 @@ class SolversView(FigureView):
             advice = advice if len(self.data.classes) > 1 else "Add a class"
             sentence = f"No points can meet here, so both solvers prove 0% at once. {advice}."
             return sentence, _blank("Nothing meets."), ""
-        if result.attack and isinstance(result.blurred[chosen], Run):
-            return self._attacks(result.attack, result.blurred[chosen])
+        runs = {None: result.exact} | result.blurred
+        endings = " ".join(dict.fromkeys(_ending(eta, run) for eta, run in runs.items())).strip()
+        if result.attack and isinstance(blurred := runs[chosen], Run):
+            sentence, figures, note = self._attacks(result.attack, blurred)
+            return sentence if exact.converged and blurred.solution.converged else endings, figures, note
         traces = {eta: run for eta, run in sorted(result.blurred.items()) if isinstance(run, Trace)}
         if exact.converged and chosen in traces:
             return {RACE: _race, COST: _cost, ROUNDING: _rounding}[tab](exact, traces, chosen)
-        endings = (_ending(eta, run) for eta, run in ({None: result.exact} | result.blurred).items())
         left, right = _blank("Sinkhorn has no result yet." if exact.converged else "The LP has not finished.")
         note = ""
         if result.attack:
             left, note = moves_figure(self.data, result.attack, view=self.projection), self.projection.note
-        return " ".join(dict.fromkeys(endings)).strip(), (left, right), note
+        return endings, (left, right), note
 
     def _attacks(self, sharp: Solution, blurred: Run) -> Answer:
         found, count, view = blurred.solution, meeting_count(sharp), self.projection
@@ -258,7 +262,7 @@ def _blank(words: str) -> tuple[go.Figure, go.Figure]:
 
 def _zoom_in(figures: Sequence[go.Figure], places: Floats, eps: float) -> str:
     """Frame most of the meeting `places`, if they take up only a corner of the picture."""
-    low, high = np.quantile(places, [0.1, 0.9], axis=0) + [[-eps], [eps]]
+    low, high = np.quantile(places, [0.1, 0.9], axis=0) + np.array([[-eps], [eps]])
     whole = figures[0].layout.xaxis.range, figures[0].layout.yaxis.range
     if not eps or 2 * (high - low).max() > np.ptp(whole, axis=1).max():
         return ""

@@ -113,6 +113,7 @@ class TruncationView(FigureView):
             "Up to where an order's curve leaves the broad grey one, larger groups add nothing."
             if len(self.data.classes) > 2
             else "With fewer than three classes, no group is larger than a pair. Try more classes.",
+            "The paper's Proposition 1 says how much an order is sure to reach.",
             STAIRS,
             filling_note(sum(found.order is None for found in curves), len(self.main.steps)),
         ]

@@ -23,7 +23,7 @@ def region_traces(points: Floats, colors: Sequence[str], middle: Floats, extent:
     diagram = Voronoi(np.vstack([sites, _FAR_CORNERS]))
     places = np.vstack([diagram.vertices * extent + middle, _GAP])  # so that the number -1 lifts the pen
     tints = np.take(colors, firsts)
-    outlines = defaultdict(list)
+    outlines = defaultdict[str, list[int]](list)
     for site, tint in enumerate(tints.tolist()):
         cell = diagram.regions[diagram.point_region[site]]
         x, y = (diagram.vertices[cell] - sites[site]).T

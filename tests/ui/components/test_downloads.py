@@ -148,14 +148,14 @@ def test_the_classifiers_curves_cards_and_tables_agree(menu_of, monkeypatch):
         text.strip("≥ ") for text in shown
     ]
 
-    shade, bound, *lines = menu.screen.panels["models"]["data"]
+    bound, *lines = menu.screen.panels["models"]["data"]
     here, models = bound["x"].index(0.4), menu.table("models")
     for line, column, card in zip(lines, models.columns[3:7], cards["error under attack"], strict=True):
         assert line["x"] == bound["x"] and line["y"][here] == pytest.approx(card)
         assert (np.array(line["y"]) >= np.array(bound["y"]) - 1e-9).all()
         assert models[column].tolist() == pytest.approx(line["y"])
-    assert {line["hoverinfo"] for line in (bound, *lines)} == {"skip"}
-    assert html.unescape(shade["hovertext"][here]).replace("at least", "≥").split("<br>") == [
+    assert {line["hoverinfo"] for line in lines} == {"skip"}
+    assert html.unescape(bound["hovertext"][here]).replace("at least", "≥").split("<br>") == [
         *("ε = 0.4", f"Bound: {percent_down(cards['bound'][0])}"),
         *(f"{name}: {text}" for name, text in zip(NAMES.values(), shown, strict=True)),
     ]

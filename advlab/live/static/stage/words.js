@@ -85,7 +85,7 @@ export function withoutLimit(/** @type {StageStore} */ store, frame) {
 
 export function noMeetings({ scene, frame }) {
   if (scene.classCount === 1) return "With only one class, there is no other to meet. Add a class.";
-  if (!frame.converged) return "No meeting has been found yet.";
+  if (!frame.converged) return "No group has been found yet.";
   if (frame.order === 1) return "At order 1, no classes may meet.";
   return scene.mostRisk
     ? "No two classes can meet yet. Raise ε."
