@@ -1,6 +1,7 @@
 """A table with a row for each column of the data: what it holds, its role, and how far it may move."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,6 +12,8 @@ from advlab.datasets.reading.result import Profile
 from advlab.ui.components.widgets import markdown_text, tied
 
 MOVES, FIXED, LEFT_OUT, WEIGHT, LABEL = "moves", "fixed", "left out", "weight", "label"
+# Markdown reads nothing in such a name, and a screen reader would speak its escapes.
+_PLAIN = re.compile(r"[^\W_]+(?:(?:_|[ (),]+)[^\W_]+)*\)?")
 _WIDTHS = {"Column": 4, "Range": 5, "Spread": 2, "Role": 3, "By up to (at ε = 1)": 4}
 
 
@@ -37,7 +40,8 @@ def draw(
             cell.caption(title)
         for row in rows:
             name, values, spread, role, amount = line()
-            label, deviation = markdown_text(row.name), row.profile.spread
+            label = row.name if _PLAIN.fullmatch(row.name) else markdown_text(row.name)
+            deviation = row.profile.spread
             name.markdown(f"**{markdown_text(row.name[:40])}**")
             values.caption(markdown_text(row.profile.values))
             spread.caption("" if deviation is None else f"{float(f'{deviation:.3g}'):,.8g}")
