@@ -34,7 +34,7 @@ PAGES = (
     "plotly.min.js",
     *(f"{name}.html" for name in EXPLORERS),
 )
-EXPLORER_SECONDS = 45.0
+EXPLORER_SECONDS = 60.0
 _HOME = '<a class="home" href="index.html">All lessons</a>'
 
 

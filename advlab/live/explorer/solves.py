@@ -16,7 +16,6 @@ from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Callback
 from advlab.core.threads import single_threaded, thread_count
 from advlab.live.explorer.neighbours import Neighbours, Setting, is_finished
-from advlab.live.view import coarse_to_fine
 from advlab.studies.problem import Settings, eps_text
 
 Block = dict[Setting, Solution | str]  # a text says why the solver refused
@@ -58,7 +57,7 @@ class Solves:
         self._neighbours, self._found = Neighbours(), Block()
         self._queue: list[_Try] = []
         self._waiting = Counter[int]()  # tries, by stage
-        self._lock, self._stop = threading.RLock(), threading.Event()
+        self._lock, self._stop = threading.Lock(), threading.Event()
         self._finished, self._share = 0, 0.0
 
     def run(self, opening_order: int | None) -> list[Block]:
@@ -137,7 +136,8 @@ class Solves:
                     self._stop.set()
             return self._stop.is_set() or self._clock() >= deadline
 
-        if is_over() and self._stop.is_set():
+        is_over()  # which reports
+        if self._stop.is_set():
             return
         try:
             found = self._improved(job.setting, is_over)
@@ -172,9 +172,9 @@ def _plan(problem: Settings, opening_order: int | None) -> list[tuple[int, list[
     needed = dict.fromkeys((problem.eps, steps[-1], steps[0]))
     low = dict.fromkeys((None, opening_order, *reversed(orders[:_LOW_ORDERS])))
     blocks = [(_STEPS, [(eps, order) for eps in needed for order in low])]
-    blocks += (
-        (_STEPS, [(eps, order) for order in low]) for eps in coarse_to_fine(steps) if eps not in needed
-    )
+    for k in sorted(range(1, len(steps)), key=lambda k: (k & -k, k), reverse=True):  # from coarse to fine
+        if steps[k] not in needed:
+            blocks.append((_STEPS, [(steps[k], order) for order in low]))
     for order in orders:
         if order not in low:
             blocks.append(
