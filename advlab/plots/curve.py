@@ -33,15 +33,16 @@ def risk_curve(solutions: Iterable[Solution], *, eps: float | None = None, heigh
     fig = style.figure(BUDGET_TITLE, ERROR_TITLE, height=height)
     for k, ((norm, order), line) in enumerate(lines.items()):
         name = f"{NORMS[norm].symbol}, {'untruncated' if order is None else f'order {order}'}"
-        color, dash = (
-            order_color(order) if order else style.ACCENT,
-            style.LINE_DASHES[k % len(style.LINE_DASHES)],
-        )
+        dash, marker = style.LINE_DASHES[k % len(style.LINE_DASHES)], {"symbol": style.class_marker(k)}
         # Truncated lines run along the untruncated one, and must stay visible on it.
         broad = order is None and any(other for same, other in lines if same == norm)
-        look = REFERENCE_LINE if broad else {"color": color, "dash": dash}
+        look = (
+            REFERENCE_LINE
+            if broad
+            else {"color": order_color(order) if order else style.ACCENT, "dash": dash}
+        )
         fig.add_trace(
-            risk_trace(line, name, mode="lines+markers", marker_symbol=style.class_marker(k), line=look)
+            risk_trace(line, name, mode="lines+markers", line=look, marker=marker, zorder=-int(broad))
         )
     fig.update_yaxes(tickformat=".0%", rangemode="tozero")
     if eps is not None:

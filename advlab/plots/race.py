@@ -16,6 +16,7 @@ from advlab.plots.convergence import decay_figure, log_axis
 
 _SHORTFALL = "Percentage points short of exact"
 _LEAST_SHOWN = 1e-6  # percentage points; the solvers' noise is a tenth of it
+_LOWEST_FOOT = 1e-4  # or one run that happens to be exact would flatten the others
 _BOUND = {"mode": "lines", "line": style.guide("dash")}
 
 
@@ -26,7 +27,7 @@ def closing_figure(exact: Solution, traces: Mapping[float, Trace], chosen: float
     lines = {"LP": (np.array([1000 * s.seconds if timed else s.iteration for s in steps]), lower)}
     for eta, found in reversed(list(traces.items())):
         lines[f"η = {eta:g}"] = 1000 * found.seconds if timed else found.iterations, found.after
-    foot = 10.0 ** math.floor(math.log10(min(_shortfalls(traces, exact.risk)) / 2))
+    foot = 10.0 ** math.floor(math.log10(max(min(_shortfalls(traces, exact.risk)) / 2, _LOWEST_FOOT)))
     end = 1.5 * max(xs.max(initial=0) for xs, _ in lines.values())
     fig = style.figure("Milliseconds" if timed else "Iterations", _SHORTFALL)
     for slot, (name, (xs, errors)) in enumerate(lines.items()):

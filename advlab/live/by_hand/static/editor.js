@@ -56,7 +56,7 @@ export class Editor {
     this.points.forEach(([x, y], at) => {
       const [handle, [left, top]] = [parts.handles.children[at], picture.toPixels(x, y)];
       handle.style.translate = `${left}px ${top}px`;
-      handle.setAttribute("aria-label", `Point ${problem.names[at]} at ${x}, ${y}`);
+      handle.setAttribute("aria-label", `Point ${problem.names[at]} at ${picture.inWords(x, y)}`);
       handle.classList.toggle("selected", at === this.selected);
     });
     const classes = [...new Set([...classesOf(this.points), ...Array(MOST_CLASSES).keys()])]

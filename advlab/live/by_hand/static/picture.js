@@ -59,6 +59,11 @@ export class Picture {
     ];
   }
 
+  /** Without the rounding errors around 0. @param {number[]} place */
+  inWords(...place) {
+    return place.map((value) => short(Math.abs(value) < 1e-6 * this.extent ? 0 : value, 4)).join(", ");
+  }
+
   /** The nearest place in view. @param {number[]} pixels */
   toPlace(...pixels) {
     const [across, down] = this.#size.map((side, axis) => clamp(pixels[axis], EDGE, side - EDGE) - side / 2);
@@ -92,7 +97,8 @@ export class Picture {
       members(group).map((point) => spots[point].map((from, axis) => (from + 2 * meetings[at][axis]) / 3)),
     );
     const crowded = shafts.length > MOST_ARROWS;
-    const label = labeller([...spots, ...meetings, ...(crowded ? [] : shafts)], this.#size);
+    const buttons = [20, 45, 70, 95].map((fromRight) => [this.#size[0] - fromRight, 18]);
+    const label = labeller([...buttons, ...spots, ...meetings, ...(crowded ? [] : shafts)], this.#size);
     const labels = names.map((name, at) => {
       const potential = scene.potentials?.[at] ? ` ${scene.potentials[at]}` : "";
       return label(spots[at], 16, name + potential, name, svg("tspan", { class: "potential" }, potential));
@@ -135,11 +141,10 @@ export class Picture {
   #about(group) {
     const { problem, pinned, state } = this.page;
     const { x, y, radius } = problem.balls.get(group);
-    const place = [x, y].map((value) => short(Math.abs(value) < 1e-6 * this.extent ? 0 : value)).join(", ");
     const fact =
       members(group).length === 1
         ? "alone is a group too: its mass stays where it is"
-        : `fits in the dashed ball from ε = ${enough(radius)} on, and meets at (${place})`;
+        : `fits in the dashed ball from ε = ${enough(radius)} on, and meets at (${this.inWords(x, y)})`;
     const offer = group === pinned ? "Click again to let go." : "Click to mark it in every view.";
     return `${problem.nameOf(group)} ${fact}. ${state.tab === "turn" ? "" : offer}`;
   }

@@ -79,7 +79,7 @@ function agreement({ masses, potentials, error }) {
   return note(
     `**Why the two agree.** The attack uses only tight groups. So its sum, ${addition(used)}, counts each ` +
       `point's mass once, times its potential: ${byPoints}. That share is classified right, and the error is ` +
-      `1 − ${sum(used)} = **${error}**.`,
+      `1\u00a0−\u00a0${sum(used)} = **${error}**.`,
   );
 }
 
