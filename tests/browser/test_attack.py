@@ -188,7 +188,7 @@ def test_a_hard_setting_is_pending_then_a_bracket_that_can_go_on(app):
     live.field.press("Enter")
     expect(live.headline).to_have_text("Solving at ε = 5.25…")
     expect(live.root.locator("#waiting")).to_be_visible()
-    expect(live.sentence).to_contain_text("Not finished. The exact value lies between")
+    expect(live.sentence).to_contain_text("Not finished. The exact error lies between")
     lower, upper = map(float, re.findall(r"([\d.]+)%", live.sentence.inner_text()))
     assert first_percentage(live.headline) == lower < upper <= 90
     live.button("Go on").click()

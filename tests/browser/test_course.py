@@ -47,7 +47,7 @@ def test_a_lesson_plays_and_a_double_click_skips_nothing(student):
     button(app, "Start lesson 3").click()
     expect(app.page.get_by_role("heading", name="What η costs")).to_be_in_viewport()
     button(app, "Reveal").dblclick()
-    expect(app.page.locator(".answer")).to_contain_text("the exact value is 40.5%")
+    expect(app.page.locator(".answer")).to_contain_text("the exact error is 40.5%")
     expect(app.page.locator(".live-chart .bars")).to_be_attached()
 
     app = student("index.html?lesson=two-points&step=1&show=answer")
