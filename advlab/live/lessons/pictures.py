@@ -116,4 +116,4 @@ def _sinkhorn(step: LessonStep, problem: Settings, work: Work) -> Fields:
     ]
     figure.update_traces(hovertext=ranges)
     caption = "The foot of a bar is the error that Sinkhorn's attack forces. Its top is a proven ceiling."
-    return _figure(figure, "What Sinkhorn proves for each η, around the exact value", caption)
+    return _figure(figure, "What Sinkhorn proves for each η, around the exact error", caption)

@@ -71,7 +71,7 @@ export function effortNote({ converged, leastEffort, provisional }) {
 }
 
 export function bracket(/** @type {StageStore} */ store, frame) {
-  const limit = frame.order === null ? "The exact value" : "With that limit, the value";
+  const limit = frame.order === null ? "The exact error" : "With that limit, the error";
   return `${store.working ? "" : "Not finished. "}${limit} lies between ${frame.lower} and ${frame.upper}.`;
 }
 
