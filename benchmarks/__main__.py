@@ -25,7 +25,7 @@ SUITES = (
     "start",
     "room",
 )
-COMPARABLE = ("solver", "tables", "hard", "scaling")  # they use only the public names
+COMPARABLE = ("solver", "tables", "hard", "full_mnist", "scaling")  # they use only lasting names
 OF_THE_APP = ("frames", "pages", "explorer", "start", "room")
 
 

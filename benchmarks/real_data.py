@@ -29,6 +29,14 @@ def cube(size: int) -> Points:
     return random.random((size, 6)), random.integers(2, size=size)
 
 
+def clumps(size: int = 60_000) -> Points:
+    """Two classes, mixed in tight clumps one unit apart on a grid."""
+    random = np.random.default_rng(0)
+    return random.integers(30, size=(size, 2)) + random.normal(0, 0.02, (size, 2)), random.integers(
+        2, size=size
+    )
+
+
 def survey(size: int = 50_000) -> Points:
     """Six yes-or-no answers, so 64 distinct points, and three classes that lean on them."""
     random = np.random.default_rng(0)

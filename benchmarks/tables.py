@@ -21,9 +21,11 @@ class Outcome(NamedTuple):
     cores: float  # processor time over elapsed time
 
 
-def outcome(X: Floats, y: Ints, eps: float, time_limit: float | None = None) -> Outcome:
+def outcome(X: Floats, y: Ints, eps: float, time_limit: float | None = None, decades: float = 0) -> Outcome:
+    """The weights spread evenly over so many `decades`."""
+    weights = 10 ** np.random.default_rng(0).uniform(0, decades, len(X))
     used, began = time.process_time(), time.perf_counter()
-    solution = advlab.solve(X, y, eps, time_limit=time_limit)
+    solution = advlab.solve(X, y, eps, weights=weights, time_limit=time_limit)
     cores = (time.process_time() - used) / (time.perf_counter() - began)
     return Outcome(solution.risk, solution.gap, len(solution.groups), cores)
 
@@ -40,13 +42,16 @@ TWO_CLASSES: tuple[Case, ...] = (
     ("MNIST 3 and 7, 5,000 a class", partial(digits, 5000), 5),
     ("adult", real_data.adult, 0.25),
 )
-# With their time limits.
-MORE_CLASSES: tuple[tuple[Case, float], ...] = (
+# With their time limits, and the decades of their weights.
+LARGE: tuple[tuple[Case, *tuple[float, ...]], ...] = (
+    (("clumps", real_data.clumps, 0.7), 20),
+    (("clumps, weights over six decades", real_data.clumps, 0.7), 20, 6),
     (("survey", real_data.survey, 0.5), 10),
     *((("gaussians-500", partial(load, "gaussians-500"), eps), 10) for eps in (1.5, 1.7, 2.5, 4, 4.5)),
     (("ring, 3 × 10,000", partial(real_data.ring, 10_000), 1.5), 20),
     (("ring, 3 × 10,000", partial(real_data.ring, 10_000), 2.5), 20),
     (("ring, 3 × 100,000", partial(real_data.ring, 100_000), 0.5), 20),
+    (("ring, 4 × 75,000", partial(real_data.ring, 75_000, 4), 0.6), 40),
     *((("letter", real_data.letter, eps), 30) for eps in (2, 2.5, 3, 4)),
 )
 
@@ -72,9 +77,9 @@ def main(word: str = "") -> None:
             row(name, f"{theirs.value:.6f}", *times, f"{theirs.seconds / ours.seconds:.1f}×")
     print()
     header("Case", "Risk at least", "Gap", "Groups a point", "Time", "Peak memory", "Cores used")
-    for case, time_limit in MORE_CLASSES:
+    for case, *settings in LARGE:
         for name, points, eps in available(case, word):
-            ours = measure(outcome, points, eps, time_limit)
+            ours = measure(outcome, points, eps, *settings)
             risk, gap, groups, cores = ours.value
             shown = f"{np.floor(risk * 1e6 + 1e-3) / 1e6:.6f}", "exact" if gap <= 1e-9 else f"{gap:.2g}"
             row(name, *shown, f"{groups / len(points[0]):.2f}", *cost(ours), f"{cores:.1f}")

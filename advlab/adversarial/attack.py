@@ -17,6 +17,11 @@ def group_sums(groups: Ints, values: Floats) -> Floats:
     return np.append(values, 0.0)[groups] @ np.ones(groups.shape[1])
 
 
+def alone(points: Ints, width: int) -> Ints:
+    """Each point as a group of one."""
+    return np.where(np.arange(width) == 0, points[:, None], -1).astype(np.int32)
+
+
 def packed(groups: Ints) -> Ints:
     """Members in rising order, the padding last, and no column of padding alone."""
     groups = np.sort(np.asarray(groups, np.int32).view(np.uint32), axis=1).view(np.int32)
@@ -36,18 +41,18 @@ def exact_attack(
     Where a point has run out, its `next_copy` stands in. Less than `rounding` of its weight is no group.
     """
     used = np.flatnonzero(masses > 0)
-    # Small groups are served first, so that the attack has no higher order than it needs.
-    used = used[np.argsort((groups[used] >= 0).sum(axis=1), kind="stable")]
+    # Small groups are served first, so that the attack has no higher order than it needs. Of one size the
+    # heaviest comes last, where a heavy point's rounding error does not split a light one.
+    used = used[np.lexsort((masses[used], (groups[used] >= 0).sum(axis=1)))]
     pieces = np.full((len(used) + len(weights), groups.shape[1]), -1, np.int32)
     piece_masses = np.zeros(len(pieces))
     left, copies = weights.copy(), np.full(len(weights), -1) if next_copy is None else next_copy
     count = _serve(
         groups[used].astype(np.int32), masses[used], weights * rounding, left, copies, pieces, piece_masses
     )
-    alone = np.flatnonzero(left > weights * rounding)
-    singles = np.full((len(alone), groups.shape[1]), -1, np.int32)
-    singles[:, 0] = alone
-    return merged(packed(np.vstack([pieces[:count], singles])), np.append(piece_masses[:count], left[alone]))
+    rest = np.flatnonzero(left > weights * rounding)
+    pieces = np.vstack([pieces[:count], alone(rest, groups.shape[1])])
+    return merged(packed(pieces), np.append(piece_masses[:count], left[rest]))
 
 
 def merged(groups: Ints, masses: Floats) -> tuple[Ints, Floats]:

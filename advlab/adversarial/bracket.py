@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from advlab.adversarial.attack import coverage, exact_attack
-from advlab.adversarial.conflicts.equal_rows import Merged
+from advlab.adversarial.attack import coverage
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution, bounds, make_solution
 from advlab.core.arrays import Floats, Ints
@@ -100,10 +99,8 @@ class Bracket:
         self._iteration = self._iteration + 1 if iteration is None else iteration
         self.monitor.record(self._iteration, self.lower, max(self.lower, self.upper), error)
 
-    def exact_solution(self, problem: Problem, merged: Merged) -> Solution:
-        """For the `problem` whose equal rows were merged into this one's."""
-        attack = exact_attack(*self.attack, problem.weights, merged.next_copy)
-        potentials = self.potentials[merged.first]
+    def exact_solution(self, problem: Problem, attack: Attack, potentials: Floats) -> Solution:
+        """With the proofs in the rows of the `problem` that this one's were merged from."""
         risk, upper = bounds(problem, attack, potentials)
         self._best = Certificate(-risk, attack, -upper, potentials)
         self.record()

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from advlab.adversarial.attack import exact_attack
 from advlab.adversarial.bracket import Bracket
 from advlab.adversarial.column_generation.flow import PairFlow
 from advlab.adversarial.column_generation.loop import ColumnGeneration
@@ -14,6 +15,7 @@ from advlab.adversarial.column_generation.thinning import settle_on_vertex, thin
 from advlab.adversarial.conflicts.equal_rows import merge_equal_rows
 from advlab.adversarial.conflicts.graph import build_graph, sampled_graph
 from advlab.adversarial.conflicts.pairs import MOST_CONFLICTS, Finder
+from advlab.adversarial.conflicts.tree import MOST_FEATURES, in_spatial_order
 from advlab.adversarial.enumeration.listing import ADVICE
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution
@@ -33,14 +35,18 @@ class _NeedsLimit(Exception):
 
 def solve_exactly(problem: Problem, monitor: Monitor, start: Solution | None = None) -> Solution:
     merged = merge_equal_rows(problem)
-    bracket = Bracket(merged.problem, monitor)
+    inner, rows = in_spatial_order(merged.problem, monitor)
+    bracket, places = Bracket(inner, monitor), np.argsort(rows)[merged.first]
     if start is not None:
-        start = replace(start, groups=np.append(merged.first, -1).astype(np.int32)[start.groups])
+        seeds = np.append(places, -1).astype(np.int32)[start.groups]
+        start = replace(start, groups=seeds, potentials=start.potentials[rows])
         _inherit_proofs(bracket, start)
     bracket.record(0)
     if not bracket.closed and not monitor.should_stop():
         _narrow_within_memory(bracket, start)
-    return bracket.exact_solution(problem, merged)
+    groups, masses = bracket.attack
+    attack = exact_attack(np.append(rows, -1)[groups], masses, problem.weights, merged.next_copy)
+    return bracket.exact_solution(problem, attack, bracket.potentials[places])
 
 
 def may_run_for_long(problem: Problem) -> bool:
@@ -108,7 +114,7 @@ def _solve_groups(bracket: Bracket, start: Solution | None) -> None:
         flow, halfway = PairFlow(bracket, finder), monitor.seconds + monitor.seconds_left / 2
         known = replace(conflicts, complete=False) if streamed else conflicts
         flow.run(known, lambda: bracket.lower > _CROWDED_RISK or monitor.seconds > halfway)
-        seeds = (flow.attack, flow.potentials) if bracket.lower <= _CROWDED_RISK else None
+        seeds = (bracket.attack, flow.potentials) if bracket.lower <= _CROWDED_RISK else None
         del flow, known
     if monitor.should_stop():
         return
@@ -122,8 +128,9 @@ def _solve_groups(bracket: Bracket, start: Solution | None) -> None:
     del conflicts
     bracket.offer_simple_potentials(graph.points, graph.width)
     if not bracket.closed:
+        pricing = pricing_for(problem, graph, finder if streamed else None)
         generation = ColumnGeneration(
-            graph, pricing_for(problem, graph, finder if streamed else None), bracket
+            graph, pricing, bracket, streamed and problem.X.shape[1] <= MOST_FEATURES
         )
         if seeds is not None:
             generation.resume(*seeds)

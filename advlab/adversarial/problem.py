@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -54,6 +54,13 @@ class Problem:
         centers = undivided(offsets, self.reach)
         centers += self.given[groups[:, 0]]
         return centers
+
+    def subset(self, rows: Ints) -> "Problem":
+        """These rows, in this order."""
+        arrays = {name: getattr(self, name) for name in ("X", "y", "labels", "weights", "cells")}
+        taken = {name: array[rows] for name, array in arrays.items() if array is not None}
+        taken["X"].flags.writeable = False
+        return replace(self, given=taken["X"] if self.given is self.X else self.given[rows], **taken)
 
     @property
     def classes(self) -> int:

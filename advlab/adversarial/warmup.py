@@ -35,6 +35,9 @@ def _compile_exact() -> None:
     triangle = _triangle()
     _ = solve_exactly(triangle, Monitor()).centers
     solve_exactly(make_problem(np.eye(40), np.arange(40) % 2, 1.0, "l2", None), Monitor())  # products, flow
+    solve_exactly(
+        make_problem(np.arange(60)[:, None], np.arange(60) % 2, 1.0, "l2", None), Monitor()
+    )  # a tree
     search = planar_pricing.new_box_search(
         sampled_graph(triangle, np.arange(3), Conflicts()), np.ones(3), 1.0, 0.0
     )

@@ -58,6 +58,25 @@ def _power_of_two(context: Any, rounded: Any) -> Any:
     return types.float64(types.float64), generate
 
 
+@_intrinsic
+def lowest_bit(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.IntType(1)(1))
+
+    return types.int64(types.uint64), generate
+
+
+@_intrinsic
+def take_turn(context: Any, counter: Any) -> Any:
+    """Add 1 to `counter[0]`, and return what it was. No two threads get the same number."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        return builder.atomic_rmw("add", first, ir.IntType(64)(1), "monotonic")
+
+    return types.int64(counter), generate
+
+
 @kernel
 def exp(x: float) -> float:
     """e^max(x, LOWEST_EXPONENT) for x below 700, to a relative error of 1e-14.

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import dropwhile
 
 from advlab.core.progress import HEARTBEAT_SECONDS, Monitor
 
@@ -73,7 +74,7 @@ def allowed_cores() -> int:
 def run_pieces(workers: Sequence[Iterator[None]], monitor: Monitor) -> bool:
     """Run generators that yield after each short piece of work. False if the monitor stopped them first."""
     # Most work ends within its first piece, and then needs no threads.
-    busy = [worker for worker in workers if next(worker, _DONE) is not _DONE]
+    busy = list(dropwhile(lambda worker: next(worker, _DONE) is _DONE, workers))
     if len(busy) < 2 or thread_count() == 1:
         return not any(monitor.should_stop() for worker in busy for _ in worker)
     stop, asking = threading.Event(), threading.Lock()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import advlab
-from advlab.adversarial.column_generation import dual_bounds, loop
+from advlab.adversarial.column_generation import dual_bounds, pricing_turns
 from advlab.adversarial.conflicts import graph
 from tests.adversarial import brute, cases
 
@@ -38,7 +38,10 @@ def test_solving_counting_and_listing_agree_with_brute_force(kind, norm):
 def test_the_paths_for_large_and_hard_problems_agree_with_brute_force(monkeypatch, norm, order):
     monkeypatch.setattr(graph, "_ALWAYS_A_TABLE", 0)
     monkeypatch.setattr(graph, "_TABLE_CELLS_AN_ENTRY", 0)
-    monkeypatch.setattr(loop, "_BUDGET", 20)
+    monkeypatch.setattr(pricing_turns, "_BUDGET", 20)
+    monkeypatch.setattr(pricing_turns, "_DEAR", 0)
+    monkeypatch.setattr(pricing_turns, "_DEAR_A_NEIGHBOUR", 0)
+    monkeypatch.setattr(pricing_turns, "_FEWEST_EXCHANGES", 20)
     monkeypatch.setattr(dual_bounds, "_LEAST_WORK", 300)
     for seed in range(6):
         rng = np.random.default_rng(seed)

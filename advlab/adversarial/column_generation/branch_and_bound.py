@@ -22,25 +22,26 @@ from advlab.adversarial.conflicts.partial_group import (
 )
 from advlab.adversarial.geometry.balls import reach
 from advlab.adversarial.geometry.norms import EUCLIDEAN
-from advlab.core.arrays import Bools, Floats, Ints
+from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel
+from advlab.core.simd import lowest_bit, take_turn
 
-WORK_A_PIECE = 2_000_000  # work counts the candidates looked at
+WORK_A_PIECE = 500_000  # work counts the candidates looked at
 _WORK_A_NODE = 30
-_STATE = np.dtype([(name, np.int64) for name in ("next_root", "level", "root_work", "past_work", "mark")])
+_STATE = np.dtype([(name, np.int64) for name in ("level", "root_work", "past_work", "mark")])
 
 
 class Task(NamedTuple):
     """What the threads share. Each writes only the entries of its own roots."""
 
     potentials: Floats
-    lighter: Ints  # each vertex's lighter neighbours, heaviest first
-    firsts: Ints
-    counts: Ints
+    ranking: Ints  # the vertices with a potential, heaviest first
+    ranks: Ints  # each one's place there, or -1
     budget: int
-    best: Floats
-    ceilings: Floats
+    weights: Floats  # (vertices, kept) of the heaviest groups under each root; the threshold in a free place
     groups: Ints
+    ceilings: Floats
+    taken: Ints  # how many roots the threads have begun
 
 
 class Place(NamedTuple):
@@ -57,6 +58,7 @@ class Place(NamedTuple):
     classes: Ints  # how many those are
     class_best: Floats
     marks: Ints
+    bits: Ints  # two tiers of a bit set of ranks, which is empty between roots
 
 
 def new_thread(graph: Graph, most: int = 0) -> tuple[PartialGroup, Place]:
@@ -74,19 +76,51 @@ def new_thread(graph: Graph, most: int = 0) -> tuple[PartialGroup, Place]:
         classes=np.zeros(graph.width, np.int64),
         class_best=np.zeros(classes),
         marks=np.zeros(classes, np.int64),
+        bits=np.zeros((2, len(graph.points) // 64 + 1), np.uint64),
     )
     return partial, place
 
 
-@kernel
-def list_lighter(graph: Graph, roots: Ints, lighter: Ints, counts: Ints, reached: Bools) -> None:
-    starts, neighbours = graph.starts, graph.neighbours
-    for vertex in roots:
-        for k in range(starts[vertex], starts[vertex + 1]):
-            other = neighbours[k]
-            lighter[starts[other] + counts[other]] = vertex
-            counts[other] += reached[other]
-        reached[vertex] = True
+@inner_kernel
+def _list_lighter(graph: Graph, task: Task, place: Place, root: Index, lighter: Ints) -> int:
+    """The root's lighter neighbours, heaviest first. A bit set sorts their ranks."""
+    words, tops, one, count = place.bits[0], place.bits[1], np.uint64(1), 0
+    for k in range(np.uint64(graph.starts[root]), np.uint64(graph.starts[root + 1])):
+        lighter[np.uint64(count)] = rank = task.ranks[np.uint32(graph.neighbours[k])]
+        count += rank > task.ranks[root]
+    for rank in lighter[:count]:
+        words[rank >> 6] |= one << np.uint64(rank & 63)
+        tops[rank >> 12] |= one << np.uint64(rank >> 6 & 63)
+    at, top = 0, task.ranks[root] >> 12
+    while at < count:
+        while not tops[top]:
+            top += 1
+        word = 64 * top + lowest_bit(tops[top])
+        tops[top] &= tops[top] - one
+        while words[word]:
+            lighter[at], at = task.ranking[64 * word + lowest_bit(words[word])], at + 1
+            words[word] &= words[word] - one
+    return count
+
+
+@inner_kernel
+def _keep(partial: PartialGroup, task: Task, root: Index, size: Index, total: float) -> float:
+    """The group takes the place of the root's lightest. Returns what the next one must exceed."""
+    weights, lightest = task.weights[root], 0
+    for k in range(len(weights)):
+        lightest = k if weights[k] < weights[lightest] else lightest
+    weights[lightest] = total
+    for k in range(task.groups.shape[2]):
+        task.groups[root, lightest, k] = partial.members[k] if k < size else -1
+    return _least(weights)
+
+
+@inner_kernel
+def _least(weights: Floats) -> float:
+    least = weights[0]
+    for weight in weights:
+        least = min(least, weight)
+    return least
 
 
 @inner_kernel
@@ -210,33 +244,28 @@ def _descend(graph: Graph, partial: PartialGroup, task: Task, place: Place, root
     potentials, state = task.potentials, place.state[0]
     level, spent, pause = state["level"], state["root_work"], state["root_work"] + WORK_A_PIECE
     root = np.int64(partial.members[0])
+    best = _least(task.weights[root])
     while spent < pause:
         if level < 0:
-            if state["next_root"] == len(roots):
+            turn = take_turn(task.taken)
+            if turn >= len(roots):
                 return False
-            root = roots[state["next_root"]]
-            state["next_root"] += 1
-            first = task.firsts[root]
-            begin(graph, partial, root, task.lighter[first : first + task.counts[root]])
-            level, spent = 0, task.counts[root] + _WORK_A_NODE
+            root = np.int64(roots[turn])
+            count = _list_lighter(graph, task, place, root, partial.candidates[0])
+            begin(graph, partial, root, partial.candidates[0, :count])
+            level, spent, best = 0, count + _WORK_A_NODE, _least(task.weights[root])
             _open_level(graph, partial, place, potentials, level)
             place.sums[0] = potentials[root]
-        at, best = place.cursors[level], task.best[root]
-        if at >= partial.counts[level] or _promise(graph, partial, place, potentials, level, at) <= best:
+        at = place.cursors[level]
+        ended = at >= partial.counts[level] or _promise(graph, partial, place, potentials, level, at) <= best
+        if ended and level > 0:
             level -= 1
-            if level < 0:
-                task.ceilings[root] = max(best, potentials[root])
-                state["past_work"] += spent
-                state["root_work"], pause, spent = 0, pause - spent, 0
             continue
-        if spent > task.budget:
+        if ended or spent > task.budget:
             unfinished = place.cursors[0] - (level > 0)
-            task.ceilings[root] = max(
-                best, _promise(graph, partial, place, potentials, level * 0, unfinished)
-            )
+            task.ceilings[root] = _promise(graph, partial, place, potentials, level * 0, unfinished)
             state["past_work"] += spent
-            state["root_work"], pause, spent = 0, pause - spent, 0
-            level = -1
+            state["root_work"], pause, spent, level = 0, pause - spent, 0, -1
             continue
         place.cursors[level] += 1
         spent += _WORK_A_NODE
@@ -255,9 +284,7 @@ def _descend(graph: Graph, partial: PartialGroup, task: Task, place: Place, root
         if not join(graph, partial, level + 1, vertex):
             continue
         if total > best:
-            task.best[root] = total
-            for k in range(graph.width):
-                task.groups[root, k] = partial.members[k] if k <= level + 1 else -1
+            best = _keep(partial, task, root, level + 2, total)
         if level + 2 == graph.width:
             continue
         if useful < 0:

@@ -75,7 +75,7 @@ class BoundSchedule:
         self._slope = 0.0  # of the logarithm of the work, against the concession
         self._work = max(_LEAST_WORK, _WORK_A_NEIGHBOUR * len(graph.neighbours))  # for the next attempt
         self._speed = 0.0  # work a second
-        self._ended = self._proven_work = 0.0
+        self._ended = self.proven_work = 0.0
 
     @property
     def tight(self) -> bool:
@@ -85,10 +85,10 @@ class BoundSchedule:
         """Proofs take turns with the hunt for groups, until a time limit leaves room for one proof only."""
         if self._is_last():
             left = self._monitor.seconds_left
-            return self._monitor.seconds - self._ended > left / 4 and left * self._speed > self._proven_work
+            return self._monitor.seconds - self._ended > left / 4 and left * self._speed > self.proven_work
         if self._speed and self._is_last(after=self._work / self._speed):
             return False
-        return other_work >= self._work / (2 * _GROWTH if self.tight else 1.0)
+        return other_work >= self._work
 
     def prove_next(self, potentials: Floats, threshold: float) -> list[Ints]:
         """Try to prove one more upper bound. Returns the groups that exceeded `threshold` even so."""
@@ -98,9 +98,9 @@ class BoundSchedule:
         last = self._is_last()
         self.concession = self._prove(attempt, last)
         if self.concession < math.inf:
-            self._proven_work = attempt.work
-        if self.tight or not last:
-            self._work = _GROWTH * (attempt.work if self.tight else self._work)
+            self.proven_work = attempt.work
+        if not last:
+            self._work *= _GROWTH
         self._ended = self._monitor.seconds
         return attempt.groups
 
@@ -117,10 +117,14 @@ class BoundSchedule:
 
         boldness = _FIRST_TRY if self.concession == math.inf else _LATER_TRY
         concession = min(self.concession, max(attempt.useless * boldness, 0.0))
-        work = attempt.price(0, concession, math.inf if self.tight else _OVERDRAFT * share(0))
+        work = attempt.price(0, concession, _OVERDRAFT * share(0))
         while work is not None and concession > 0 and _HEADROOM * work < share(0):
-            less = self._for_work(concession, min(share(0) / work, _LONGEST_STRIDE))
-            if (more := attempt.price(0, less, 2 * share(0))) is None:
+            factor = min(share(0) / work, _LONGEST_STRIDE)
+            # To concede nothing is worth twice the work, since it spares the next attempt.
+            less = (
+                self._for_work(concession, factor) if last or self._for_work(concession, 2 * factor) else 0.0
+            )
+            if (more := attempt.price(0, less, (2 if less else _OVERDRAFT) * share(0))) is None:
                 break
             if more > 1.2 * work:  # or the slope would be noise
                 self._slope = math.log(more / work) / (concession - less)
@@ -128,14 +132,14 @@ class BoundSchedule:
         done, usual = int(work is not None), work or 0.0
         while done < _SAMPLES:
             excess = _GROWTH if work is None else usual / share(done)
-            if excess > (1 if last else 2) and not self.tight:  # only the last attempt must keep to its time
+            if excess > (1 if last else 2) and (last or concession):  # only the last must keep to its time
                 concession, usual = self._for_work(concession, 1 / excess), usual / excess
                 if concession >= attempt.useless:
                     return math.inf
             if monitor.should_stop():
                 return math.inf
             shares = min(_OVERDRAFT, 0.7 * (_SAMPLES - done + 1))  # never all that is left
-            work = attempt.price(done, concession, math.inf if self.tight else share(done) * shares)
+            work = attempt.price(done, concession, share(done) * shares if last or concession else math.inf)
             if work is not None:
                 done += 1
                 usual += (work - usual) / done
@@ -152,4 +156,4 @@ class BoundSchedule:
     def _is_last(self, after: float = 0.0) -> bool:
         left = self._monitor.seconds_left
         late = left - after < _LAST_SHARE * (left + self._monitor.seconds)
-        return late and self._speed > 0 and not self.tight
+        return late and self._speed > 0

@@ -5,36 +5,26 @@ double cover). Conflicts are generated as columns are: only a pair that crosses 
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from advlab.adversarial.attack import merged, packed
-from advlab.adversarial.bracket import Attack, Bracket
+from advlab.adversarial.bracket import Bracket
+from advlab.adversarial.column_generation.push_relabel import (
+    UNREACHED,
+    Network,
+    add_conflicts,
+    cancel_cycles,
+    pull,
+)
 from advlab.adversarial.conflicts.pairs import Conflicts, Finder
 from advlab.core.arrays import Floats, Ints
-from advlab.core.jit import inner_kernel, kernel
 from advlab.core.threads import run_pieces
 
-_NEGLIGIBLE = 1e-13  # of a point's weight
-_SAMPLED = 12  # new conflicts a row in each round: more make the flow slower, and fewer need more rounds
+_FIRST_SAMPLED, _SAMPLED = 6, 24  # new conflicts a point: more make the flow slower, fewer need more rounds
 _LISTED_A_POINT, _MOST_LISTED, _LISTED_AFTER_A_STOP = 64, 2_000_000, 500_000
-_MOST_ARCS = 16_000_000  # past these, the arcs without flow are forgotten
-_UNREACHED = -1
-
-
-class _Network(NamedTuple):
-    """Arcs run from left to right without a capacity, and are sorted by their tails."""
-
-    weights: Floats
-    supply: Floats
-    demand: Floats
-    starts: Ints
-    tails: Ints
-    heads: Ints
-    flows: Floats
-    left_levels: Ints
-    right_levels: Ints
+_MOST_ARCS = 32_000_000  # past these, the conflicts are forgotten, and found again where they are wanted
+_EDGES_A_PIECE = 2**15
 
 
 class PairFlow:
@@ -43,15 +33,20 @@ class PairFlow:
     def __init__(self, bracket: Bracket, finder: Finder) -> None:
         self._bracket, self._finder, self._monitor = bracket, finder, bracket.monitor
         weights, labels = bracket.problem.weights, bracket.problem.labels
-        self._points = np.flatnonzero(weights > 0)
+        self._points, size = np.flatnonzero(weights > 0), len(weights)
         left = labels == labels[self._points[0]]
         self._two_classes = np.count_nonzero(np.bincount(labels[self._points])) == 2
-        sides = (weights * left, weights * ~left) if self._two_classes else (weights / 2, weights / 2)
-        self._sides = [np.flatnonzero(side) for side in sides]
-        none, levels = np.empty(0, np.int32), np.full((2, len(weights)), _UNREACHED, np.int32)
-        arcs = np.empty(0, np.int64), none, none, np.empty(0)
-        self._network = _Network(weights, sides[0], sides[1], *arcs, levels[0], levels[1])
-        self.potentials: Floats = np.zeros(len(weights))
+        supply, demand = (
+            (weights * left, weights * ~left) if self._two_classes else (weights / 2, weights / 2)
+        )
+        self._left, self._right = supply > 0, demand > 0
+        lists = np.zeros(size + 1, np.int64), np.empty(0, np.int32)
+        shipments = np.empty(0, np.int32), np.empty(0, np.int32)
+        levels = np.zeros(size, np.int32), np.full(size, UNREACHED, np.int32)
+        self._network = Network(weights, supply, demand, *lists, *shipments, np.empty(0), *levels)
+        self._unsure = np.ones(size, bool)  # the points that may have conflicts which the network lacks
+        self._apart = np.zeros(size, bool), np.zeros(size, bool)  # no conflict joins these two sets
+        self.potentials: Floats = np.zeros(size)
 
     def list_if_few(self) -> Conflicts:
         """With more than two classes, listing few conflicts once is quicker than sampling them both ways."""
@@ -69,170 +64,83 @@ class PairFlow:
         ):
             known = Conflicts()  # a sample is quicker
         first, second = known.pairs(most)
-        # The rows that may have conflicts which are not arcs.
-        unsure = np.full(len(self.potentials), not known.complete or len(first) < len(known))
-        if len(first):
-            self._add(np.append(first, second), np.append(second, first))
-            if not self._maximise():
-                return
-        while not enough():
-            network, (left, right) = self._network, self._sides
-            rows = left[network.left_levels[left] != _UNREACHED] if len(network.starts) else left
-            columns = right[network.right_levels[right] == _UNREACHED]
-            found, capped = self._finder.sample(rows[unsure[rows]], columns, _SAMPLED)
-            tails, heads = found.pairs()
-            if found.complete:
-                self._offer_cut(np.setdiff1d(rows, tails), columns)
-                if len(columns) == len(right):
-                    unsure[np.setdiff1d(rows, capped)] = False
+        self._unsure[:] = not known.complete or len(first) < len(known)
+        going = not len(first) or self._maximise(first, second)
+        while going and not enough():
+            first, second = self._crossing_conflicts()
             self._bracket.record()
-            if not len(tails):
-                return
-            if len(network.tails) > _MOST_ARCS:
-                used, unsure[:] = network.flows > 0, True
-                self._network = network._replace(
-                    tails=network.tails[used], heads=network.heads[used], flows=network.flows[used]
-                )
-            self._add(tails, heads)
-            if not self._maximise() or self._bracket.closed:
-                return
+            going = len(first) > 0 and self._maximise(first, second) and not self._bracket.closed
+        self._cancel_cycles()
 
-    @property
-    def attack(self) -> Attack:
+    def _crossing_conflicts(self) -> tuple[Ints, Ints]:
+        """Some that cross the cut. Only the points that the last cut did not keep apart are compared."""
+        network, (old_rows, old_columns) = self._network, self._apart
+        rows = self._left & (network.left_levels < UNREACHED)
+        columns = self._right & (network.right_levels >= UNREACHED)
+        wanted, found = _SAMPLED if len(network.neighbours) else _FIRST_SAMPLED, Conflicts(complete=True)
+        for side, some, others in (rows, old_rows, columns & ~old_columns), (columns, True, rows & ~old_rows):
+            asked = side & some & self._unsure
+            sets = np.flatnonzero(asked), np.flatnonzero(others & self._unsure)
+            part, capped = self._finder.sample(*sets, wanted)
+            if part.complete and np.array_equal(others, self._left) and side is columns:
+                self._unsure[asked], self._unsure[capped] = False, True
+            side[part.pairs()[0]] = False
+            found = Conflicts(found.blocks + part.blocks, found.complete and part.complete)
+        if found.complete:
+            self._apart = rows, columns
+            self.potentials = (1.0 if self._two_classes else 0.5) * (rows.astype(int) + columns)
+            if self._two_classes or self._bracket.problem.width == 2:
+                self._bracket.offer_potentials(self._points, self.potentials[self._points])
+        return found.pairs()
+
+    def _maximise(self, first: Ints, second: Ints) -> bool:
+        """With these conflicts added."""
         network = self._network
-        used = np.flatnonzero(network.flows > 0)
-        return merged(
-            packed(np.column_stack([network.tails[used], network.heads[used]])), network.flows[used]
-        )
+        starts, neighbours = network.starts, network.neighbours
+        if len(neighbours) > _MOST_ARCS:
+            used, self._unsure[:] = network.flows > 0, True
+            first, second = np.append(first, network.tails[used]), np.append(second, network.heads[used])
+            starts, neighbours = 0 * starts, neighbours[:0]
+        starts, neighbours = add_conflicts(starts, neighbours, first, second)
+        self._network = network._replace(starts=starts, neighbours=neighbours)
 
-    def _add(self, tails: Ints, heads: Ints) -> None:
-        network = self._network
-        if self._two_classes:
-            labels = self._bracket.problem.labels
-            wanted = np.flatnonzero(labels[tails] == labels[self._points[0]])
-            tails, heads = tails[wanted], heads[wanted]
-        arcs = np.append(network.tails, tails), np.append(network.heads, heads)
-        starts, tails, heads, flows = _sort_arcs(*arcs, network.flows, len(network.weights))
-        self._network = network._replace(starts=starts, tails=tails, heads=heads, flows=flows)
-
-    def _maximise(self) -> bool:
         def phases() -> Iterator[None]:
-            while _augment(self._network):
+            # Pulling then takes about as long as finding the levels.
+            while pull(self._with_room(), len(neighbours) // 4 + 3 * len(starts)):
                 yield
 
         finished = run_pieces([phases()], self._monitor)
-        self._bracket.offer_attack(*self.attack, preferred=True)
+        network = self._network
+        used = network.flows > 0
+        pairs = np.column_stack([network.tails[used], network.heads[used]])
+        self._bracket.offer_attack(pairs, network.flows[used], preferred=True)
         return finished
 
-    def _offer_cut(self, rows: Ints, columns: Ints) -> None:
-        """No conflict joins one of `rows` to one of `columns`."""
-        share = 1.0 if self._two_classes else 0.5
-        self.potentials = share * np.bincount(np.append(rows, columns), minlength=len(self.potentials))
-        if self._two_classes or self._bracket.problem.width == 2:
-            self._bracket.offer_potentials(self._points, self.potentials[self._points])
+    def _with_room(self) -> Network:
+        network = self._network
+        missing = len(self._points) + int(np.count_nonzero(network.flows)) - len(network.flows)
+        if missing > len(self._points) // 2:
+            shipments = {
+                name: np.pad(getattr(network, name), (0, missing)) for name in ("tails", "heads", "flows")
+            }
+            self._network = network._replace(**shipments)
+        return self._network
 
-
-@kernel
-def _sort_arcs(tails: Ints, heads: Ints, flows: Floats, size: int) -> tuple[Ints, Ints, Ints, Floats]:
-    """A counting sort. The arcs past the end of `flows` are new."""
-    starts = np.zeros(size + 2, np.int64)
-    for tail in tails:
-        starts[tail + 2] += 1
-    for point in range(size):
-        starts[point + 2] += starts[point + 1]
-    new_tails, new_heads, new_flows = np.empty_like(tails), np.empty_like(heads), np.zeros(len(tails))
-    for arc in range(len(tails)):
-        place = starts[tails[arc] + 1]
-        starts[tails[arc] + 1] += 1
-        new_tails[place], new_heads[place] = tails[arc], heads[arc]
-        if arc < len(flows):
-            new_flows[place] = flows[arc]
-    return starts, new_tails, new_heads, new_flows
-
-
-@kernel
-def _augment(network: _Network) -> bool:
-    """One phase of Dinic's method. If it finds no path, the points with a level are one side of the cut."""
-    size = len(network.weights)
-    back, next_back = np.full(size, -1, np.int64), np.empty(len(network.flows), np.int64)
-    for arc in range(len(network.flows)):
-        if network.flows[arc] > 0:
-            next_back[arc], back[network.heads[arc]] = back[network.heads[arc]], arc
-    queue = np.empty(size, np.int64)
-    roots, reachable = _find_levels(network, back, next_back, queue)
-    if reachable:
-        cursors, path = network.starts.copy(), np.empty(2 * size + 2, np.int64)
-        for root in queue[:roots]:
-            _push(network, root, cursors, back, next_back, path)
-    return reachable
-
-
-@inner_kernel
-def _find_levels(network: _Network, back: Ints, next_back: Ints, queue: Ints) -> tuple[int, bool]:
-    """The number of roots, which open the queue, and whether a demand can be reached."""
-    left, right, count, reachable = network.left_levels, network.right_levels, 0, False
-    for point in range(len(left)):
-        left[point] = right[point] = _UNREACHED
-        if network.supply[point] > 0:
-            left[point], queue[count] = 0, point
-            count += 1
-    roots, at = count, 0
-    while at < count:
-        tail, at = queue[at], at + 1
-        for arc in range(network.starts[tail], network.starts[tail + 1]):
-            head = network.heads[np.uint64(arc)]
-            if right[np.uint32(head)] == _UNREACHED:
-                right[head], reverse = left[tail], back[head]
-                reachable |= network.demand[head] > 0
-                while reverse >= 0:
-                    other, reverse = network.tails[reverse], next_back[reverse]
-                    if left[other] == _UNREACHED:
-                        left[other], queue[count] = left[tail] + 1, other
-                        count += 1
-    return roots, reachable
-
-
-@inner_kernel
-def _less(amount: float, taken: float, weight: float) -> float:
-    """What rounding leaves would only make slivers of groups."""
-    return amount - taken if amount - taken > _NEGLIGIBLE * weight else 0.0
-
-
-@inner_kernel
-def _push(network: _Network, root: int, cursors: Ints, back: Ints, next_back: Ints, path: Ints) -> None:
-    """Depth first along rising levels. `path` holds a forward arc and a reversed one in turn."""
-    left, right, flows, weights = network.left_levels, network.right_levels, network.flows, network.weights
-    tail, length = root, 0
-    while network.supply[root] > 0:
-        arc = cursors[tail]
-        if arc == network.starts[tail + 1]:
-            left[tail] = _UNREACHED
-            if length == 0:
-                return
-            length -= 2
-            tail = int(network.tails[path[length]])
-            continue
-        head = network.heads[arc]
-        if right[head] != left[tail]:
-            cursors[tail] += 1
-        elif network.demand[head] > 0:
-            amount = min(network.supply[root], network.demand[head])
-            for k in range(1, length, 2):
-                amount = min(amount, flows[path[k]])
-            for k in range(0, length, 2):
-                reverse = path[k + 1]
-                flows[path[k]] += amount
-                lighter = min(weights[network.tails[reverse]], weights[network.heads[reverse]])
-                flows[reverse] = _less(flows[reverse], amount, lighter)
-            flows[arc] += amount
-            network.supply[root] = _less(network.supply[root], amount, weights[root])
-            network.demand[head] = _less(network.demand[head], amount, weights[head])
-            tail, length = root, 0
-        elif back[head] < 0:
-            right[head] = _UNREACHED
-        elif flows[back[head]] > 0 and left[network.tails[back[head]]] == left[tail] + 1:
-            reverse = back[head]
-            path[length], path[length + 1] = arc, reverse
-            tail, length = int(network.tails[reverse]), length + 2
-        else:
-            back[head] = next_back[back[head]]
+    def _cancel_cycles(self) -> None:
+        """A flow on a forest is a vertex. What a side has left over goes to one more node of the other."""
+        network, size = self._network, len(self.potentials)
+        points, ground = np.arange(size), np.full(size, 2 * size)
+        ends = np.column_stack(
+            [np.r_[points, ground + 1, network.tails], np.r_[ground, points + size, network.heads + size]]
+        )
+        flows = np.r_[network.supply, network.demand, network.flows]
+        shipped = np.count_nonzero(flows[: 2 * size])
+        ends, flows = ends[flows > 0], flows[flows > 0]
+        if len(flows) > np.count_nonzero(self._left) + np.count_nonzero(self._right):
+            parents, edges = np.full((2, 2 * size + 2), -1, np.int32)
+            for first in range(0, len(flows), _EDGES_A_PIECE):
+                if self._monitor.should_stop():
+                    return
+                cancel_cycles(ends, flows, parents, edges, first, min(first + _EDGES_A_PIECE, len(flows)))
+        used = shipped + np.flatnonzero(flows[shipped:] > 0)
+        self._bracket.offer_attack(*merged(packed(ends[used] % size), flows[used]), preferred=True)

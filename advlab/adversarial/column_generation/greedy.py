@@ -3,7 +3,15 @@
 import numpy as np
 
 from advlab.adversarial.conflicts.graph import Graph
-from advlab.adversarial.conflicts.partial_group import PartialGroup, begin, join, narrow
+from advlab.adversarial.conflicts.partial_group import (
+    PartialGroup,
+    begin,
+    join,
+    keep_conflicts,
+    keep_within_reach,
+    load_row,
+    narrow,
+)
 from advlab.adversarial.geometry.norms import EUCLIDEAN
 from advlab.core.arrays import Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel
@@ -32,26 +40,48 @@ def _grow(
     graph: Graph, partial: PartialGroup, seed: Ints, prices: Floats, thrift: float, taboo: Index
 ) -> Index:
     """The size of the group that `partial` holds afterwards."""
-    root = np.int64(seed[0])
-    begin(graph, partial, root, graph.neighbours[graph.starts[root] : graph.starts[root + 1]])
-    size, seeded = np.int64(1), 1
+    root, size = np.int64(seed[0]), np.int64(1)
+    neighbours = graph.neighbours[graph.starts[root] : graph.starts[root + 1]]
+    begin(graph, partial, root, neighbours[:0])
+    for vertex in seed[1:]:
+        if vertex >= 0 and size < graph.width and join(graph, partial, size, np.int64(vertex)):
+            load_row(graph, partial, size, np.int64(vertex))
+            size += 1
+    if size == graph.width:
+        return size
+    candidates, count = partial.candidates[size - 1], len(neighbours)
+    for k in range(count):
+        candidates[k] = neighbours[k]
+    for level in range(1, size):
+        count = keep_conflicts(graph, partial, level, candidates[:count], candidates)
+    keep_within_reach(graph, partial, size - 1, count)
     while size < graph.width:
-        if seeded < len(seed) and seed[seeded] >= 0:
-            joined = join(graph, partial, size, np.int64(seed[seeded]))
-            seeded += 1
-        else:
-            at = _choose(graph, partial, size - 1, prices, thrift, taboo)
-            if at < 0:
-                break
-            joined = join(graph, partial, size, np.int64(partial.candidates[size - 1, at]))
-            last = partial.counts[size - 1] = partial.counts[size - 1] - 1
-            partial.candidates[size - 1, at] = partial.candidates[size - 1, last]
-            partial.pulls[size - 1, at] = partial.pulls[size - 1, last]
+        at = _choose(graph, partial, size - 1, prices, thrift, taboo)
+        if at < 0:
+            break
+        joined = join(graph, partial, size, np.int64(partial.candidates[size - 1, at]))
+        last = partial.counts[size - 1] = partial.counts[size - 1] - 1
+        partial.candidates[size - 1, at] = partial.candidates[size - 1, last]
+        partial.pulls[size - 1, at] = partial.pulls[size - 1, last]
         if joined:
             if size + 1 < graph.width:
                 narrow(graph, partial, size, size * 0)
             size += 1
     return size
+
+
+@inner_kernel
+def _charge(group: Ints, prices: Floats, threshold: float) -> float:
+    """Lower the members' prices until they sum to 1, and return by how much; or -1 below `threshold`."""
+    size, total = 0, 0.0
+    while size < len(group) and group[size] >= 0:
+        size, total = size + 1, total + min(max(prices[group[size]], 0.0), 1.0)
+    if total <= threshold:
+        return -1.0
+    drop = max(total - 1, 0.0) / max(size, 1)
+    for member in group[:size]:
+        prices[member] -= drop
+    return drop
 
 
 @kernel
@@ -63,28 +93,21 @@ def grow_seeds(
     thrifts: Floats,
     prices: Floats,
     threshold: float,
-    penalty: float,
-    groups: Ints,
-    masses: Floats,
-) -> int:
-    """Write the grown groups that weigh more than `threshold`, and return their number.
+) -> None:
+    """Each seed becomes a group that weighs more than `threshold`, or else padding.
 
-    A group that weighs more than 1 gets mass at once, which lowers its members' prices by `penalty` times
-    that mass. Later seeds then turn to other points. A seed's members that do not fit are passed over.
+    Its members' prices fall at once, so later seeds turn to other points. Members that do not fit leave.
     """
-    found = 0
-    members = partial.members
     for row in range(len(seeds)):
-        size = _grow(graph, partial, seeds[row], prices, thrifts[row], np.int64(taboos[row]))
-        total = 0.0
-        for k in range(size):
-            total += min(max(prices[members[k]], 0.0), 1.0)
-        if total > threshold:
-            drop = max(total - 1, 0.0) / size
-            for k in range(groups.shape[1]):
-                groups[found, k] = members[k] if k < size else -1
-            for k in range(size):
-                prices[members[k]] -= drop
-            masses[found] = drop / penalty
-            found += 1
-    return found
+        group = seeds[row]
+        size = _grow(graph, partial, group, prices, thrifts[row], np.int64(taboos[row]))
+        for k in range(len(group)):
+            group[k] = partial.members[k] if k < size else -1
+        if _charge(group, prices, threshold) < 0:
+            group[0] = -1
+
+
+@kernel
+def charge_groups(groups: Ints, prices: Floats, drops: Floats) -> None:
+    for row in range(len(groups)):
+        drops[row] = _charge(groups[row], prices, -1.0)

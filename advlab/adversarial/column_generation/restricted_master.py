@@ -12,18 +12,31 @@ from advlab.core.columns import RestrictedProgram
 from advlab.core.progress import Monitor
 
 _LARGE = 2500  # rows; past these, starting a slice of time costs more than the slice gains
+_TIGHT, _TIED = 0.998, 1.5  # with more tight groups a point, they tie
+
+
+def feasible_on(groups: Ints, potentials: Floats) -> Floats:
+    """Scaled down until none of these groups weighs more than 1."""
+    return potentials / group_sums(groups, potentials).max(initial=1.0)
 
 
 class RestrictedMaster:
     def __init__(self, weights: Floats, groups: Ints, masses: Floats, potentials: Floats) -> None:
-        """A small program starts from a basis guessed from nearly optimal `masses` and `potentials`."""
+        """It starts from nearly optimal `masses` and `potentials`.
+
+        Among many tied groups the dual method would wander, so a small program starts
+        from a guessed basis instead.
+        """
         self._size = size = len(weights)
-        self._program = RestrictedProgram(weights, weights, large=size > _LARGE)
+        tight = (masses > 0) | (group_sums(groups, potentials) > _TIGHT)
+        guessing = size <= _LARGE and np.count_nonzero(tight) > _TIED * size
+        duals = None if guessing else feasible_on(groups, potentials)
+        self._program = RestrictedProgram(weights, weights, large=size > _LARGE, duals=duals)
         self._program.add(np.ones(size), np.arange(size)[:, None])
         self._program.add(np.zeros(size), np.arange(size)[:, None], -1.0)
         self.groups = groups[:0]
         self.add(groups)
-        if size <= _LARGE:
+        if guessing:
             self._program.start_from(self._likely_basis(weights, masses, potentials))
 
     def _likely_basis(self, weights: Floats, masses: Floats, potentials: Floats) -> Bools:
@@ -40,8 +53,7 @@ class RestrictedMaster:
         self.groups = np.vstack([self.groups, groups])
 
     def stabilise(self, middle: Floats, radius: float) -> None:
-        bottom = np.maximum(middle - radius, 0)
-        bottom /= group_sums(self.groups, bottom).max(initial=1.0)  # or the program is unbounded
+        bottom = feasible_on(self.groups, np.maximum(middle - radius, 0))  # or the program is unbounded
         self._program.set_costs(np.append(np.minimum(middle + radius, 1), -bottom))
 
     def solve(self, most_iterations: int, monitor: Monitor) -> tuple[Floats, Floats] | None:

@@ -1,14 +1,13 @@
 """Exact pricing where the conflicts are too many to store: they are found anew for each batch of roots."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from advlab.adversarial.column_generation import planar_pricing
 from advlab.adversarial.column_generation.branch_and_bound import Task, new_thread
 from advlab.adversarial.column_generation.exact_pricing import ExactPricing, Findings
-from advlab.adversarial.conflicts.graph import Graph
+from advlab.adversarial.conflicts.graph import Graph, neighbour_lists
 from advlab.adversarial.conflicts.pairs import MOST_CONFLICTS, Conflicts, Finder
 from advlab.adversarial.geometry.norms import EUCLIDEAN
 from advlab.adversarial.problem import Problem
@@ -50,36 +49,27 @@ class StreamedPricing(ExactPricing):
         self._finder, self._vertices = finder, np.zeros(len(graph.X), np.int32)
         self._vertices[graph.points] = np.arange(len(graph.points))
 
-    def _run(
-        self, task: Task, roots: Ints, batches: Sequence[Ints], most_work: float, monitor: Monitor
-    ) -> Findings:
+    def _search(self, task: Task, roots: Ints, most_work: float, monitor: Monitor) -> int:
         graph, work = self._graph, 0
-        if not len(roots):
-            return Findings.of(task, work)
-        ranks = np.zeros(len(task.potentials), np.int64)
-        ranks[roots] = np.arange(len(roots))
-        waiting = np.sort(ranks[np.concatenate(batches)])
-        waiting = waiting[task.ceilings[roots[waiting]] > task.best[roots[waiting]]]
-        size = max(8, _PAIRS_A_BATCH // max(len(roots), 1))
+        waiting = roots[task.ceilings[roots] > task.weights[roots, 0]]
+        size = max(8, _PAIRS_A_BATCH // max(len(task.ranking), 1))
         while len(waiting) and work <= most_work and not monitor.should_stop():
             batch, waiting = waiting[:size], waiting[size:]
-            conflicts = self._finder.between(graph.points[roots[batch]], graph.points[roots[batch[0] :]])
+            lighter = task.ranking[task.ranks[batch[0]] :]
+            conflicts = self._finder.between(graph.points[batch], graph.points[lighter])
             if not conflicts.complete:
                 if size == 1 and not monitor.should_stop():
                     raise MemoryError("one point's conflicts do not fit")
                 waiting, size = np.append(batch, waiting), max(size // 4, 1)
                 continue
-            first, second = (ranks[self._vertices[side]] for side in conflicts.pairs())
-            keys = np.sort((first * len(roots) + second)[first < second])
-            starts = np.searchsorted(keys, np.append(batch, len(roots)) * len(roots))
-            task.firsts[roots[batch]], task.counts[roots[batch]] = starts[:-1], np.diff(starts)
+            starts, neighbours = neighbour_lists(self._vertices, len(graph.points), conflicts)
             if (most := int(np.diff(starts).max())) >= self._threads[0][0].candidates.shape[1]:
                 self._threads = [new_thread(graph, 2 * most) for _ in self._threads]
-            lighter = task._replace(lighter=roots[keys % len(roots)].astype(np.int32))
-            shares = [roots[batch[k::16]] for k in range(16)]
-            work += self._branch(lighter, shares, most_work - work, monitor) + _WORK_A_CONFLICT * len(first)
-            size = min(4 * size, math.ceil(size * _PAIRS_A_BATCH / (len(first) + 1)))
-        return Findings.of(task, work)
+            listed = graph._replace(starts=starts, neighbours=neighbours)
+            work += self._branch(listed, task, batch, most_work - work, monitor)
+            work += _WORK_A_CONFLICT * len(neighbours)
+            size = min(4 * size, math.ceil(size * _PAIRS_A_BATCH / (len(neighbours) + 1)))
+        return work
 
 
 class PlanarPricing(StreamedPricing):
@@ -90,7 +80,13 @@ class PlanarPricing(StreamedPricing):
         self._random = np.random.default_rng(0)
 
     def run(
-        self, potentials: Floats, threshold: float, budget: int, monitor: Monitor, tolerance: float = 0.0
+        self,
+        potentials: Floats,
+        threshold: float,
+        budget: int,
+        monitor: Monitor,
+        tolerance: float = 0.0,
+        margin: float = 0.0,
     ) -> Findings:
         search = planar_pricing.new_box_search(self._graph, potentials, threshold, tolerance)
         if not run_pieces([planar_pricing.carry_out(search)], monitor):

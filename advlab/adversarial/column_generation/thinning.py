@@ -21,6 +21,7 @@ from advlab.core.columns import RestrictedProgram
 from advlab.core.progress import Monitor
 from advlab.core.threads import run_pieces
 
+SPREAD = 2.5  # groups a point: with more, the simplex method is too slow to find a vertex
 _BONUS, _PENALTY, _PASSES = 0.1, 0.15, 30
 _ROUNDS, _ROUNDS_A_TRY, _BUDGET, _FORGOTTEN_SLACK = 100, 5, 1000, 0.1
 _FEW_SPLIT = 300  # groups with a part of a point: up to these, the simplex method is quick
@@ -29,7 +30,7 @@ _ROWS_A_BATCH, _PIVOTS_A_POINT = 2000, 2
 _ENTRIES_AFTER_A_STOP = 3e7  # about a tenth of a second
 
 
-def best_vertex(weights: Floats, groups: Ints, monitor: Monitor) -> Floats | None:
+def best_vertex(weights: Floats, groups: Ints, potentials: Floats, monitor: Monitor) -> Floats | None:
     """Optimal masses on these groups, or None after a stop or too many pivots.
 
     Connected parts are separate programs, and are solved a few thousand points at a time.
@@ -42,9 +43,10 @@ def best_vertex(weights: Floats, groups: Ints, monitor: Monitor) -> Floats | Non
     for first, last in pairwise([*np.flatnonzero(np.diff(batches[order], prepend=-1)), len(groups)]):
         batch = groups[order[first:last]]
         points = np.unique(batch[batch >= 0])
-        program = RestrictedProgram(weights[points], np.full(len(points), np.inf), large=True)
+        program = RestrictedProgram(weights[points], weights[points], large=True, duals=potentials[points])
         program.add(np.ones(len(batch)), np.where(batch >= 0, np.searchsorted(points, batch), -1))
         program.add(np.ones(len(points)), np.arange(len(points))[:, None])
+        program.add(np.zeros(len(points)), np.arange(len(points))[:, None], -1.0)
         solved = program.solve(monitor, _PIVOTS_A_POINT * (len(points) + 100))
         if solved is None or not program.optimal:
             return None
@@ -62,8 +64,7 @@ def thinner_pools(
     pool.set_penalty(_PENALTY)
     diving, tried = True, 0
     for done in range(1, _ROUNDS + 1):
-        if len(used := pool.groups[pool.masses > 0]):
-            pool.add(*heuristic.by_exchange(used, len(used), pool.prices, 1.0, _PENALTY))
+        pool.add(*heuristic.by_exchange(pool.used, len(pool.used), pool.prices, 1.0, _PENALTY))
         found = pricing.run(pool.potentials, 1.0, _BUDGET, monitor, _BONUS / 5).groups
         pool.add(*heuristic.from_groups(found, pool.prices, 1.0, _PENALTY))
         if not run_pieces([pool.balance(_PASSES, bonus=_BONUS)], monitor) or monitor.should_stop():
@@ -99,8 +100,8 @@ def settle_on_vertex(bracket: Bracket) -> None:
     size = np.count_nonzero(weights)
     # A point that is not covered exactly stays alone or splits a group.
     inexact = np.abs(coverage(groups, masses, len(weights)) - weights) > 1e-12 * weights
-    if len(groups) + np.count_nonzero(inexact) > size:
-        vertex = best_vertex(weights * size, groups, bracket.monitor)
+    if len(groups) + np.count_nonzero(inexact) > size and len(groups) <= SPREAD * size:
+        vertex = best_vertex(weights * size, groups, bracket.potentials, bracket.monitor)
         if vertex is not None:
             bracket.offer_attack(groups[vertex > 0], vertex[vertex > 0] / size, preferred=True)
 

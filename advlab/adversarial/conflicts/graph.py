@@ -86,13 +86,17 @@ def sampled_graph(problem: Problem, points: Ints, conflicts: Conflicts) -> Graph
     """The graph on `points`, in which the first of each pair has the second as a neighbour."""
     vertices = np.zeros(len(problem.X), np.int64)
     vertices[points] = np.arange(len(points))
-    first, second = conflicts.pairs()
-    keys = np.sort(vertices[first] * len(points) + vertices[second])
-    starts = np.searchsorted(keys, np.arange(len(points) + 1) * len(points))
-    lists = starts, (keys % max(len(points), 1)).astype(np.int32), np.empty(0), np.empty((0, 0))
+    lists = *neighbour_lists(vertices, len(points), conflicts), np.empty(0), np.empty((0, 0))
     shape = problem.limit, problem.ball_test, problem.width
     measuring = problem.X, problem.kernel_scale, answerer(problem, points)
     return Graph(points, problem.labels[points], *lists, *shape, *measuring)
+
+
+def neighbour_lists(vertices: Ints, size: int, conflicts: Conflicts) -> tuple[Ints, Ints]:
+    """The `starts` and `neighbours` of a graph whose vertex for each row is in `vertices`."""
+    first, second = conflicts.pairs()
+    keys = np.sort(vertices[first].astype(np.int64) * size + vertices[second])
+    return np.searchsorted(keys, np.arange(size + 1) * size), (keys % max(size, 1)).astype(np.int32)
 
 
 def _fill(graph: Graph, conflicts: Conflicts, vertices: Ints) -> Iterator[None]:

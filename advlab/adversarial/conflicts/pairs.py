@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from advlab.adversarial.conflicts.products import ProductSearch
-from advlab.adversarial.conflicts.tree import TreeSearch
+from advlab.adversarial.conflicts.tree import MOST_FEATURES, TreeSearch
 from advlab.adversarial.geometry.norms import ASKED, EUCLIDEAN
 from advlab.adversarial.problem import Problem
 from advlab.core.arrays import Floats, Ints
@@ -20,7 +20,6 @@ from advlab.core.threads import run_pieces, thread_count
 MOST_CONFLICTS = 30_000_000
 _BYTES_A_CONFLICT = 100  # with the graph and the search's own copy of it
 _FEW_CONFLICTS = 200_000  # too few to ask the system about memory
-_TREE_FEATURES = 32
 _DOMINANT = 0.9  # with this share of the variance in its features, a tree also serves many more
 _SAMPLE = 200
 _FIRST_BLOCK = 256  # columns
@@ -65,16 +64,17 @@ class Finder:
     def __init__(self, problem: Problem, monitor: Monitor, *, measured: bool = True) -> None:
         self._problem, self._monitor, self._random = problem, monitor, np.random.default_rng(0)
         widest, share = np.arange(problem.X.shape[1]), 1.0
-        if len(widest) > _TREE_FEATURES:
+        if len(widest) > MOST_FEATURES:
             with np.errstate(over="ignore", invalid="ignore"):
                 variances = problem.X[:: 1 + len(problem.X) // _SAMPLE].var(axis=0)
-                widest = np.argsort(-variances, kind="stable")[:_TREE_FEATURES]
+                widest = np.argsort(-variances, kind="stable")[:MOST_FEATURES]
                 share = variances[widest].sum() / variances.sum()
         by_products = problem.geometry.ball_test == EUCLIDEAN and not share >= _DOMINANT
         if problem.cells is not None and not by_products and problem.ball_test != ASKED:
             # One more feature sets the cells far apart, so the tree never looks from one into another.
             apart = problem.cells * min(8 / problem.scale, 1e290)
             problem = replace(problem, X=np.column_stack([problem.X, apart]))
+            problem.X.flags.writeable = False  # or the kernels would be compiled once more
             widest = np.append(problem.X.shape[1] - 1, widest)
         self._search = ProductSearch(problem, measured) if by_products else TreeSearch(problem, widest)
         self._ready = run_pieces([self._search.prepare()], monitor)
@@ -103,7 +103,7 @@ class Finder:
             blocks = max(blocks, 1)
             columns = self._random.permutation(columns) if blocks > 1 else columns
             tried = min(blocks, len(left))
-            jobs = [(np.sort(left[k::tried]), columns[k::blocks]) for k in range(tried)]
+            jobs = [(np.sort(left[k::tried]), np.sort(columns[k::blocks])) for k in range(tried)]
             # The first blocks tell the density. Where conflicts are rare, most levels can be skipped.
             part = self._collect(jobs[: 1 + tried // 32], math.inf)
             rate = (len(part) + 1) / sum(len(block) for block, _ in jobs[: 1 + tried // 32])

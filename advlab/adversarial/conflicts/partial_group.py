@@ -10,10 +10,10 @@ import numpy as np
 from advlab.adversarial.conflicts.asking import ask
 from advlab.adversarial.conflicts.graph import Graph
 from advlab.adversarial.geometry.balls import enclose, reach
-from advlab.adversarial.geometry.distances import squared_distance
+from advlab.adversarial.geometry.distances import scaled_difference, squared_distance
 from advlab.adversarial.geometry.norms import ASKED, EUCLIDEAN
 from advlab.core.arrays import Floats, Index, Ints
-from advlab.core.jit import inner_kernel
+from advlab.core.jit import inner_kernel, inner_vector_kernel
 
 
 class PartialGroup(NamedTuple):
@@ -26,6 +26,7 @@ class PartialGroup(NamedTuple):
     counts: Ints
     alphas: Floats
     radii: Floats  # squared
+    center: Floats  # from the first member, where distances are measured on demand
     among: Floats  # squared distances among the members
     support: Ints
     work: Floats
@@ -44,6 +45,7 @@ def new_partial_group(graph: Graph, most: int = 0) -> PartialGroup:
         counts=np.zeros(width, np.int64),
         alphas=np.zeros((width, width)),
         radii=np.zeros(width),
+        center=np.zeros(graph.X.shape[1]),
         among=np.zeros((width, width)),
         support=np.empty(width, np.int64),
         work=np.empty((width + 2, width + 1)),
@@ -114,32 +116,63 @@ def join(graph: Graph, partial: PartialGroup, level: Index, vertex: Index) -> bo
 
 
 @inner_kernel
+def _is_centred(graph: Graph) -> bool:
+    """Where distances are measured on demand, one to the ball's centre serves for those to all members."""
+    return len(graph.X) > 0 and graph.ball_test == EUCLIDEAN
+
+
+@inner_kernel
+def keep_conflicts(graph: Graph, partial: PartialGroup, level: Index, among: Ints, kept: Ints) -> int:
+    """Those in conflict with the member at `level`, in order; or some more, for `keep_within_reach`."""
+    member, count = np.int64(partial.members[level]), 0
+    row = partial.rows[load_row(graph, partial, level, member)]
+    for vertex in among:
+        kept[np.uint64(count)] = vertex
+        if _is_centred(graph):
+            count += graph.labels[vertex] != graph.labels[member]
+        else:
+            count += distance(graph, row, member, vertex) < np.inf
+    return count
+
+
+@inner_kernel
 def narrow(graph: Graph, partial: PartialGroup, level: Index, first: Index) -> int:
     """After a join, keep in order those earlier candidates from `first` on that might still fit."""
-    row = partial.rows[load_row(graph, partial, level, np.int64(partial.members[level]))]
-    before, kept = partial.candidates[level - 1], partial.candidates[level]
-    count = 0
-    for k in range(np.uint64(first), np.uint64(partial.counts[level - 1])):
-        kept[np.uint64(count)] = before[k]
-        count += distance(graph, row, partial.members[level], before[k]) < np.inf
+    before = partial.candidates[level - 1, first : partial.counts[level - 1]]
+    count = keep_conflicts(graph, partial, level, before, partial.candidates[level])
     return keep_within_reach(graph, partial, level, count)
+
+
+@inner_vector_kernel
+def _pull_from_center(graph: Graph, partial: PartialGroup, level: Index, count: int) -> None:
+    X, center, origin = graph.X, partial.center, graph.points[partial.members[0]]
+    for f in range(len(center)):
+        center[f] = 0.0
+    for member in range(1, level + 1):
+        alpha, row = partial.alphas[level, member], graph.points[partial.members[member]]
+        for f in range(len(center) * (alpha > 0)):
+            center[f] += alpha * scaled_difference(X[row, f], X[origin, f], graph.scale)
+    for j in range(count):
+        row, total = graph.points[partial.candidates[level, j]], partial.radii[level]
+        for f in range(len(center)):
+            total += (scaled_difference(X[row, f], X[origin, f], graph.scale) - center[f]) ** 2
+        partial.pulls[level, j] = total
 
 
 @inner_kernel
 def keep_within_reach(graph: Graph, partial: PartialGroup, level: Index, count: int) -> int:
-    """Of the first `count` candidates, all in conflict with every member, drop those out of reach."""
+    """Of the first `count` candidates, drop those that are out of the ball's reach."""
     kept, pulls = partial.candidates[level], partial.pulls[level]
-    if graph.ball_test == EUCLIDEAN:
+    if _is_centred(graph):
+        _pull_from_center(graph, partial, level, count)
+    elif graph.ball_test == EUCLIDEAN:
         for j in range(count):
             pulls[j] = 0.0
         for member in range(level + 1):
             alpha, row = partial.alphas[level, member], partial.rows[partial.slots[member]]
-            if alpha > 0 and len(graph.X):
-                for j in range(count):
-                    pulls[j] += alpha * distance(graph, row, partial.members[member], kept[j])
-            elif alpha > 0:  # apart, so that this loop has no branch
-                for j in range(count):
-                    pulls[j] += alpha * row[kept[j]]
+            for j in range(count * (alpha > 0)):
+                pulls[j] += alpha * row[kept[j]]
+    if graph.ball_test == EUCLIDEAN:
         most, adjacent, count = reach(graph.limit, partial.radii[level]), count, 0
         for j in range(adjacent):
             pull = pulls[j]

@@ -10,14 +10,17 @@ from advlab.adversarial.geometry.norms import ASKED, EUCLIDEAN
 from advlab.adversarial.problem import Problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.jit import inner_kernel, kernel
+from advlab.core.progress import Monitor
 from advlab.core.simd import larger
+from advlab.core.threads import run_pieces
 
 _WORK_A_PIECE = 2**23  # features compared
 _PAIRS_A_PIECE = 2**17
 _ROWS_A_TASK = 2048
-_CACHED = 20_000  # points
+_FEW_POINTS, _BETWEEN_PAUSES = 1200, 20_000  # the first stay in the cache in any order
 _LARGEST_LEAF = 128
 _MIXED = -1
+MOST_FEATURES = 32
 
 
 class Tree(NamedTuple):
@@ -45,29 +48,23 @@ class TreeSearch:
 
     def tasks(self, rows: Ints | None, columns: Ints) -> Iterator[Iterator[tuple[Ints, Ints, Floats]] | None]:
         """Tasks that yield the pairs, between Nones for a pause. Without rows, those among the columns."""
-        tree = yield from self._build(columns)
-        if rows is None:
-            queries = tree.points
-        elif len(columns) > _CACHED:  # rows that follow each other should then visit the same leaves
-            queries = (yield from self._build(rows)).points
-        else:
-            queries = rows.astype(np.int32)
+        tree = yield from self.build(columns.astype(np.int32))
+        queries = tree.points if rows is None else rows.astype(np.int32)
         for top in range(0, len(queries), _ROWS_A_TASK):
             yield self._query(tree, queries[: top + _ROWS_A_TASK], top, rows is None)
 
-    def _build(self, points: Ints) -> Generator[None, None, Tree]:
+    def build(self, points: Ints) -> Generator[None, None, Tree]:
+        """It puts `points` in the leaves' order."""
         count, width = len(points), len(self._features)
         depth = ((count - 1) // min(16 + 7 * width, _LARGEST_LEAF)).bit_length()
         first, last = np.zeros((2, 2 << depth), np.int64)
         low, high = np.empty((2, 2 << depth, width))
         labels, pure = np.empty(count, np.int32), np.empty(2 << depth, np.int32)
         coordinates, last[1] = np.empty((width, count)), count
-        tree = Tree(
-            points.astype(np.int32), labels, self._features, coordinates, first, last, low, high, pure
-        )
+        tree = Tree(points, labels, self._features, coordinates, first, last, low, high, pure)
         for level in range(depth):
             _split_level(tree, self._problem.X, 1 << level)
-            if count > _CACHED:
+            if count > _BETWEEN_PAUSES:
                 yield
         _find_boxes(tree, self._problem.X, self._problem.labels)
         return tree
@@ -90,6 +87,15 @@ class TreeSearch:
                 radii = problem.geometry.squared_radii(problem.X, pairs, problem.scale)
                 fits = radii <= problem.limit
                 yield pairs[fits, 0], pairs[fits, 1], 4 * radii[fits]
+
+
+def in_spatial_order(problem: Problem, monitor: Monitor) -> tuple[Problem, Ints]:
+    """The problem with near points in near rows, so that its kernels stay in the cache; and those rows."""
+    rows, features = np.arange(len(problem.X), dtype=np.int32), np.arange(problem.X.shape[1])
+    if len(rows) <= _FEW_POINTS or len(features) > MOST_FEATURES:
+        return problem, rows
+    run_pieces([TreeSearch(problem, features).build(rows)], monitor)
+    return problem.subset(rows), rows
 
 
 @inner_kernel

@@ -108,12 +108,11 @@ class _Generation:
             if growing or hard:
                 pool.add(heuristic.from_points(probabilities.copy(), _PROMISING, 1.0)[0])
             if hard:
-                used = pool.groups[pool.masses > 0]
-                pool.add(heuristic.by_exchange(used, size, probabilities.copy(), _THRESHOLD, 1.0)[0])
+                pool.add(heuristic.by_exchange(pool.used, size, probabilities.copy(), _THRESHOLD, 1.0)[0])
             run_pieces([pool.climb(steps, max(bracket.gap / 100, CLOSE / 10))], self._monitor)
             bracket.offer_attack(self._graph.points, pool.groups, pool.masses)
             probabilities = pool.probabilities
-            pool.forget(probabilities, _FORGOTTEN_SLACK)
+            pool.keep(pool.within(probabilities, _FORGOTTEN_SLACK))
             findings = self._price(probabilities, _THRESHOLD, _BUDGET)
             found, hard = findings.groups, not findings.complete
             self._work_to_proof -= findings.work

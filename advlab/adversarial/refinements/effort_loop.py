@@ -9,7 +9,7 @@ from advlab.adversarial.conflicts.graph import Graph
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.refinements.effort_master import TIE_BREAK, EffortMaster, point_keys
 from advlab.adversarial.refinements.effort_pool import EffortPool
-from advlab.adversarial.refinements.tight_pricing import Columns, TightPricing
+from advlab.adversarial.refinements.tight_pricing import Columns, TightPricing, gains, joined
 from advlab.adversarial.refinements.tight_search import tie_breaks
 from advlab.core.arrays import Floats, Ints
 from advlab.core.columns import TOLERANCE
@@ -82,7 +82,7 @@ class EffortProgram:
 
     def _gather(self) -> EffortPool:
         """Rounds of exchanges, and now and then a search, until the prices are calm."""
-        pool, pricing = EffortPool(self._limits, self._keys, self._first, self._first_masses), self._pricing
+        pool, pricing = EffortPool(self._limits, self._first, self._first_masses), self._pricing
         size, penalty, calm, interim = len(self._keys), _FIRST_PENALTY, False, _FIRST_INTERIM_SECONDS
         for number in range(1, _MOST_ROUNDS + 1):
             seeds, width = pool.groups[pool.masses > 0], self._graph.width
@@ -92,13 +92,13 @@ class EffortProgram:
                 found = pricing.run(pool.prices, 0.0)[0]
             else:
                 found = pricing.exchange(seeds, pool.prices, -_PROMISING * penalty)
-            gains = np.zeros(size)
-            np.maximum.at(gains, found[0][:, 0], pool.gains(found, pool.prices))
-            pool.add((np.vstack([found[0], pricing.singles[0]]), np.append(found[1], pricing.singles[1])))
+            best_gains = np.zeros(size)
+            np.maximum.at(best_gains, found[0][:, 0], gains(found, pool.prices))
+            pool.add_columns(joined(found, pricing.singles))
             if not run_pieces([pool.balance(_PASSES, penalty)], self._monitor):
                 raise Stopped
             pool.keep(pool.best(_POOLED * size, _FORGOTTEN * penalty))
-            calm = gains.mean() < _CALM_GAIN and np.abs(pool.uncovered()[:-1]).mean() < _CALM_COVERAGE
+            calm = best_gains.mean() < _CALM_GAIN and np.abs(pool.uncovered()[:-1]).mean() < _CALM_COVERAGE
             if calm and searching:
                 break
             if self._first_is_whole and self._monitor.seconds > interim:  # so that a stop finds something
@@ -111,10 +111,9 @@ class EffortProgram:
     def _finish(self, pool: EffortPool) -> None:
         """Simplex rounds, until a complete search finds no gain and the box does not bind."""
         master, pricing = (
-            EffortMaster(self._limits, self._keys, self._graph.width, pool.prices),
+            EffortMaster(self._limits, self._keys, self._likeliest(pool), pool.prices),
             self._pricing,
         )
-        master.add(self._likeliest(pool))
         master.radius, waited = _FIRST_BOX, 0
         for number in itertools.count():
             threshold = 10 * TOLERANCE if number < _ROUNDS_FOR_TIES else TIE_BREAK
@@ -122,8 +121,8 @@ class EffortProgram:
                 raise Stopped
             self._offer(master)
             prices, seeds = master.prices, master.groups[master.masses > 0]
-            gains = pool.gains((pool.groups, pool.costs), prices)
-            wanted = np.argsort(-gains)[: min(np.count_nonzero(gains > threshold), len(prices))]
+            gained = gains((pool.groups, pool.costs), prices)
+            wanted = np.argsort(-gained)[: min(np.count_nonzero(gained > threshold), len(prices))]
             added = master.add((pool.groups[wanted], pool.costs[wanted]))
             added += master.add(pricing.exchange(seeds, prices, threshold))
             while not added and master.feasible:
@@ -144,9 +143,7 @@ class EffortProgram:
 
     def _solve_among(self, columns: Columns) -> bool:
         """Offer the best attack from these groups and the first attack's."""
-        master = EffortMaster(self._limits, self._keys, self._graph.width)
-        for some in self._first, self._pricing.singles, columns:
-            master.add(some)
+        master = EffortMaster(self._limits, self._keys, joined(self._first, self._pricing.singles, columns))
         if solved := master.solve(self._monitor):
             self._offer(master)
         return solved

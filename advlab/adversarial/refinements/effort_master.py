@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from advlab.adversarial.attack import coverage, group_sums
-from advlab.adversarial.refinements.tight_pricing import Columns
+from advlab.adversarial.attack import coverage
+from advlab.adversarial.refinements.tight_pricing import Columns, gains
 from advlab.core.arrays import Floats, Ints
 from advlab.core.columns import TOLERANCE, RestrictedProgram
 from advlab.core.memory import watch_memory
@@ -20,6 +20,11 @@ def point_keys(count: int) -> Ints:
     return np.random.default_rng(0).integers(2**48, size=count)
 
 
+def _excess(columns: Columns, prices: Floats) -> float:
+    """How far all prices must fall to leave no group a gain."""
+    return float((gains(columns, prices) / (1 + (columns[0] >= 0).sum(axis=1))).max(initial=0.0))
+
+
 class EffortMaster:
     """`limits` holds each point's weight and, last, the most that all masses may sum to.
 
@@ -27,20 +32,22 @@ class EffortMaster:
     row's limit where the box binds. After `solve`, `masses` are an attack if they are `feasible`.
     """
 
-    def __init__(self, limits: Floats, keys: Ints, width: int, middle: Floats | None = None) -> None:
+    def __init__(self, limits: Floats, keys: Ints, columns: Columns, middle: Floats | None = None) -> None:
         watch_memory(_BYTES_A_ROW * len(limits), "the least-effort attack")
         self._limits, self._keys, self._known = limits, np.append(keys, 0), set[int]()
-        self._program = RestrictedProgram(np.append(limits[:-1], -np.inf), limits, large=len(limits) > _LARGE)
-        self._middle, self.radius = middle, 0.0
+        self._middle, self.radius, rows = middle, 0.0, np.arange(len(limits))[:, None]
+        duals = None if middle is None else middle - _excess(columns, middle)
+        self._program = RestrictedProgram(limits, limits, large=len(limits) > _LARGE, duals=duals)
         self._box_columns = 0 if middle is None else 2 * len(limits) - 1
         if middle is not None:
-            rows = np.arange(len(limits))[:, None]
-            self._program.add(np.zeros(len(rows) - 1), rows[:-1])
             self._program.add(np.zeros(len(rows)), rows, -1.0)
-        self.groups, self.costs = np.empty((0, width), np.int32), np.empty(0)
+            self._program.add(np.zeros(len(rows) - 1), rows[:-1])
+        self._program.add(np.zeros(1), rows[-1:])  # the masses may sum to less
+        self.groups, self.costs = columns[0][:0], np.empty(0)
         self.masses: Floats = np.empty(0)
         self.prices: Floats = np.empty(0)
         self.feasible = False
+        self.add(columns)
 
     def add(self, columns: Columns) -> int:
         """The number of these that are new."""
@@ -62,23 +69,25 @@ class EffortMaster:
         """False after a stop or a failure."""
         if self._middle is not None:
             # Some prices in the box must leave no group a gain, or the program is unbounded.
-            excess = self._gains(self._middle) / (1 + (self.groups >= 0).sum(axis=1))
-            depth = self.radius + excess.max(initial=0.0)
-            self._program.set_costs(np.append(self._middle[:-1] + self.radius, depth - self._middle))
+            depth = self.radius + _excess((self.groups, self.costs), self._middle)
+            self._program.set_costs(np.append(depth - self._middle, self._middle[:-1] + self.radius))
         solved = self._program.solve(monitor)
         if solved is None:
             return False
-        missed, self.masses, self.prices = *np.split(solved[0], [self._box_columns]), solved[1]
+        missed, self.masses, self.prices = (
+            solved[0][: self._box_columns],
+            solved[0][self._box_columns + 1 :],
+            solved[1],
+        )
         self.feasible = missed.max(initial=0.0) <= TOLERANCE
         return self._program.optimal or not self.feasible or self._nearly_optimal()
-
-    def _gains(self, prices: Floats) -> Floats:
-        return group_sums(self.groups, prices[:-1]) + prices[-1] - self.costs
 
     def _nearly_optimal(self) -> bool:
         """Where tight groups are few the rows are dependent, and HiGHS can miss its tolerance by rounding."""
         excess = coverage(self.groups, np.maximum(self.masses, 0), len(self._limits) - 1) - self._limits[:-1]
         within = self.masses.sum() < self._limits[-1] + _ROUNDING
         return bool(
-            within and np.abs(excess).max() < _ROUNDING and self._gains(self.prices).max() < _ROUNDING
+            within
+            and np.abs(excess).max() < _ROUNDING
+            and gains((self.groups, self.costs), self.prices).max() < _ROUNDING
         )

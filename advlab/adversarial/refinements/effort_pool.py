@@ -8,49 +8,43 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from advlab.adversarial.attack import coverage, group_sums
-from advlab.adversarial.refinements.tight_pricing import Columns
-from advlab.core.arrays import Floats, Ints
+from advlab.adversarial.attack import coverage
+from advlab.adversarial.pool import Pool
+from advlab.adversarial.refinements.tight_pricing import Columns, gains
+from advlab.core.arrays import Bools, Floats, Ints
 from advlab.core.jit import kernel
 
 _ENTRIES_A_PIECE = 2**21
 _FIRST_SHARE = 0.7  # of what a point pays in the first attack
 
 
-class EffortPool:
+class EffortPool(Pool):
     """`limits` holds each point's weight and, last, the most that all masses may sum to. So does `prices`."""
 
-    def __init__(self, limits: Floats, keys: Ints, columns: Columns, masses: Floats) -> None:
-        self._limits, self._keys = limits, np.append(keys, 0)
-        (self.groups, self.costs), self.masses = columns, masses.copy()
+    def __init__(self, limits: Floats, columns: Columns, masses: Floats) -> None:
+        super().__init__(len(limits) - 1, columns[0].shape[1])
+        self._limits, (self.groups, self.costs), self.masses = limits, columns, masses.copy()
         shares = masses * self.costs / (self.groups >= 0).sum(axis=1)
-        paid = coverage(self.groups, shares, len(keys))
+        paid = coverage(self.groups, shares, len(limits) - 1)
         self.prices = np.append(paid / np.maximum(limits[:-1], 1e-300) * _FIRST_SHARE, 0.0)
 
-    def gains(self, columns: Columns, prices: Floats) -> Floats:
-        return group_sums(columns[0], prices[:-1]) + prices[-1] - columns[1]
-
     def uncovered(self) -> Floats:
-        covered = np.append(coverage(self.groups, self.masses, len(self._limits) - 1), self.masses.sum())
-        return self._limits - covered
+        return self._limits - np.append(self.coverage(), self.masses.sum())
 
-    def add(self, columns: Columns) -> None:
-        """The pool ends up shuffled, which coordinate steps need."""
-        groups, costs = np.vstack([self.groups, columns[0]]), np.append(self.costs, columns[1])
-        masses = np.append(self.masses, np.zeros(len(columns[1])))
-        firsts = np.unique(self._keys[groups].sum(axis=1) % 2**48, return_index=True)[1]
-        self.groups, self.costs, self.masses = groups[firsts], costs[firsts], masses[firsts]
+    def add_columns(self, columns: Columns) -> None:
+        self.costs = np.append(self.costs, columns[1])[self.add(columns[0])]
 
     def best(self, count: int, slack: float) -> Ints:
         """The places of the groups that have mass, and of up to `count` others that lose at most `slack`."""
-        losses = -self.gains((self.groups, self.costs), self.prices)
+        losses = -gains((self.groups, self.costs), self.prices)
         others = np.flatnonzero((self.masses == 0) & (losses < slack))
         if len(others) > count:
             others = others[np.argpartition(losses[others], count)[:count]]
         return np.append(np.flatnonzero(self.masses), others)
 
-    def keep(self, places: Ints) -> None:
-        self.groups, self.costs, self.masses = self.groups[places], self.costs[places], self.masses[places]
+    def keep(self, kept: Bools | Ints) -> None:
+        super().keep(kept)
+        self.costs = self.costs[kept]
 
     def balance(self, passes: int, penalty: float) -> Iterator[None]:
         """Go through the pool this many times, in short pieces."""

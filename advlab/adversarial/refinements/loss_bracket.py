@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from advlab.adversarial.attack import coverage, packed
+from advlab.adversarial.attack import alone, coverage, packed
 from advlab.adversarial.conflicts.equal_rows import Merged
 from advlab.adversarial.copies import share_among_copies
 from advlab.adversarial.problem import Problem
@@ -81,11 +81,9 @@ class LossBracket:
     def result(self, problem: Problem, rows: Merged) -> CrossEntropy:
         """For the `problem` whose equal rows were merged into this one's."""
         weights, (points, groups, masses) = self.problem.weights, self._attack
-        alone = np.setdiff1d(np.flatnonzero(weights), points)
-        singles = np.full((len(alone), groups.shape[1]), -1)
-        singles[:, 0] = alone
-        groups = packed(np.vstack([np.append(points, -1)[groups], singles]))
-        groups, masses = share_among_copies(groups, np.append(masses, weights[alone]), rows, problem.weights)
+        rest = np.setdiff1d(np.flatnonzero(weights), points)
+        groups = packed(np.vstack([np.append(points, -1)[groups], alone(rest, groups.shape[1])]))
+        groups, masses = share_among_copies(groups, np.append(masses, weights[rest]), rows, problem.weights)
         order = np.lexsort(groups.T[::-1])
         groups, masses, probabilities = groups[order], masses[order], self._probabilities[rows.first]
         for array in (groups, masses, probabilities):

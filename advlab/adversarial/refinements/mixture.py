@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from advlab.adversarial.attack import coverage, group_sums
+from advlab.adversarial.attack import alone
+from advlab.adversarial.pool import Pool
 from advlab.core.arrays import Floats, Ints
 from advlab.core.jit import inner_kernel, kernel
 
@@ -15,31 +16,17 @@ _ENTRIES_A_PIECE = 2**21
 _LIGHTEST = 1e-10  # of the mean weight; less would drown in the rounding of its groups' masses
 
 
-class Mixture:
+class Mixture(Pool):
     """At first each point stays alone."""
 
     def __init__(self, weights: Floats, width: int) -> None:
-        weights = np.maximum(weights, _LIGHTEST * weights.mean())
-        self._weights, self.masses = weights, weights.copy()
-        self.groups: Ints = np.full((len(weights), width), -1, np.int32)
-        self.groups[:, 0] = np.arange(len(weights))
-        random = np.random.default_rng(0)
-        self._keys = np.append(random.integers(2**63, size=len(weights), dtype=np.uint64), np.uint64(0))
+        super().__init__(len(weights), width)
+        self._weights = np.maximum(weights, _LIGHTEST * weights.mean())
+        self.add(alone(np.arange(len(weights)), width), self._weights)
 
     @property
     def probabilities(self) -> Floats:
-        covered = coverage(self.groups, self.masses, len(self._weights))
-        return self._weights / np.maximum(covered, self._weights)
-
-    def add(self, groups: Ints) -> None:
-        """The pool ends up shuffled, which coordinate steps need."""
-        groups, masses = np.vstack([self.groups, groups]), np.append(self.masses, np.zeros(len(groups)))
-        firsts = np.unique(self._keys[groups].sum(axis=1), return_index=True)[1]
-        self.groups, self.masses = groups[firsts], masses[firsts]
-
-    def forget(self, probabilities: Floats, slack: float) -> None:
-        kept = (self.masses > 0) | (group_sums(self.groups, probabilities) > 1 - slack)
-        self.groups, self.masses = self.groups[kept], self.masses[kept]
+        return self._weights / np.maximum(self.coverage(), self._weights)
 
     def climb(self, most_steps: int, tolerance: float) -> Iterator[None]:
         """Until no group's probabilities miss what is optimal by more than `tolerance`, in short pieces."""

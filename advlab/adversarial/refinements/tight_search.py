@@ -17,12 +17,13 @@ from advlab.adversarial.conflicts.graph import Graph
 from advlab.adversarial.conflicts.partial_group import PartialGroup, begin, join, narrow, new_partial_group
 from advlab.core.arrays import Bools, Floats, Index, Ints
 from advlab.core.jit import inner_kernel, kernel
+from advlab.core.simd import take_turn
 
-_WORK_A_PIECE = 1_000_000  # work counts the candidates looked at
+_WORK_A_PIECE = 200_000  # work counts the candidates looked at
 _WORK_A_NODE = 30
 _FEW_CLASSES = 9
 _WORK_FOR_TIES = 20_000  # a root; after that, gains that differ by a tie-break alone count as equal
-_FIELDS = ("next_root", "level", "work", "written", "emitted", "subset", "size", "classes", "candidates")
+_FIELDS = ("level", "work", "written", "emitted", "subset", "size", "classes", "candidates")
 _STATE = np.dtype([(name, np.int64) for name in _FIELDS])
 
 
@@ -37,6 +38,7 @@ class Task(NamedTuple):
     best: Floats  # by root, the gain to beat
     budget: int  # for each root: of work, or of groups when they are listed
     finished: Bools
+    taken: Ints  # how many roots the threads have begun
 
 
 class Place(NamedTuple):
@@ -251,12 +253,12 @@ def _descend(graph: Graph, partial: PartialGroup, task: Task, place: Place, root
     while done < _WORK_A_PIECE and state["written"] < len(place.costs):
         level, root = state["level"], np.int64(partial.members[0])
         if level < 0 and state["subset"] <= 1:
-            if state["next_root"] == len(roots):
+            turn = take_turn(task.taken)
+            if turn >= len(roots):
                 return False
-            root = np.int64(roots[state["next_root"]])
+            root = np.int64(roots[turn])
             _enter_root(graph, partial, task, place, root)
             task.finished[root] = True
-            state["next_root"] += 1
             done += state["work"] + _WORK_A_NODE
             continue
         if (state["work"] if priced else state["emitted"]) > task.budget:

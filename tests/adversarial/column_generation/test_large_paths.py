@@ -7,7 +7,9 @@ import advlab
 from advlab.adversarial import exact
 from advlab.adversarial.column_generation import flow, loop, planar_pricing, streamed_pricing, thinning
 from advlab.adversarial.conflicts import pairs as conflicts
-from tests.adversarial import brute, cases
+from advlab.adversarial.conflicts import tree
+from advlab.core.threads import on_cores
+from tests.adversarial import brute, cases, known
 from tests.adversarial.test_properties import check_exact
 
 KINDS = [cases.plain, cases.grid_ties, cases.duplicates, cases.co_circular, cases.collinear]
@@ -25,7 +27,9 @@ def large(monkeypatch):
     monkeypatch.setattr(conflicts, "_FIRST_BLOCK", 3)
     monkeypatch.setattr(exact, "_NEIGHBOURS", 1)
     monkeypatch.setattr(exact, "_FEW_POINTS", 0)
+    monkeypatch.setattr(flow, "_FIRST_SAMPLED", 1)
     monkeypatch.setattr(flow, "_SAMPLED", 1)
+    monkeypatch.setattr(tree, "_FEW_POINTS", 0)
     monkeypatch.setattr(flow, "_LISTED_A_POINT", 0)
     monkeypatch.setattr(loop, "_EASY", 0)
 
@@ -93,6 +97,28 @@ def test_the_flow_forgets_idle_arcs_and_still_ends(large, monkeypatch):
     check_exact(rng.standard_normal((40, 2)), rng.integers(2, size=40), 0.5, rng.random(40), "l2", None)
 
 
+@pytest.mark.parametrize("classes", [2, 3])
+@pytest.mark.parametrize("decades", [0, 3, 12])
+def test_uneven_weights_in_clumps_end_on_a_vertex(classes, decades):
+    rng = np.random.default_rng(decades)
+    X = rng.integers(4, size=(300, 2)) + 0.02 * rng.standard_normal((300, 2))
+    y, weights = rng.integers(classes, size=300), 10 ** rng.uniform(-decades, 0, 300)
+    solution = advlab.solve(X, y, 0.5, order=2, weights=weights)
+    brute.check_proofs(solution, brute.all_groups(X, y, 0.5, "l2", 2), weights / weights.sum())
+    assert solution.converged
+    assert len(solution.groups) <= len(X)
+
+
+def test_a_start_follows_its_points_into_spatial_order(monkeypatch):
+    monkeypatch.setattr(tree, "_FEW_POINTS", 0)
+    rng = np.random.default_rng(0)
+    X, y = rng.standard_normal((200, 2)).round(1), rng.integers(3, size=200)
+    first = advlab.solve(X, y, 0.2)
+    again = advlab.solve(X, y, 0.2, start=first, time_limit=0)
+    assert again.converged and again.risk == pytest.approx(first.risk)
+    advlab.verify(again)
+
+
 def test_equal_rows_cost_no_more_than_one():
     rng = np.random.default_rng(0)
     X, y = rng.integers(2, size=(20_000, 4)), rng.integers(3, size=20_000)
@@ -131,11 +157,23 @@ def test_a_crowded_plane_ends_on_few_groups():
     advlab.verify(solution)
 
 
+@pytest.mark.parametrize(("name", "eps"), [("mnist-60", 4.8), ("gaussians-220", 0.8)])
+def test_the_number_of_threads_changes_no_result(monkeypatch, name, eps):
+    monkeypatch.setattr("advlab.adversarial.conflicts.graph._NEIGHBOURS_A_PIECE", 2**14)
+    results = []
+    for count in (1, 3):
+        with on_cores(count):
+            solution = advlab.solve(*known.points(name), eps)
+            results.append(solution if name.startswith("mnist") else advlab.least_effort(solution))
+    for field in ("groups", "masses", "potentials"):
+        assert np.array_equal(*(getattr(result, field) for result in results))
+
+
 def test_a_stopped_attack_is_thinned(monkeypatch):
     data = advlab.datasets.load("gaussians", per_class=500)
 
     def stopped():
-        return advlab.solve(data.X, data.y, 2.5, callback=lambda step: step.iteration >= 7)
+        return advlab.solve(data.X, data.y, 2.5, callback=lambda step: step.upper - step.lower < 0.03)
 
     thinned = stopped()
     monkeypatch.setattr(thinning, "_ENTRIES_AFTER_A_STOP", 0)
