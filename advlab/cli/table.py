@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from advlab.adversarial.losses import LOSSES
 from advlab.cli.terminal import status
 
 _SCALE = 1_000_000
@@ -20,8 +21,8 @@ def rounded_up(risk: float) -> str:
 
 
 def lower_bound(record: dict[str, Any]) -> tuple[str, float]:
-    """Its name and its value: a cross-entropy has a loss where a solution has a risk."""
-    name = "risk" if "risk" in record else "loss"
+    """Its name and its value: each loss has its own name for it."""
+    name = next(loss.bound for loss in LOSSES.values() if loss.bound in record)
     return name, record[name]
 
 
