@@ -14,7 +14,7 @@ from advlab.adversarial.interactions import list_interactions
 from advlab.adversarial.problem import make_problem
 from advlab.core.arrays import Floats, Ints
 from advlab.core.errors import Stopped, TooLarge
-from advlab.core.progress import Monitor
+from advlab.core.progress import Callback, Monitor
 
 _FIRST_SAMPLE, _GROWTH = 200, 8
 _BELOW = 1 - 1e-8  # clear of the solver's tolerance, so that pairs which tie with the best are not listed
@@ -35,10 +35,11 @@ def first_meeting(
     weights: Floats | None = None,
     time_limit: float | None = None,
     reach: Floats | None = None,
+    callback: Callback | None = None,
 ) -> float | None:
     """The least ε with a risk above 0: half the least distance between points of different classes.
 
-    None if no two classes can ever meet, or if `time_limit` seconds or the memory do not suffice.
+    None if no two classes can ever meet, or if `time_limit`, `callback` or the memory ends the search.
     Each of a few growing samples is searched only for pairs that beat the best of the one before.
     """
     labels, rows = _labels(y), np.arange(len(y)) if weights is None else np.flatnonzero(weights > 0)
@@ -61,7 +62,14 @@ def first_meeting(
             sample = slice(None) if size >= len(rows) == len(y) else rows[:size]
             left = None if time_limit is None else clock.seconds_left
             listed = list_interactions(
-                X[sample], labels[sample], best * _BELOW, norm=norm, order=2, reach=reach, time_limit=left
+                X[sample],
+                labels[sample],
+                best * _BELOW,
+                norm=norm,
+                order=2,
+                reach=reach,
+                time_limit=left,
+                callback=callback,
             )
             best = float(listed.radii[(listed.groups >= 0).sum(axis=1) == 2].min(initial=best))
     except (Stopped, TooLarge):

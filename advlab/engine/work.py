@@ -32,9 +32,7 @@ class _Unknown(Exception):
 
 @dataclass(frozen=True)
 class Pending:
-    """Stands for optional work that is still running. `partial` is the last that it reported."""
-
-    partial: Any = None
+    """Stands for optional work that is still running."""
 
 
 class Work:
@@ -134,10 +132,9 @@ class Work:
                 claim.close()
                 found = job.future.result()
             else:
-                self.provisional, so_far = True, job.progress.partial
-                self._gaps[task.key, MEMORY_ONLY] = so_far is not None and time.monotonic()
+                self._gaps[task.key, MEMORY_ONLY], self.provisional = None, True
                 if found is None:
-                    return Pending(so_far)
+                    return Pending()
         if not found.finished:
             self._gaps[task.key], self.spent = found.seconds, min(self.spent, found.seconds / share)
         return found

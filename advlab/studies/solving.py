@@ -79,8 +79,10 @@ def closest(problem: Settings) -> Task[tuple[float, list[int]] | None]:
     """The least ε at which two classes meet, and two such rows. None if they are not found in time."""
     data, norm = problem.data, problem.norm
 
-    def run(_: Budget) -> tuple[float, list[int]] | None:
-        eps = first_meeting(data.X, data.y, norm, data.weights, _FIRST_MEETING_SECONDS, data.reach)
+    def run(budget: Budget) -> tuple[float, list[int]] | None:
+        eps = first_meeting(
+            data.X, data.y, norm, data.weights, None, data.reach, budget.limit(_FIRST_MEETING_SECONDS)
+        )
         return (
             None if eps is None else (eps, closest_pair(data.X, data.y, norm, data.weights, data.reach, eps))
         )

@@ -13,18 +13,12 @@ from advlab.core.threads import processor_seconds, single_threaded
 from advlab.engine.task import Budget
 
 
-def timed(budget: Budget, seconds: float, solve: Callable[..., Any], *, report: bool = False) -> Any:
-    """The result of `solve(callback=...)`, stopped after `seconds`, with its history on this clock.
-
-    With `report`, the history so far is the task's partial result.
-    """
-    started, steps, clock = processor_seconds(), list[Step](), dict[float, float]()
+def timed(budget: Budget, seconds: float, solve: Callable[..., Any]) -> Any:
+    """The result of `solve(callback=...)`, stopped after `seconds`, with its history on this clock."""
+    started, clock = processor_seconds(), dict[float, float]()
 
     def watch(step: Step) -> bool:
         spent = clock.setdefault(step.seconds, processor_seconds() - started)
-        if report and (not steps or step.iteration != steps[-1].iteration):
-            steps.append(replace(step, seconds=spent))
-            budget.report(partial=tuple(steps))
         return budget.stopped() or spent >= seconds
 
     with single_threaded():

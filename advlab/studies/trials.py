@@ -102,7 +102,7 @@ class Trial:
         problem, data = self.problem, self.problem.data
         solve = partial(advlab.solve, data.X, data.y, problem.eps, **self.options)
         try:
-            found = timed(budget, budget.allowance, solve, report=True)
+            found = timed(budget, budget.allowance, solve)
         except ShortOfMemory:
             raise  # it may pass, so it must not be kept
         except advlab.TooLarge as refusal:

@@ -80,9 +80,9 @@ def test_optional_work_goes_on_between_looks():
     release, calls = threading.Event(), []
     task = Task("slow", lambda budget: (calls.append(budget.report(partial="half")), release.wait(PATIENCE)))
     with Work("visitor", patience=0.01) as work:
-        while work.optional(task) != Pending("half"):
+        for _ in range(2):
             work.begin()
-        assert work.provisional
+            assert work.optional(task) == Pending() and work.provisional
         unfinished = work.gaps
         release.set()
         work.begin()
