@@ -37,7 +37,9 @@ def main() -> None:
     )
     options, arguments = parser.parse_known_args()
     if arguments and options.suites not in (["room"], ["start"]):
-        parser.error(f"only room or start, alone, takes options of its own, such as {arguments[0]}")
+        parser.error(
+            f"only room or start, named alone and first, takes its own options, such as {arguments[0]}"
+        )
     suites = options.suites or (COMPARABLE if options.beside else SUITES)
     if options.beside:
         if others := set(suites) - {*COMPARABLE, *OF_THE_APP}:

@@ -32,10 +32,20 @@ def take_turns(commit: str, suite: str, arguments: Sequence[str]) -> None:
 
     Each runs its own copy, which knows its own pages. Only `pages` is ours both times, with either server.
     """
+    if "--prepared" in arguments and not Path(arguments[arguments.index("--prepared") + 1]).is_absolute():
+        raise SystemExit("Beside a commit, --prepared needs an absolute path.")
     places = {commit: checkout(commit), "this checkout": ROOT}
     for place in places.values():  # so that neither compiles while it is timed
         cache = {"ADVLAB_CACHE": str(place / ".venv" / "warm-up")}
         _python(place, COMMAND, "prepare", "two-points", "--quick", env=cache, quiet=True)
+        if "--prepared" in arguments:  # a commit finds only its own results, so one folder serves both
+            _python(
+                place,
+                COMMAND,
+                "prepare",
+                env={"ADVLAB_CACHE": arguments[arguments.index("--prepared") + 1]},
+                quiet=True,
+            )
     for name, place in places.items():
         print(f"\n### {name}\n", flush=True)
         home, given = (ROOT, ["--app", str(place)]) if suite == "pages" else (place, arguments)

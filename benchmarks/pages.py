@@ -23,10 +23,12 @@ from tests.browser.driver import PATIENCE_MS, App, Server, launch_chromium, serv
 IDLE_SECONDS, IDLE_SHARE = 2.0, 0.03
 FILLED = [(page, data) for page in ("interactions", "truncation") for data in ("gaussians", "iris", "glass")]
 
-# From the next click until the map and its points have been painted.
+# From the next click until the map and its points have been painted, as a preview or by Plotly.
 FIRST_PICTURE = """() => {
+    const previewed = () => [...document.querySelectorAll(".st-key-live *")].some(
+        (host) => host.shadowRoot?.querySelector(".preview"));
     document.addEventListener("click", (click) => {
-        const look = () => document.querySelector('.live-chart[slot="classifier"] .point')
+        const look = () => document.querySelector('.live-chart[slot="classifier"] .point') || previewed()
             ? setTimeout(() => (window.firstPicture = performance.now() - click.timeStamp))
             : requestAnimationFrame(look);
         look();
@@ -75,6 +77,8 @@ def classifier(visit: Visit) -> None:
     page.locator('a[href*="/classifier"]').filter(visible=True).first.click()
     page.wait_for_function("window.firstPicture", timeout=PATIENCE_MS)
     row("Classifier, the first picture", duration(page.evaluate("firstPicture") / 1000), "", "")
+    page.locator('.live-chart[slot="classifier"] .point').first.wait_for(timeout=PATIENCE_MS)
+    row("Classifier, the picture by Plotly", duration(time.monotonic() - began), "", "")
     page.get_by_text("It is one random split").wait_for(timeout=PATIENCE_MS)
     row(
         "Classifier, down to its last table",

@@ -31,6 +31,7 @@ offer = partial(
 if not (is_open := downloads.is_open()):
     offer()
 if len(problem.data.classes) > 1:
+    live_view.wait_for_picture()
     with below, page_work.start() as work:
         projection = work.get(flat_view(chosen, view.features))
         tables["cards"] = comparison.ordinary_models(problem, projection, view.digest, work)

@@ -9,11 +9,15 @@ from advlab.live.view import Position, View
 
 @dataclass(eq=False)
 class Channel:
-    """Lives in a visitor's session, and ends with it. Their page last showed `view` at `values`."""
+    """Lives in a visitor's session, and ends with it. Their page last showed `view` at `values`.
+
+    `pictured` is the id of the last view of which the browser was sent a frame.
+    """
 
     visitor: str
     view: View | None = None
     values: Position = field(default_factory=dict)
+    pictured: str = ""
     token: str = field(default_factory=secrets.token_urlsafe)
 
 

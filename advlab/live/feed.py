@@ -183,6 +183,7 @@ class Feed:
                 if (message := await _apart(frames.frame_of, scene.view, at, work)) != shown:
                     await self._show(scene, shown := message)
                     scene.more_known.set()
+                    self._channel.pictured = scene.view.id
                 scene.sent[key] = 0.0 if work.provisional else work.spent
                 work.patience = _pause(NEXT_LOOK_SECONDS)
 
@@ -200,6 +201,9 @@ class Feed:
 
     async def _keep_overview(self, scene: _Scene, at: Position) -> None:
         shown = None
+        if not scene.sent:  # the first frame goes first, if it is quick
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(scene.more_known.wait(), NEXT_LOOK_SECONDS)
         with Work(self._channel.visitor, PREFETCH_SECONDS, patience=FIRST_LOOK_SECONDS) as work:
             while True:
                 scene.more_known.clear()

@@ -20,7 +20,7 @@ _FOR_THE_FIRST_PICTURE = (
     "advlab.ui.components.downloads",
     "advlab.ui.sections.rows",
 )
-_FOR_ANY_PAGE = ("pandas", "pyarrow", "scipy.optimize", "sklearn.linear_model", "sklearn.svm")
+_FOR_ANY_PAGE = ("pandas", "pyarrow", "scipy.optimize", "advlab.live.views.classifier")
 
 _begun, _basics, _go_on, _libraries = (threading.Event() for _ in range(4))
 _log = logging.getLogger(__name__)

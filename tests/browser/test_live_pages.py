@@ -1,6 +1,10 @@
 """What every live page has in common."""
 
+import io
+
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from tests.browser.axe import serious_findings
@@ -100,6 +104,12 @@ def test_a_figure_keeps_its_zoom_and_what_follows_on_release_looks_stale(app):
     assert chart.evaluate(window) == pytest.approx(zoomed)
 
 
+def pixels_apart(*screenshots):
+    """Plotly leaves out points within a straight stretch of a line, which changes its smoothing a little."""
+    first, second = (np.array(Image.open(io.BytesIO(each)).convert("L"), int) for each in screenshots)
+    return np.count_nonzero(abs(first - second) > 40)
+
+
 @pytest.mark.parametrize(
     ("page", "link", "slider"),
     [("truncation", {"eps": 2}, EPS), ("classifier", {"eps": 2}, EPS), ("training", {"steps": 20}, "Steps")],
@@ -110,16 +120,21 @@ def test_marks_that_move_without_a_redraw_look_as_a_redraw_would(visit, page, li
     app.page.evaluate(
         """() => {
             const { react } = Plotly;
-            window.redraws = [];
-            Plotly.react = (...given) => redraws.push(() => react(...given));
+            const margin = { l: 50, r: 10, t: 74, b: 50, autoexpand: false }; // Plotly's own waver by a pixel
+            Plotly.react = (chart, data, layout, config) => {
+                const redraw = () => react(chart, data, { ...layout, margin }, config);
+                return window.redraws ? redraws.push(redraw) : redraw();
+            };
         }"""
     )
+    app.press(slider, "ArrowRight")
+    app.page.evaluate("window.redraws = []")
     before = [chart.screenshot() for chart in charts]
     app.press(slider, "ArrowRight")
     moved = [chart.screenshot() for chart in charts]
     app.page.evaluate("Promise.all(redraws.map((redraw) => redraw())).then(() => {})")
     for old, new, chart in zip(before, moved, charts, strict=True):
-        assert old != new == chart.screenshot()
+        assert pixels_apart(new, chart.screenshot()) < min(30, pixels_apart(old, new) / 3)
 
 
 def test_the_race_keeps_its_zoom_when_its_axis_would_grow(app):

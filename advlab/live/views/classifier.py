@@ -58,6 +58,7 @@ class ClassifierView(FigureView):
                     "The optimal classifier",
                     "The optimal classifier, and the points that it gives up on",
                     11,
+                    "map",
                 ),
                 Panel(
                     "models",

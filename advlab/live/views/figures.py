@@ -24,14 +24,14 @@ class Panel:
     """A place for a figure or a table. `description` is for screen readers and the Download menu.
 
     Its content is in the frame's `panels` under its `name`, or in the overview's if it is an `overview`.
-    `width` is its share of a row.
+    `width` is its share of a row. A "map" is a figure that shows before Plotly has loaded.
     """
 
     name: str
     title: str
     description: str
     width: float = 1
-    kind: Literal["figure", "table"] = "figure"
+    kind: Literal["figure", "map", "table"] = "figure"
     overview: bool = False
 
 

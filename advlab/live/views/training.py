@@ -74,7 +74,7 @@ class TrainingView(FigureView):
             picture = Panel("network", "Attacked images", "Attacked images, and the network's answers", 11)
         else:
             picture = Panel(
-                "network", "The network", "The network's regions, and the points that it loses", 11
+                "network", "The network", "The network's regions, and the points that it loses", 11, "map"
             )
         error = Panel("error", "Error under attack", "The error under attack by step, above its bound", 6)
         loss = Panel("loss", "Cross-entropy under attack", "The cross-entropy by step, above its bound", 6)

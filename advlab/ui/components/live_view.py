@@ -1,6 +1,7 @@
 """Puts a live view on a page, and turns what the visitor did in it into the controls' values."""
 
 import contextlib
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -22,6 +23,7 @@ from advlab.ui.state import controls, url
 Shown = TypeVar("Shown", bound=ProblemView)
 
 _KEY, _OWN = "live", "live_parameters"
+_PICTURE_SECONDS = 1.0
 
 
 def show(kind: type[Shown], problem: Settings) -> tuple[Shown, Position]:
@@ -64,6 +66,14 @@ def exports(view: FigureView, at: Position) -> Callable[[], Exports]:
 def clicked_rows() -> Any:
     """Those behind the mark that the visitor has just clicked on, if any. The browser may send anything."""
     return st.session_state[_KEY].get("rows")
+
+
+def wait_for_picture() -> None:
+    """Let the view's first frame go out before the slow parts of a page, if that is soon."""
+    channel, deadline = st.session_state["live_channel"], time.monotonic() + _PICTURE_SECONDS
+    while channel.pictured != channel.view.id and time.monotonic() < deadline:
+        time.sleep(0.02)
+    channel.pictured = channel.view.id
 
 
 def on_release() -> Any:

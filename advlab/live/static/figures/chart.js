@@ -6,6 +6,7 @@
 import { changeDetector, html } from "../dom.js";
 import { Cursor } from "./cursor.js";
 import { moveMarks, restOf } from "./marks.js";
+import { previewOf } from "./preview.js";
 
 const REST_MS = 350; // after the last frame, Plotly catches up with the marks
 const STYLE = `.live-chart.moving .hoverlayer { display: none; }
@@ -33,10 +34,12 @@ export class Chart {
   #changed = changeDetector();
   #restChanged = changeDetector();
   #room = null;
+  #preview = null;
+  #previewChanged = changeDetector();
   #restTimer = null;
 
-  /** `pick` is called with the value of the main control at a click. */
-  constructor(panel, { name, description }, redraw, pick) {
+  /** `pick` is called with the value of the main control at a click. Plotly may wait for a preview. */
+  constructor(panel, { name, description }, redraw, pick, patienceMs = 0) {
     this.box = panel.appendChild(html("div", { class: "plot" }, html("slot", { name })));
     this.node = html("div", { class: "live-chart", slot: name, role: "figure", "aria-label": description });
     panel.getRootNode().host.append(this.node);
@@ -47,7 +50,7 @@ export class Chart {
       showTips: false,
       modeBarButtons: [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
     };
-    if (!plotly) load().then(redraw);
+    if (!plotly) setTimeout(() => load().then(redraw), patienceMs);
   }
 
   /** Comes before any chart's `show`, since reading a size after a change makes the browser lay out again. */
@@ -60,6 +63,7 @@ export class Chart {
     const { width, height, template } = this.#room;
     const look = [width, height, template.layout.font.color];
     this.box.dataset.empty = !figure || !plotly;
+    if (this.#previewChanged(!plotly && figure)) this.#showPreview(!plotly && figure);
     if (figure && plotly && width && this.#changed(figure, ...look)) {
       const alike = !this.#restChanged(restOf(figure) ?? figure, scene, ...look);
       if (alike && moveMarks(this.node, figure)) this.#drawAtRest(figure, scene);
@@ -80,6 +84,14 @@ export class Chart {
     clearTimeout(this.#restTimer);
     if (this.node.data) plotly.purge(this.node);
     this.node.remove();
+  }
+
+  #showPreview(figure) {
+    this.#preview?.remove();
+    this.#preview = figure ? previewOf(figure) : null;
+    if (!this.#preview) return;
+    this.box.append(this.#preview);
+    setTimeout(() => load().then(this.redraw)); // once it is painted
   }
 
   #drawAll(figure, scene) {

@@ -9,6 +9,8 @@ import { Chart } from "./chart.js";
 import { Table } from "./table.js";
 /** @import { Store } from "../store.js" */
 
+const PREVIEW_MS = 500; // that Plotly, which blocks the page while it loads, waits for a map
+
 export const parts = (find, store) => [new Panels(find, store)];
 
 class Panels {
@@ -70,8 +72,9 @@ class Panels {
     this.#panels = [];
     find("#panels").replaceChildren();
     const pick = (value) => store.set({ [store.main.name]: value });
+    const patienceMs = rows.flat().some(({ kind }) => kind === "map") ? PREVIEW_MS : 0;
     for (const row of rows) {
-      const line = html("div", { class: `row ${row[0].kind}` });
+      const line = html("div", { class: row[0].kind === "table" ? "row table" : "row figure" });
       find("#panels").append(line);
       for (const spec of row) {
         const node = html("section", {
@@ -82,7 +85,9 @@ class Panels {
         if (spec.title) node.append(html("h2", {}, spec.title));
         line.append(node);
         const part =
-          spec.kind === "table" ? new Table(node, spec) : new Chart(node, spec, store.redraw, pick);
+          spec.kind === "table"
+            ? new Table(node, spec)
+            : new Chart(node, spec, store.redraw, pick, patienceMs);
         this.#panels.push({ spec, node, part });
       }
     }
