@@ -19,6 +19,7 @@ from advlab.adversarial.conflicts.tree import MOST_FEATURES, in_spatial_order
 from advlab.adversarial.enumeration.listing import ADVICE
 from advlab.adversarial.problem import Problem
 from advlab.adversarial.solution import Solution
+from advlab.core.columns import TOLERANCE
 from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Monitor
 
@@ -45,7 +46,10 @@ def solve_exactly(problem: Problem, monitor: Monitor, start: Solution | None = N
     if not bracket.closed and not monitor.should_stop():
         _narrow_within_memory(bracket, start)
     groups, masses = bracket.attack
-    attack = exact_attack(np.append(rows, -1)[groups], masses, problem.weights, merged.next_copy)
+    given = np.append(rows, -1)[groups], masses, problem.weights, merged.next_copy
+    attack = exact_attack(*given)
+    if len(groups) <= len(rows) < len(attack[0]):  # the simplex method's rounding has split groups
+        attack = exact_attack(*given, rounding=TOLERANCE)
     return bracket.exact_solution(problem, attack, bracket.potentials[places])
 
 
