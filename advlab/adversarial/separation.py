@@ -16,7 +16,7 @@ from advlab.core.arrays import Floats, Ints
 from advlab.core.errors import Stopped, TooLarge
 from advlab.core.progress import Callback, Monitor
 
-_FIRST_SAMPLE, _GROWTH = 200, 8
+FIRST_SAMPLE, _GROWTH = 200, 8
 _BELOW = 1 - 1e-8  # clear of the solver's tolerance, so that pairs which tie with the best are not listed
 
 _PAIRS, _MOST_VALUES = 2000, 2**20
@@ -51,9 +51,9 @@ def first_meeting(
         return None
     pair = by_cell[rivals[0] : rivals[0] + 2]  # every sample then has two points that can meet
     rows, inner = np.append(pair, rows[~np.isin(rows, pair)]), divided(X, reach)
-    if len(rows) > _FIRST_SAMPLE:
+    if len(rows) > FIRST_SAMPLE:
         list_interactions([[0], [1]], [0, 1], 1, norm=norm)  # compiles, which no time limit counts
-    clock, size, first = Monitor(None, time_limit), _FIRST_SAMPLE, rows[:_FIRST_SAMPLE]
+    clock, size, first = Monitor(None, time_limit), FIRST_SAMPLE, rows[:FIRST_SAMPLE]
     unit, apart = _unit(inner[first]), (pdist(labels[first, None]) > 0) & (pdist(alike[first, None]) == 0)
     best = float(pdist(inner[first] / unit, NORMS[norm].metric)[apart].min()) / 2 * unit
     try:
@@ -82,7 +82,7 @@ def closest_pair(
 ) -> list[int]:
     """Two rows of different classes that can meet at `eps`, which is their `first_meeting`."""
     rows = np.arange(len(y)) if weights is None else np.flatnonzero(weights > 0)
-    if len(rows) <= _FIRST_SAMPLE:  # which needs no compiled kernel
+    if len(rows) <= FIRST_SAMPLE:  # which needs no compiled kernel
         groups = list_groups(make_problem(X[rows], y[rows], eps, norm, 2, reach=reach), len(rows) ** 2)
     else:
         groups = list_interactions(X[rows], y[rows], eps, norm=norm, order=2, reach=reach).groups

@@ -9,7 +9,7 @@ from typing import TypeVar
 import advlab
 from advlab.adversarial.problem import make_problem
 from advlab.adversarial.refinements.listed_effort import listed_least_effort
-from advlab.adversarial.separation import closest_pair, first_meeting
+from advlab.adversarial.separation import FIRST_SAMPLE, closest_pair, first_meeting
 from advlab.adversarial.solution import CrossEntropy, Solution
 from advlab.engine.task import Budget, Progress, Task
 from advlab.engine.work import Pending, Work, engine
@@ -87,7 +87,8 @@ def closest(problem: Settings) -> Task[tuple[float, list[int]] | None]:
             None if eps is None else (eps, closest_pair(data.X, data.y, norm, data.weights, data.reach, eps))
         )
 
-    return Task(("closest pair", problem.data_key, norm), run, "Finding the closest pair")
+    needed = kernels.COUNTING if len(data.X) > FIRST_SAMPLE else None
+    return Task(("closest pair", problem.data_key, norm), run, "Finding the closest pair", needed)
 
 
 def _solve(problem: Settings, budget: Budget) -> Solution:

@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import http.client
 import json
+import re
 import socket
 import sys
 import threading
@@ -39,6 +40,8 @@ class OpenML(ThreadingHTTPServer):
         rows = np.column_stack([planes.reshape(len(planes), -1), np.arange(len(planes)) % 10])
         names = [f"pixel{k}" for k in range(rows.shape[1] - 1)]
         lines = ["@relation images", *(f"@attribute {name} real" for name in names)]
+        if self.trouble == "pauses":  # so long that the part before the pause outgrows any Python's buffers
+            lines.insert(0, "% " + np.random.default_rng(0).bytes(2**21).hex())
         lines += ["@attribute class {0,1,2,3,4,5,6,7,8,9}", "@data"]
         lines += [",".join(map(str, row)) for row in rows[5 if self.trouble == "few" else 0 :].tolist()]
         lines[-1] = "text" + lines[-1] if self.trouble == "unreadable" else lines[-1]
@@ -197,7 +200,7 @@ def test_progress_shows_while_the_download_runs(openml, monkeypatch, on_a_termin
     monkeypatch.setattr(sys, "stderr", SimpleNamespace(write=write, flush=int, isatty=lambda: on_a_terminal))
     openml.trouble = "pauses"
     assert main(["fetch", "cifar10"]) == 0
-    assert shown[0].startswith("\r" * on_a_terminal + "cifar10: 0.1 MB stored")
+    assert re.match("\r" * on_a_terminal + r"cifar10: [01]\.\d MB stored", shown[0])
 
 
 def test_a_disk_that_fills_during_the_download_is_named(monkeypatch):

@@ -90,7 +90,7 @@ class ProblemView(View):
     def frame_message(self, at: Position, **fields: Any) -> str:
         words = f"ε = {eps_text(at['eps'])} means {meaning(self.data, at['eps'], self.settings.norm)}."
         if notice := left_out_notice(self.data):
-            words += f" {notice} Fix columns under Your data instead."
+            words += f" {notice} Fix columns instead, on the app's page Your data."
         return super().frame_message(at, meaning=words, **fields)
 
     def scene(self) -> Fields:
