@@ -41,7 +41,7 @@ def test_multimarginal(app):
 
     app.open("multimarginal", images="Squares", tab="Convergence", blur="0.2")
     optimum = float(re.search(r"hold the optimum, (\d+\.\d+)", app.main.inner_text())[1])
-    bounds = traces(app, "bounds")[:-1]
+    bounds = traces(app, "bounds")
     assert len(bounds) == 6
     assert all(min(upper["y"]) >= optimum - 1e-4 for upper in bounds[::2])
     assert all(max(lower["y"]) <= optimum + 1e-4 for lower in bounds[1::2])
