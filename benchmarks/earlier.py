@@ -12,16 +12,16 @@ ROOT = Path(__file__).parents[1]
 COMMAND = "import sys, advlab.cli; sys.exit(advlab.cli.main(sys.argv[1:]))"
 
 
-def checkout(commit: str) -> Path:
-    """It is unpacked once, under .venv/, and keeps its compiled kernels there."""
+def checkout(commit: str, *folders: str) -> Path:
+    """All of it, or these folders. It is unpacked once, under .venv/, and keeps its compiled kernels there."""
     found = subprocess.run(
         ["git", "rev-parse", "--verify", f"{commit}^{{commit}}"], cwd=ROOT, capture_output=True, text=True
     )
     if found.returncode:
         raise SystemExit(f"There is no commit {commit}.")
-    place = ROOT / ".venv" / "earlier" / found.stdout.strip()
+    place = ROOT / ".venv" / "earlier" / "-".join([found.stdout.strip(), *folders])
     packed = zipfile.ZipFile(
-        io.BytesIO(subprocess.check_output(["git", "archive", "--format=zip", commit], cwd=ROOT))
+        io.BytesIO(subprocess.check_output(["git", "archive", "--format=zip", commit, *folders], cwd=ROOT))
     )
     packed.extractall(place, [name for name in packed.namelist() if not (place / name).exists()])
     return place

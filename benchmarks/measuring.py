@@ -56,7 +56,7 @@ def measure(work: Callable[..., Any], data: str | Points, *arguments: Any, repea
 
 def set_beside(commit: str) -> None:
     global _earlier
-    _earlier = str(checkout(commit))
+    _earlier = str(checkout(commit, "advlab", "data"))  # without its benchmarks, which would hide ours
 
 
 def _apart(place: str, *job: Any) -> Measured:
