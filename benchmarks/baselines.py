@@ -111,3 +111,12 @@ def matched_risk(X: Floats, y: Ints, eps: float) -> float:
         rows, columns = np.nonzero(squares <= reach**2)
     graph = scipy.sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), (len(left), len(right)))
     return int(np.count_nonzero(maximum_bipartite_matching(graph) >= 0)) / len(X)
+
+
+def conflicts(X: Floats, y: Ints, eps: float) -> int:
+    """Our own search for them. An earlier commit, which also loads this module, lacks these names."""
+    from advlab.adversarial.conflicts.pairs import find_conflicts
+    from advlab.adversarial.problem import make_problem
+    from advlab.core.progress import Monitor
+
+    return len(find_conflicts(make_problem(X, y, eps, "l2", 2), Monitor()))

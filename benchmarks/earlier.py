@@ -13,7 +13,7 @@ COMMAND = "import sys, advlab.cli; sys.exit(advlab.cli.main(sys.argv[1:]))"
 
 
 def checkout(commit: str, *folders: str) -> Path:
-    """All of it, or these folders. It is unpacked once, under .venv/, and keeps its compiled kernels there."""
+    """All of it, or these folders. It is unpacked once under .venv/, and keeps its kernels there."""
     found = subprocess.run(
         ["git", "rev-parse", "--verify", f"{commit}^{{commit}}"], cwd=ROOT, capture_output=True, text=True
     )

@@ -1,17 +1,9 @@
 """All 60,000 training images. Needs `advlab fetch mnist`, or ADVLAB_DATA."""
 
-from advlab.adversarial.conflicts.pairs import find_conflicts
-from advlab.adversarial.problem import make_problem
-from advlab.core.arrays import Floats, Ints
-from advlab.core.progress import Monitor
 from benchmarks import baselines
 from benchmarks.measuring import agree, bracket, cost, duration, exact_risk, header, load, measure, row
 
 DATA = "mnist-full"
-
-
-def conflicts(X: Floats, y: Ints, eps: float) -> int:
-    return len(find_conflicts(make_problem(X, y, eps, "l2", 2), Monitor()))
 
 
 def main() -> None:
@@ -30,7 +22,7 @@ def main() -> None:
         row(f"ℓ2, ε = {eps:g}", f"{ours.value:.6f}", *cost(ours), f"exact; {ratio:.2f}× the product's time")
     ours = measure(exact_risk, DATA, 3, "l2", 2)
     agree(ours.value, 0.17703333)
-    ratio = ours.seconds / measure(conflicts, DATA, 3).seconds
+    ratio = ours.seconds / measure(baselines.conflicts, DATA, 3).seconds
     row("ℓ2, ε = 3, order 2", f"{ours.value:.6f}", *cost(ours), f"exact; {ratio:.2f}× finding the conflicts")
     ours = measure(bracket, DATA, 3, 300, 0.001)
     risk, gap, reached = ours.value

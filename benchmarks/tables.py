@@ -21,9 +21,9 @@ class Outcome(NamedTuple):
     cores: float  # processor time over elapsed time
 
 
-def outcome(X: Floats, y: Ints, eps: float, time_limit: float | None = None, decades: float = 0) -> Outcome:
-    """The weights spread evenly over so many `decades`."""
-    weights = 10 ** np.random.default_rng(0).uniform(0, decades, len(X))
+def outcome(X: Floats, y: Ints, eps: float, time_limit: float | None = None, spread: float = 0) -> Outcome:
+    """The weights' logarithms are normal, with this standard deviation."""
+    weights = np.random.default_rng(1).lognormal(0, spread, len(X))
     used, began = time.process_time(), time.perf_counter()
     solution = advlab.solve(X, y, eps, weights=weights, time_limit=time_limit)
     cores = (time.process_time() - used) / (time.perf_counter() - began)
@@ -42,10 +42,10 @@ TWO_CLASSES: tuple[Case, ...] = (
     ("MNIST 3 and 7, 5,000 a class", partial(digits, 5000), 5),
     ("adult", real_data.adult, 0.25),
 )
-# With their time limits, and the decades of their weights.
+# With their time limits, and the spread of their weights.
 LARGE: tuple[tuple[Case, *tuple[float, ...]], ...] = (
     (("clumps", real_data.clumps, 0.7), 20),
-    (("clumps, weights over six decades", real_data.clumps, 0.7), 20, 6),
+    (("clumps, uneven weights", real_data.clumps, 0.7), 20, 3),
     (("survey", real_data.survey, 0.5), 10),
     *((("gaussians-500", partial(load, "gaussians-500"), eps), 10) for eps in (1.5, 1.7, 2.5, 4, 4.5)),
     (("ring, 3 × 10,000", partial(real_data.ring, 10_000), 1.5), 20),

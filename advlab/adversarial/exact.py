@@ -26,7 +26,7 @@ from advlab.core.progress import Monitor
 _NEIGHBOURS = 16  # a point, for the greedy search, where the conflicts are not stored
 _SAMPLED = 1_000_000  # of those in all, or sorting them would delay a stop
 _NEARLY = 0.8  # allows for the error of an estimate
-_FEW_POINTS = 4000  # up to these, starting from a flow gains nothing
+_FEW_POINTS = 4000  # up to these, neither starting from a flow nor nudging gains anything
 _CROWDED_RISK = 0.3  # once pairs alone reach this, larger groups decide, and the flow is a poor start
 
 
@@ -132,10 +132,9 @@ def _solve_groups(bracket: Bracket, start: Solution | None) -> None:
     del conflicts
     bracket.offer_simple_potentials(graph.points, graph.width)
     if not bracket.closed:
+        nudging = streamed and len(points) > _FEW_POINTS and problem.X.shape[1] <= MOST_FEATURES
         pricing = pricing_for(problem, graph, finder if streamed else None)
-        generation = ColumnGeneration(
-            graph, pricing, bracket, streamed and problem.X.shape[1] <= MOST_FEATURES
-        )
+        generation = ColumnGeneration(graph, pricing, bracket, nudging)
         if seeds is not None:
             generation.resume(*seeds)
         generation.run()
