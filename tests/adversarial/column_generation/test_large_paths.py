@@ -173,7 +173,7 @@ def test_a_stopped_attack_is_thinned(monkeypatch):
     data = advlab.datasets.load("gaussians", per_class=500)
 
     def stopped():
-        return advlab.solve(data.X, data.y, 2.5, callback=lambda step: step.upper - step.lower < 0.03)
+        return advlab.solve(data.X, data.y, 3, callback=lambda step: step.upper - step.lower < 0.01)
 
     thinned = stopped()
     monkeypatch.setattr(thinning, "_ENTRIES_AFTER_A_STOP", 0)
