@@ -107,6 +107,8 @@ def _break_at_gaps(trace: Part, steps: Sequence[float]) -> None:
     trace.update(widened(trace))
     trace["x"][gaps + np.arange(len(gaps))] = np.take(steps, solved[gaps] - 1)
     trace["x"] = trace["x"].astype(float)
+    if len(gaps) and trace.get("fill"):  # Plotly would shade up to a slope across each gap
+        trace["fill"] = "none"
 
 
 def _sketch_of(fig: go.Figure | Sketch) -> Sketch:
